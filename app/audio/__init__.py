@@ -1,0 +1,1 @@
+"""Voices, analysis and the process that plays them. No Qt."""

@@ -1,0 +1,1 @@
+"""Bytes to items and back. No Qt, no audio device."""

@@ -1,0 +1,70 @@
+"""What every container offers: logical bytes to read, and the file writes that store a change."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Write(NamedTuple):
+    offset: int
+    data: bytes
+
+
+@dataclass(frozen=True)
+class FileWrites:
+    path: Path
+    writes: Sequence[Write]
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Logical bytes that are not there, as in an unreadable sector or a missing disk. They read as zero."""
+
+    start: int
+    end: int
+    reason: str  # completes "Part of its audio is missing: ..."
+
+
+class Container(ABC):
+    form: str  # its name on the command line: "plain", "hfe", "scrambled"
+    description: str  # for people; empty for a plain file
+    size: int
+    warnings: Sequence[str] = ()
+    gaps: Sequence[Gap] = ()
+
+    @property
+    def disk_size(self) -> int:
+        """The size of one disk, where the logical bytes run across several."""
+        return self.size
+
+    @abstractmethod
+    def read(self, offset: int, length: int) -> bytes:
+        """Exactly `length` bytes from within `size`, or a WavebankError. Safe on any thread."""
+
+    @abstractmethod
+    def store(self, writes: Sequence[Write]) -> list[FileWrites]:
+        """What to write to which files for these sorted logical changes; NotWritableError if none can be."""
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+
+class Layer(Container):
+    """A container that decodes another one."""
+
+    def __init__(self, inner: Container) -> None:
+        self.inner = inner
+        self.size = inner.size
+        self.warnings = inner.warnings
+
+    @abstractmethod
+    def encode(self, writes: Sequence[Write]) -> list[Write]:
+        """The sorted changes to the inner bytes that store these logical ones."""
+
+    def store(self, writes: Sequence[Write]) -> list[FileWrites]:
+        return self.inner.store(self.encode(writes))
+
+    def close(self) -> None:
+        self.inner.close()

@@ -1,0 +1,1 @@
+"""The files that other programs read and write: WAV, FLAC, AIFF, SFZ and SF2."""

@@ -1,0 +1,28 @@
+"""What a family's package offers to the rest: recognising its media, and formatting new ones."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+from app.formats.containers.base import Container
+from app.formats.hints import Hints
+from app.formats.image import Image
+from app.formats.medium import Medium
+
+
+@dataclass(frozen=True)
+class Blank:
+    """A kind of new image."""
+
+    label: str
+    suffix: str
+    format: Callable[[int], Container]  # given the size in megabytes, which a fixed size ignores
+    sizes: tuple[int, ...] = ()  # megabytes to offer; empty if the size is fixed
+    default_size: int = 0
+    advice: str = ""  # as when the machine may want a system program on it
+
+
+@dataclass(frozen=True)
+class Family:
+    # None if the image is not of this family; a WavebankError if it is, but cannot be used.
+    recognise: Callable[[Image, Hints], Medium | None]
+    blanks: Mapping[str, Blank]

@@ -1,0 +1,195 @@
+"""A disk, an area or a ROM: numbered slots of items, over an image's bytes."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from app.formats.errors import WavebankError
+from app.formats.findings import Finding
+from app.formats.hints import WantedFile
+from app.formats.image import Extent, Image
+from app.formats.instrument import Instrument
+from app.formats.item import Item, Kind
+from app.formats.progress import Progress, unwatched
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class AudioFormat:
+    """What a medium can store. The librarian brings a sample into this form before it is added."""
+
+    rates: tuple[int, ...]
+    bits: int
+    emphasised: bool
+    max_frames: int
+    pairs: bool = False  # else a stereo sample arrives as two unlinked ones, or mixed down if not `pans`
+    pans: bool = True
+    ping_pong: bool = True  # in the ordinary way; where not, such loops arrive unrolled
+    fractional_loops: bool = False
+    ceiling: float = 1  # the share of full scale that stored values may reach
+
+
+@dataclass(frozen=True)
+class Room:
+    what: str  # "samples", "audio"
+    used: int
+    total: int
+    is_bytes: bool = False
+
+
+@dataclass
+class Added:
+    items: list[Item] = field(default_factory=list)  # the topmost of what arrived
+    losses: list[str] = field(default_factory=list)  # sentences on what could not be carried
+
+
+class Medium(ABC):
+    """Holds nothing that an edit could outdate, except through `cached`."""
+
+    format: str  # as `list` prints it: "s7xx-disk"
+    family: str  # media of one family exchange raw records
+    item_types: Sequence[type[Item]]  # from the top of the tree down
+    audio_format: AudioFormat | None = None  # None if it takes no new sounds
+
+    def __init__(self, image: Image, prefix: str = "") -> None:
+        self.image = image
+        self.prefix = prefix  # of its items' ids: "area:2/"
+        self._cache: dict[Hashable, tuple[int, int, Any]] = {}
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """As its owner would say it: "S-760 hard disk"."""
+
+    @property
+    def label(self) -> str:
+        """The name stored on it, if any."""
+        return ""
+
+    def warnings(self) -> list[str]:
+        """What the user should know about it as a whole. Reads no audio and no item."""
+        return []
+
+    def wanted_files(self) -> list[WantedFile]:
+        return []
+
+    def cached(self, key: Hashable, extents: Sequence[Extent], compute: Callable[[], T]) -> T:
+        """`compute()`, remembered until a byte of these extents changes."""
+        revision = self.image.revision
+        seen, version, value = self._cache.get(key, (None, None, None))
+        if seen != revision:
+            if (current := self.image.version(extents)) != version:
+                value = compute()
+            self._cache[key] = (revision, current, value)
+        return cast(T, value)
+
+    # Finding items
+
+    @property
+    def kinds(self) -> list[Kind]:
+        return [item_type.kind for item_type in self.item_types]
+
+    @abstractmethod
+    def slots(self, kind: str) -> Collection[int]:
+        """The used slots of one of its kinds, ascending. Quick to ask again, and quick for `in`."""
+
+    def has(self, kind: str, slot: int) -> bool:
+        return kind in self._types and slot in self.slots(kind)
+
+    def at(self, kind: str, slot: int) -> Item:
+        """The view of a slot, used or not."""
+        return self._types[kind](self, slot)
+
+    def get(self, kind: str, slot: int) -> Item | None:
+        return self.at(kind, slot) if self.has(kind, slot) else None
+
+    def items(self, kind: str | None = None) -> list[Item]:
+        """Those of one kind, or of all but the settings."""
+        kinds = [k.key for k in self.kinds if (k.key == kind if kind else not k.is_settings)]
+        return [self.at(key, slot) for key in kinds for slot in self.slots(key)]
+
+    def settings(self) -> list[Item]:
+        return [item for kind in self.kinds if kind.is_settings for item in self.items(kind.key)]
+
+    def walk(self) -> Iterator[Item]:
+        """Its items, and those of the media inside them."""
+        for item in self.items():
+            yield item
+            if inner := item.contents():
+                yield from inner.walk()
+
+    def by_id(self, item_id: str) -> Item | None:
+        head, nested, _ = item_id.removeprefix(self.prefix).partition("/")
+        kind, _, slot = head.partition(":")
+        item = self.get(kind, int(slot)) if slot.isdecimal() and len(slot) < 10 else None
+        if item is None or not nested:
+            return item
+        inner = item.contents()
+        return inner.by_id(item_id) if inner else None
+
+    def find(self, text: str, kind: str | None = None) -> Item:
+        """The item with this id, or the only one with this name."""
+        item = self.by_id(text)
+        if item and kind in (None, item.kind.key):
+            return item
+        named = [item for item in (self.items(kind) if kind else self.walk()) if item.name == text]
+        if len(named) == 1:
+            return named[0]
+        if named:
+            ids = ", ".join(item.id for item in named[:8]) + (", …" if len(named) > 8 else "")
+            raise WavebankError(f"{len(named)} items are named {text!r}. Give one of their ids: {ids}.")
+        raise WavebankError(f"There is no {kind or 'item'} {text!r}. `wavebank list` shows what there is.")
+
+    def users(self, item: Item) -> list[Item]:
+        """The items that use this one."""
+        index = self.cached("users", [Extent(0, self.image.size)], self._index_users)
+        return list(index.get(item, ()))
+
+    def _index_users(self) -> dict[Item, list[Item]]:
+        index: dict[Item, list[Item]] = {}
+        for user in self.items():
+            for used in user.uses():
+                index.setdefault(used, []).append(user)
+        return index
+
+    @cached_property
+    def _types(self) -> dict[str, type[Item]]:
+        return {item_type.kind.key: item_type for item_type in self.item_types}
+
+    # Rearranging. Each of these runs inside `Image.editing`, so an error leaves no trace.
+
+    def room(self) -> list[Room]:
+        return []
+
+    def add(self, instruments: Sequence[Instrument], name: str, progress: Progress = unwatched) -> Added:
+        """Store instruments whose samples are in its `audio_format`, with all that the machine needs to load
+        them. Samples with equal audio keys and points are stored once. NoRoomError gives the whole shortfall.
+        """
+        raise WavebankError(f"Sounds cannot be added to this {self.description}.")
+
+    def adopt(self, items: Sequence[Item], progress: Progress = unwatched) -> Added:
+        """Copy items of its own family with all that they use, bit for bit, reusing what is already here."""
+        raise WavebankError(f"Sounds cannot be copied to this {self.description}.")
+
+    def duplicate(self, item: Item) -> Item:
+        """A second item like this one, which shares what it uses."""
+        raise WavebankError(f"{item.title} cannot be duplicated.")
+
+    def remove(self, items: Sequence[Item]) -> None:
+        """Delete its items and clear every link to them. Where a format allows no holes, slots move."""
+        raise WavebankError(f"Nothing can be deleted from this {self.description}.")
+
+    def check(self, progress: Progress = unwatched) -> list[Finding]:
+        """Every item's marks. A family adds what only a look at the whole medium shows."""
+        items = [*self.settings(), *self.items()]
+        findings = []
+        for done, item in enumerate(items):
+            progress(done, len(items))
+            inner = item.contents()
+            findings += item.marks() + (inner.check() if inner else [])
+        return findings

@@ -1,0 +1,79 @@
+"""Mono audio that is read only when asked for, and the pre-emphasis that some machines store it with."""
+
+import itertools
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+# int16 or int32 with the stored bits at the top of the word, or float32 with full scale at 1.
+Pcm = NDArray[Any]
+Floats = NDArray[np.float32]
+
+# The chips interpolate with a low-pass that has these taps at unity pitch; the stored audio makes up for it.
+SIDE_TAP = 0.174
+CENTRE_TAP = 1 - 2 * SIDE_TAP
+EMPHASIS_REACH = 14  # frames to either side, beyond which the inverse's taps are below 24 bits
+
+_serials = itertools.count()
+
+
+@dataclass(frozen=True)
+class Audio:
+    key: Hashable  # equal keys mean equal content, so caches may hold on to it
+    frames: int
+    bits: int  # 12, 16, 18 or 24 for integers, 32 for floats
+    emphasised: bool
+    reader: Callable[[int, int], Pcm] = field(compare=False, repr=False)
+
+    @staticmethod
+    def of(pcm: Pcm, bits: int = 32, emphasised: bool = False) -> "Audio":
+        return Audio(("array", next(_serials)), len(pcm), bits, emphasised, lambda a, b: pcm[a:b])
+
+    def read(self, start: int = 0, stop: int | None = None) -> Pcm:
+        """The stored values of as many of these frames as there are. Do not write to the result."""
+        stop = self.frames if stop is None else min(max(stop, 0), self.frames)
+        return self.reader(min(max(start, 0), stop), stop)
+
+    def played(self) -> Floats:
+        """All of it as the machine plays it."""
+        floats = to_floats(self.read())
+        return remove_emphasis(floats) if self.emphasised else floats
+
+
+def to_floats(pcm: Pcm) -> Floats:
+    if pcm.dtype.kind == "f":
+        return pcm.astype(np.float32, copy=False)
+    floats: Floats = np.multiply(pcm, 2.0 ** (1 - 8 * pcm.itemsize), dtype=np.float32)
+    return floats
+
+
+def to_integers(floats: Floats, bits: int, dither: bool = False) -> Pcm:
+    """Round to `bits` at the top of an int16 or int32. It clips, and never wraps."""
+    scaled = floats.astype(np.float64) * (1 << bits - 1)
+    if dither:  # triangular, and seeded so that the same input gives the same bytes
+        scaled += np.random.default_rng(0).triangular(-1, 0, 1, len(scaled))
+    word = 16 if bits <= 16 else 32
+    steps = np.clip(np.rint(scaled), -(1 << bits - 1), (1 << bits - 1) - 1)
+    integers: Pcm = steps.astype(f"int{word}") << word - bits
+    return integers
+
+
+def remove_emphasis(floats: Floats) -> Floats:
+    return _filter(floats, np.array([SIDE_TAP, CENTRE_TAP, SIDE_TAP]))
+
+
+def add_emphasis(floats: Floats) -> Floats:
+    """The inverse of `remove_emphasis`. It adds up to 10.3 dB, so the result may pass full scale."""
+    root = np.sqrt(CENTRE_TAP**2 - 4 * SIDE_TAP**2)
+    pole = (root - CENTRE_TAP) / (2 * SIDE_TAP)
+    return _filter(floats, pole ** np.abs(np.arange(-EMPHASIS_REACH, EMPHASIS_REACH + 1)) / root)
+
+
+def _filter(floats: Floats, taps: NDArray[np.float64]) -> Floats:
+    if not len(floats):
+        return floats
+    padded = np.pad(floats, len(taps) // 2, mode="edge")
+    return np.convolve(padded, taps.astype(np.float32), "valid").astype(np.float32, copy=False)

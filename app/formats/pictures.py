@@ -1,0 +1,86 @@
+"""What an item can be drawn as, in terms of its field keys: the window edits it without knowing it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from app.formats.instrument import Filter
+
+Role = Literal["start", "end", "loop_start", "loop_end", "release_start", "release_end"]
+
+
+@dataclass(frozen=True)
+class Marker:
+    role: Role
+    key: str
+    bias: int = 0  # the frame boundary that it stands on is the field's value + bias
+    active: bool = True  # whether the current loop mode uses it
+
+
+@dataclass(frozen=True)
+class WavePicture:
+    markers: tuple[Marker, ...]
+    looped: tuple[str, int]  # the key and value that turn a forward loop on
+    tune: tuple[str, float] | None = None  # the key of its fine tuning, and the cents of one step
+
+
+@dataclass(frozen=True)
+class KeyMap:
+    """Which item lies under each key. `Item.assign_keys` changes it."""
+
+    label: str
+    target: str  # the kind
+    low: int
+    slots: tuple[int, ...]  # from key `low` up; NO_LINK where there is none
+    layer: int = 0
+    active: bool = True  # whether the current key mode plays it
+    groups: tuple[str, ...] = ()  # the form's groups that hold the same values
+
+
+@dataclass(frozen=True)
+class EnvelopePoint:
+    time: str | None  # None for the level that it starts from
+    level: str | None  # None where it is fixed at zero
+
+
+@dataclass(frozen=True)
+class EnvelopePicture:
+    label: str
+    points: tuple[EnvelopePoint, ...]  # only those in use; the first is the start
+    sustain: int  # the index of the point that holds
+    rates: bool = False  # a higher time value is faster
+
+
+@dataclass(frozen=True)
+class FilterPicture:
+    label: str
+    cutoff: str
+    resonance: str
+    filter: Filter | None  # None while it is off
+
+
+@dataclass(frozen=True)
+class Band:
+    """One row of a range picture: the keys of a link, and of a range with its fades."""
+
+    label: str
+    link: str | None
+    low: str
+    high: str
+    fade_low: str | None = None
+    fade_high: str | None = None
+
+
+@dataclass(frozen=True)
+class VelocityLayers:
+    bands: tuple[Band, ...]
+
+
+@dataclass(frozen=True)
+class Mixer:
+    """A table group of the form, with each row's key range drawn beside it."""
+
+    group: str
+    bands: tuple[Band, ...]
+
+
+Picture = WavePicture | KeyMap | EnvelopePicture | FilterPicture | VelocityLayers | Mixer
