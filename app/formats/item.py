@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
+from app.formats.containers.base import Container
 from app.formats.encodings import Value
 from app.formats.errors import WavebankError
 from app.formats.fields import NO_LINK, Field, Link, Number
@@ -30,6 +31,7 @@ class Kind:
     plural: str
     has_audio: bool = False  # its items have a `sample()`
     is_instrument: bool = False  # its items export as an SFZ or SF2 preset of their own
+    is_container: bool = False  # its items hold a medium, which can be extracted and replaced
     is_settings: bool = False  # there is always one, which belongs to the medium as a whole
 
 
@@ -153,6 +155,14 @@ class Item(ABC):
     def contents(self) -> Medium | None:
         """The medium inside it, as in an area of a hard disk or a ROM on a card."""
         return None
+
+    def extract(self) -> Container:
+        """Its contents as an image of their own."""
+        raise WavebankError(f"{self.title} cannot be extracted as an image.")
+
+    def replace_with(self, medium: Medium) -> None:
+        """Make its contents those of another image."""
+        raise WavebankError(f"{self.title} cannot be replaced by an image.")
 
     def partner(self) -> Item | None:
         """The other half of its stereo pair."""
