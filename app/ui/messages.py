@@ -1,0 +1,40 @@
+"""Message boxes whose text is always plain, whatever names it quotes."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QWidget
+
+from app.ui.theme import icon, plain_caption
+
+
+def message_box(parent: QWidget | None, headline: str, text: str, symbol: str) -> QMessageBox:
+    box = QMessageBox(parent or QApplication.activeWindow())
+    box.setWindowTitle("Wavebank")
+    box.setIconPixmap(icon(symbol).pixmap(36))
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(headline)
+    box.setInformativeText(text)
+    box.setStyleSheet("#qt_msgbox_label { font-weight: 600; min-width: 360px; }")
+    # Before Qt 6.7 the box's own format does not reach the informative text.
+    for label in box.findChildren(QLabel):
+        label.setTextFormat(Qt.TextFormat.PlainText)
+    return box
+
+
+def show_error(parent: QWidget | None, headline: str, reason: object = "") -> None:
+    box = message_box(parent, headline, str(reason), "warning")
+    box.exec()
+    box.deleteLater()
+
+
+def ask(parent: QWidget | None, headline: str, text: str, answers: Sequence[str]) -> str | None:
+    """The chosen answer, of which the first is the default; None for Cancel."""
+    box = message_box(parent, headline, text, "question")
+    buttons = [box.addButton(plain_caption(answer), QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setEscapeButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
+    box.setDefaultButton(buttons[0])
+    box.exec()
+    clicked = box.clickedButton()
+    box.deleteLater()
+    return next((answer for answer, button in zip(answers, buttons, strict=True) if button is clicked), None)

@@ -1,0 +1,147 @@
+"""How the window looks: the light and dark colours, the icons, and text that is never read as markup."""
+
+import html
+from dataclasses import dataclass
+from functools import cache
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtWidgets import QApplication, QLabel
+
+from app.paths import resource
+
+THEMES = ("system", "light", "dark")
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: QColor
+    base: QColor  # of lists and fields
+    canvas: QColor  # of pictures
+    button: QColor
+    border: QColor
+    grid: QColor
+    text: QColor
+    muted: QColor
+    selection: QColor
+    accent: QColor
+    waveform: QColor
+    marker: QColor  # start and end
+    loop: QColor
+    release_loop: QColor
+    playhead: QColor
+    warning: QColor
+    fault: QColor
+    zones: tuple[QColor, ...]
+
+    def zone(self, number: int) -> QColor:
+        return self.zones[number % len(self.zones)]
+
+
+def _colours(zones: str, **named: str) -> Colours:
+    return Colours(zones=tuple(map(QColor, zones.split())), **{key: QColor(v) for key, v in named.items()})
+
+
+LIGHT = _colours(
+    window="#f1f2f4",
+    base="#ffffff",
+    canvas="#fbfcfd",
+    button="#fafbfc",
+    border="#cfd4da",
+    grid="#e3e6ea",
+    text="#1f252c",
+    muted="#626c78",
+    selection="#cfe7ea",
+    accent="#0b7a87",
+    waveform="#1c8c99",
+    marker="#4b5563",
+    loop="#c26a00",
+    release_loop="#8455c9",
+    playhead="#d6336c",
+    warning="#a15c00",
+    fault="#c4302b",
+    zones="#6dbcc6 #e6b168 #9db8ee #a5cc84 #dba0c6 #e89c8a #b8a6e8 #7ecdb0",
+)
+DARK = _colours(
+    window="#24272c",
+    base="#1b1d21",
+    canvas="#15171a",
+    button="#32363d",
+    border="#3c414a",
+    grid="#2a2e34",
+    text="#e0e4e9",
+    muted="#98a2ae",
+    selection="#24505a",
+    accent="#4cc2cf",
+    waveform="#4cc2cf",
+    marker="#c5ccd6",
+    loop="#f0a640",
+    release_loop="#b695f0",
+    playhead="#ff7aa2",
+    warning="#f0b45a",
+    fault="#ff7b72",
+    zones="#2f8792 #a8742c #4d6fb5 #5f8a3c #9c5685 #ad5a47 #7460b3 #358c6c",
+)
+
+
+def colours() -> Colours:
+    """Those of the present theme. Every widget gets a PaletteChange event when they change."""
+    return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def apply_theme(name: str) -> None:
+    """A palette only: a style sheet on the whole application would slow every page that is built."""
+    system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    if QApplication.style().name() != "fusion":
+        QApplication.setStyle("Fusion")
+    is_dark = name == "dark" or (name != "light" and system_is_dark)
+    QApplication.setPalette(_palette(DARK if is_dark else LIGHT))
+
+
+def _palette(theme: Colours) -> QPalette:
+    role = QPalette.ColorRole
+    palette = QPalette(theme.button, theme.window)
+    for colour, roles in (
+        (theme.base, (role.Base, role.ToolTipBase)),
+        (theme.window, (role.AlternateBase,)),
+        (theme.text, (role.WindowText, role.Text, role.ButtonText, role.ToolTipText, role.HighlightedText)),
+        (theme.muted, (role.PlaceholderText,)),
+        (theme.selection, (role.Highlight,)),
+        (theme.accent, (role.Link, role.LinkVisited, role.Accent)),
+        (theme.border, (role.Mid,)),
+        (theme.grid, (role.Midlight,)),
+    ):
+        for each in roles:
+            palette.setColor(each, colour)
+    faded = QColor(theme.muted)
+    faded.setAlpha(170)
+    for each in (role.WindowText, role.Text, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, faded)
+    return palette
+
+
+@cache
+def icon(name: str) -> QIcon:
+    """One of resources/icons, whose tones suit both themes. A kind without one of its own gets "item"."""
+    path = resource("icons") / f"{name}.svg"
+    return QIcon(str(path if path.exists() else path.with_stem("item")))
+
+
+def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False) -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setText(text)
+    label.setWordWrap(wrap)
+    if muted:
+        label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return label
+
+
+def plain_tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is markup, so make it markup that shows exactly this text."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def plain_caption(text: str) -> str:
+    """For a menu entry, a button or a tab, where "&" marks a shortcut and a tab begins a column."""
+    return text.replace("&", "&&").replace("\t", " ")
