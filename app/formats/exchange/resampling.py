@@ -1,0 +1,124 @@
+"""Changing a sample's rate so that its loop stays seamless and in tune."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from app.formats.pcm import Audio, Floats
+from app.formats.sample import Loop, Sample
+
+_CLOSE_ENOUGH = 0.2  # cents
+_REACH = 512  # frames, at the lower of the two rates, within which the resampler's ringing dies away
+_GUARD = 4  # frames after a loop's end, which an interpolator reads
+
+
+def cents(ratio: float) -> float:
+    return 1200 * math.log2(ratio)
+
+
+def whole_loop(loop: Loop) -> Loop:
+    """The loop on whole frames. Its tuning makes up for the change of its period."""
+    start = min(round(loop.start), loop.end - 1)
+    return replace(loop, start=start, tune=loop.tune + cents((loop.end - start) / (loop.end - loop.start)))
+
+
+def resampled(sample: Sample, rate: int) -> Sample:
+    """The sample as it is played, in floats at another rate."""
+    floats, ratio = sample.audio.played(), rate / sample.rate
+    if sample.loop is None:
+        return _scaled(sample, _resample(floats, ratio), rate, ratio)
+    loop = whole_loop(sample.loop)
+    start, period = int(loop.start), loop.end - int(loop.start)
+    # A ping-pong loop has no seam, and cannot be repeated.
+    repeats = 1 if loop.ping_pong else _repeats(period * ratio)
+    length = max(round(repeats * period * ratio), 1)
+    ratio = length / (repeats * period)
+    lengthened = np.concatenate(
+        [floats[:start], np.tile(floats[start : loop.end], repeats), floats[loop.end :]]
+    )
+    first = round(start * ratio)
+    result = _resample(lengthened, ratio)
+    result = np.pad(result, (0, max(first + length - len(result), 0)))
+    if not loop.ping_pong:
+        result[first : first + length] = _steady(floats, loop, ratio, first, length)
+    scaled = _scaled(_moved(sample, loop.end, (repeats - 1) * period), result, rate, ratio)
+    end = max(scaled.end, first + length) if sample.end >= loop.end else scaled.end
+    return replace(scaled, end=end, loop=replace(loop, start=first, end=first + length))
+
+
+def retuned(sample: Sample) -> Sample:
+    """A forward loop's tuning and fraction written into the audio, for players that have neither.
+
+    The first pass stays as it is. A copy of the loop at its own pitch follows, and that one repeats.
+    """
+    if sample.loop is None or abs((loop := whole_loop(sample.loop)).tune) <= _CLOSE_ENOUGH:
+        return sample
+    period = loop.end - int(loop.start)
+    tuned = period * 2 ** (-loop.tune / 1200)
+    repeats = _repeats(tuned)
+    length = round(repeats * tuned)
+    keeps_tail = sample.leaves_loop and sample.end > loop.end
+    after = sample.end - loop.end if keeps_tail else _GUARD
+
+    def read(start: int, stop: int) -> Floats:
+        floats = sample.audio.played()
+        cycle = floats[int(loop.start) : loop.end]
+        steady = _steady(cycle, Loop(0, period), length / (repeats * period), 0, length)
+        tail = floats[loop.end : sample.end] if keeps_tail else np.resize(steady, _GUARD)
+        return np.concatenate([floats[: loop.end], steady, tail])[start:stop]
+
+    key = (sample.audio.key, "retuned", loop, after)
+    audio = Audio(key, loop.end + length + after, 32, False, read)
+    end = audio.frames if keeps_tail else loop.end + length
+    return replace(sample, audio=audio, end=end, loop=Loop(loop.end, loop.end + length), release_loop=None)
+
+
+def _repeats(period: float) -> int:
+    """How many periods come close enough to a whole number of frames."""
+    repeats = 1
+    while abs(cents(max(round(repeats * period), 1) / (repeats * period))) > _CLOSE_ENOUGH:
+        repeats += 1
+    return repeats
+
+
+def _steady(floats: Floats, loop: Loop, ratio: float, first: int, length: int) -> Floats:
+    """The loop's new frames, taken from a later pass, where nothing but the loop itself rings into them."""
+    reach = math.ceil(_REACH * max(ratio, 1))
+    at = first + math.ceil(reach / length) * length
+    start, frames = int(loop.start), math.ceil((at + length + reach) / ratio)
+    held = np.concatenate([floats[:start], np.resize(floats[start : loop.end], frames - start)])
+    return _resample(held, ratio)[at : at + length]
+
+
+def _resample(floats: Floats, ratio: float) -> Floats:
+    import soxr
+
+    result: Floats = soxr.resample(np.ascontiguousarray(floats), 1, ratio, "VHQ")
+    return result if len(result) else np.zeros(1, np.float32)
+
+
+def _moved(sample: Sample, beyond: int, by: int) -> Sample:
+    """The end and the release loop, after `by` frames have been put in at `beyond`."""
+    release = sample.release_loop
+    if release and release.end >= beyond:
+        release = replace(release, start=release.start + by, end=release.end + by)
+    return replace(sample, end=sample.end + by * (sample.end >= beyond), release_loop=release)
+
+
+def _scaled(sample: Sample, floats: Floats, rate: int, ratio: float) -> Sample:
+    """New audio, with the points to match. The tuning makes up for a ratio that is not that of the rates."""
+    end = min(max(round(sample.end * ratio), 1), len(floats))
+    if release := sample.release_loop:
+        last = min(max(round(release.end * ratio), 1), len(floats))
+        period = max((release.end - release.start) * ratio, 1)
+        release = replace(release, start=max(last - period, 0), end=last)
+    return replace(
+        sample,
+        audio=Audio.of(floats),
+        rate=rate,
+        start=min(round(sample.start * ratio), end - 1),
+        end=end,
+        release_loop=release,
+        tune=sample.tune + round(cents(ratio * sample.rate / rate), 6),
+    )

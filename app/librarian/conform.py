@@ -1,0 +1,276 @@
+"""Bringing instruments into the form that a medium stores: rate, emphasis, level, bits, stereo and loops."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.formats.errors import NoRoomError, Shortfall, WavebankError, require_room
+from app.formats.exchange.resampling import resampled, whole_loop
+from app.formats.exchange.stereo import paired
+from app.formats.instrument import Instrument, Zone
+from app.formats.medium import Added, AudioFormat, Medium
+from app.formats.pcm import EMPHASIS_REACH, Audio, Floats, Pcm, add_emphasis, to_floats, to_integers
+from app.formats.progress import Progress, unwatched
+from app.formats.sample import Sample, forward
+from app.librarian.stages import stage
+
+Halves = tuple[Sample, ...]  # a mono sample, or the left and right of a pair
+
+_GUARD = 4  # frames after a loop's end, which the chips' interpolator reads
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """What may be given up to save room."""
+
+    rate: int | None = None  # the highest
+    mono: bool = False
+
+    def __str__(self) -> str:
+        rate = f"rates were lowered to {self.rate:,} Hz at most" if self.rate else ""
+        return " and ".join(filter(None, [rate, "stereo was mixed to mono" if self.mono else ""]))
+
+
+def conform(
+    instruments: Sequence[Instrument],
+    audio_format: AudioFormat,
+    *,
+    as_stored: bool = False,
+    reduction: Reduction = Reduction(),
+    progress: Progress = unwatched,
+) -> tuple[list[Instrument], list[str]]:
+    """The instruments as `Medium.add` takes them, and sentences on what was changed.
+
+    `as_stored` takes the values to have the medium's emphasis already.
+    """
+    conformer = Conformer(audio_format, as_stored, reduction)
+    groups = [paired(instrument.zones) for instrument in instruments]
+    done, total, conformed = 0, sum(map(len, groups)), []
+    for instrument, pairs in zip(instruments, groups, strict=True):
+        zones: list[Zone] = []
+        for pair in pairs:
+            progress(done, total)
+            zones += conformer.zones(pair)
+            done += 1
+        conformed.append(replace(instrument, zones=tuple(zones)))
+    return conformed, conformer.notes()
+
+
+def add_fitted(
+    medium: Medium,
+    instruments: Sequence[Instrument],
+    name: str,
+    *,
+    as_stored: bool = False,
+    fit: bool = False,
+    progress: Progress = unwatched,
+) -> Added:
+    """Conform and add. With `fit`, audio that is too much is tried at lower rates and in mono."""
+    audio_format = format_of(medium)
+
+    def attempt(reduction: Reduction) -> Added:
+        conformed, notes = conform(
+            instruments,
+            audio_format,
+            as_stored=as_stored,
+            reduction=reduction,
+            progress=stage(progress, 0, 2),
+        )
+        with medium.image.editing():
+            added = medium.add(conformed, name, stage(progress, 1, 2))
+        fitted = [f"To make it fit, {reduction}."] if reduction != Reduction() else []
+        return Added(added.items, [*fitted, *notes, *added.losses])
+
+    try:
+        return attempt(Reduction())
+    except NoRoomError as error:
+        if not fit:
+            raise
+        return _first_that_fits(_reductions(instruments, audio_format), attempt, error)
+
+
+def format_of(medium: Medium) -> AudioFormat:
+    if medium.audio_format is None:
+        raise WavebankError(f"Sounds cannot be added to this {medium.description}.")
+    return medium.audio_format
+
+
+def _first_that_fits(
+    reductions: Sequence[tuple[Reduction, float]], attempt: Callable[[Reduction], Added], refusal: NoRoomError
+) -> Added:
+    # Rounding up to whole segments at most doubles a need, so a smaller cut than this cannot be enough.
+    enough = min((2 * short.free / short.needed for short in refusal.shortfalls if short.is_audio), default=1)
+    for reduction, _ in [step for step in reductions if step[1] <= enough] or reductions[-1:]:
+        try:
+            return attempt(reduction)
+        except NoRoomError as error:
+            refusal = error
+    raise refusal
+
+
+def _reductions(
+    instruments: Iterable[Instrument], audio_format: AudioFormat
+) -> list[tuple[Reduction, float]]:
+    """Each way to save room with the share of the audio that it keeps, the gentlest first."""
+    sounds = {tuple(zone.sample for zone in pair) for each in instruments for pair in paired(each.zones)}
+
+    def frames(reduction: Reduction) -> int:
+        conformer = Conformer(audio_format, reduction=reduction)
+        return sum(conformer.frames(halves) for halves in sounds)
+
+    by_size: dict[int, Reduction] = {}
+    for mono in (False, True):
+        for rate in (None, *sorted(audio_format.rates, reverse=True)):
+            by_size.setdefault(frames(Reduction(rate, mono)), Reduction(rate, mono))
+    whole = frames(Reduction())
+    return [(by_size[size], size / whole) for size in sorted(by_size, reverse=True) if size < whole]
+
+
+class Conformer:
+    """Converts each recording once, however many zones play it, and remembers what it did."""
+
+    def __init__(
+        self, form: AudioFormat, as_stored: bool = False, reduction: Reduction = Reduction()
+    ) -> None:
+        self._form, self._as_stored = form, as_stored
+        self._rates = [rate for rate in sorted(form.rates) if rate <= (reduction.rate or rate)]
+        self._mono = reduction.mono or not (form.pairs or form.pans)
+        self._converted: dict[Hashable, Halves] = {}
+        self._changes: dict[str, list[str]] = {}
+        self._headroom: list[tuple[str, float]] = []
+
+    def zones(self, pair: Sequence[Zone]) -> list[Zone]:
+        halves = self.samples(tuple(zone.sample for zone in pair))
+        if len(halves) < len(pair):
+            return [replace(pair[0], sample=halves[0], pan=(pair[0].pan + pair[1].pan) / 2)]
+        return [replace(zone, sample=half) for zone, half in zip(pair, halves, strict=True)]
+
+    def samples(self, halves: Halves) -> Halves:
+        """One for each that is given, or one for both if they are mixed down."""
+        recordings = tuple(replace(half, name="", source="", root_key=0, tune=0, gain=1) for half in halves)
+        if recordings not in self._converted:
+            self._converted[recordings] = self._convert(recordings, halves[0].name)
+        return tuple(
+            replace(
+                new,
+                name=f"{old.name} {new.side}" if new.side and not self._form.pairs else old.name,
+                side=new.side if self._form.pairs else None,
+                source=old.source,
+                root_key=old.root_key,
+                tune=old.tune + new.tune,
+                gain=old.gain * new.gain,
+            )
+            for old, new in zip(halves, self._converted[recordings], strict=False)
+        )
+
+    def frames(self, halves: Halves) -> int:
+        """About how many it would store."""
+        kept = halves[:1] if self._mono else halves
+        return sum(half.audio.frames * self._rate_for(half.rate) // half.rate for half in kept)
+
+    def notes(self) -> list[str]:
+        notes = [f"{_some(names)} {change}." for change, names in self._changes.items()]
+        if self._headroom:
+            names, scales = zip(*self._headroom, strict=True)
+            most = f"{'up to ' * (len(names) > 1)}{max(-20 * math.log10(min(scales)), 0.1):.1f} dB"
+            notes.append(f"{_some(names)} turned down by {most}, so as not to clip.")
+        return notes
+
+    def _convert(self, halves: Halves, name: str) -> Halves:
+        halves = tuple(map(self._playable, halves))
+        rate = self._rate_for(halves[0].rate)
+        longest = max(self.frames((half,)) for half in halves)
+        require_room(Shortfall(f"frames for {name!r} in one sample", longest, self._form.max_frames, True))
+        if self._mono and len(halves) == 2:
+            self._changes.setdefault("mixed to mono", []).append(name)
+            halves = (_mixed(*halves),)
+        if rate != halves[0].rate:
+            self._changes.setdefault(f"resampled to {rate:,} Hz", []).append(name)
+            halves = tuple(self._resampled(half, rate) for half in halves)
+        if not self._form.fractional_loops:
+            halves = tuple(map(_with_whole_loops, halves))
+        return self._quantised(halves, name)
+
+    def _playable(self, sample: Sample) -> Sample:
+        """With reverse and ping-pong written out where the two machines do not agree on them."""
+        if sample.from_deltas or not self._form.ping_pong or (sample.reverse and sample.loop):
+            sample = replace(forward(sample), from_deltas=False)
+        return _with_emphasis(sample, self._form.emphasised) if self._as_stored else sample
+
+    def _rate_for(self, rate: int) -> int:
+        """The lowest that loses nothing; failing that the highest, or a close one that divides it."""
+        if higher := [offered for offered in self._rates if offered >= rate]:
+            return higher[0]
+        top = self._rates[-1]
+        return max(
+            (offered for offered in self._rates if offered > 0.9 * top and not rate % offered), default=top
+        )
+
+    def _resampled(self, sample: Sample, rate: int) -> Sample:
+        if not self._as_stored:
+            return resampled(sample, rate)
+        return _with_emphasis(resampled(_with_emphasis(sample, False), rate), self._form.emphasised)
+
+    def _quantised(self, halves: Halves, name: str) -> Halves:
+        """Both halves lose the same level, and only if one would clip."""
+        form = self._form
+        signals = [_signal(half, form.emphasised) for half in halves]
+        peak = max(float(np.abs(signal).max(initial=0)) for signal in signals)
+        ceiling = 1 if self._as_stored else form.ceiling
+        scale = 1 if peak <= ceiling else ceiling * (1 - 2.0 ** (2 - form.bits)) / peak
+        if scale < 1:
+            self._headroom.append((name, scale))
+        return tuple(
+            replace(half, audio=self._stored(half.audio, signal * np.float32(scale)), gain=1 / scale)
+            for half, signal in zip(halves, signals, strict=True)
+        )
+
+    def _stored(self, source: Audio, signal: Floats) -> Audio:
+        bits = self._form.bits
+        pcm: Pcm = to_integers(signal, bits)
+        if not np.array_equal(to_floats(pcm), signal):
+            pcm = to_integers(signal, bits, dither=True)
+        return Audio.of(pcm, bits, self._form.emphasised)
+
+
+def _signal(sample: Sample, emphasised: bool) -> Floats:
+    """The sample's audio with or without the emphasis."""
+    if not emphasised:
+        return sample.audio.played()
+    floats, loop = to_floats(sample.audio.read()), sample.loop
+    if sample.audio.emphasised or not len(floats):
+        return floats
+    # Mirrored edges are what `remove_emphasis` undoes exactly. A loop at an edge has itself for a neighbour.
+    reach, frames = EMPHASIS_REACH + _GUARD, len(floats)
+    padded = np.pad(floats, reach, mode="symmetric")
+    if loop and not loop.ping_pong:
+        start = int(loop.start)
+        cycle = floats[start : loop.end]
+        if start == 0:
+            padded[:reach] = cycle.take(range(-reach, 0), mode="wrap")
+        if loop.end == frames:
+            padded[-reach:] = np.resize(cycle, reach)
+            frames += _GUARD
+    return add_emphasis(padded)[reach : reach + frames]
+
+
+def _mixed(left: Sample, right: Sample) -> Sample:
+    mix = np.zeros(max(left.audio.frames, right.audio.frames), np.float32)
+    for half in (left, right):
+        mix[: half.audio.frames] += to_floats(half.audio.read()) / 2
+    return replace(left, audio=Audio.of(mix, emphasised=left.audio.emphasised), side=None)
+
+
+def _with_emphasis(sample: Sample, emphasised: bool) -> Sample:
+    return replace(sample, audio=replace(sample.audio, emphasised=emphasised))
+
+
+def _with_whole_loops(sample: Sample) -> Sample:
+    loop, release = (each and whole_loop(each) for each in (sample.loop, sample.release_loop))
+    return replace(sample, loop=loop, release_loop=release)
+
+
+def _some(names: Sequence[str]) -> str:
+    return f"{names[0]!r} was" if len(names) == 1 else f"{len(names)} samples were"

@@ -1,0 +1,46 @@
+"""Test signals, and measures of what became of them."""
+
+import numpy as np
+
+from app.formats.pcm import Audio, remove_emphasis, to_floats
+from app.formats.sample import Sample
+
+
+def wave(period, frames, level=0.5):
+    return (level * np.sin(2 * np.pi * np.arange(frames) / period)).astype(np.float32)
+
+
+def sample_of(pcm, rate=44100, name="Tone", bits=32, emphasised=False, **fields):
+    fields = {"root_key": 60, "start": 0, "end": len(pcm)} | fields
+    return Sample(name, Audio.of(pcm, bits, emphasised), rate, **fields)
+
+
+def held(sample, frames):
+    """What sounds while the key is down."""
+    stored, loop = to_floats(sample.audio.read()), sample.loop
+    sound = np.concatenate([stored[: loop.end], np.resize(stored[int(loop.start) : loop.end], frames + 1)])
+    return (remove_emphasis(sound) if sample.audio.emphasised else sound)[:-1]
+
+
+def spectrum(signal):
+    return np.abs(np.fft.rfft(signal * np.kaiser(len(signal), 16), 8 * len(signal)))
+
+
+def hertz(signal, rate):
+    """The frequency of the strongest partial."""
+    levels = np.log(spectrum(signal) + 1e-20)
+    peak = int(levels[1:-1].argmax()) + 1
+    below, at, above = levels[peak - 1 : peak + 2]
+    return (peak + (below - above) / (2 * (below - 2 * at + above))) * rate / (8 * len(signal))
+
+
+def impurity(signal):
+    """The strongest thing beside the strongest partial, in decibels below it."""
+    levels = spectrum(signal)
+    peak = int(levels.argmax())
+    rest = np.delete(levels, range(max(peak - 56, 0), peak + 56))
+    return 20 * np.log10(rest.max() / levels[peak])
+
+
+def cents(ratio):
+    return 1200 * np.log2(ratio)
