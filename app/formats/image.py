@@ -79,16 +79,16 @@ class Image:
         self._require_inside(offset, length)
         numbers = _page_numbers(offset, length)
         pages = self.unsaved.pages
-        changed = [number for number in numbers if number in pages] if pages else []
+        changed = {number: page.after for number in numbers if (page := pages.get(number))} if pages else {}
         if not changed:
             return self.container.read(offset, length)
         if len(changed) == len(numbers):
             skip = offset % PAGE
-            return b"".join(pages[number].after for number in numbers)[skip : skip + length]
+            return b"".join(changed.values())[skip : skip + length]
         data = bytearray(self.container.read(offset, length))
-        for number in changed:
+        for number, page_bytes in changed.items():
             at = number * PAGE - offset
-            part = pages[number].after[max(-at, 0) : length - at]
+            part = page_bytes[max(-at, 0) : length - at]
             data[max(at, 0) : max(at, 0) + len(part)] = part
         return bytes(data)
 
@@ -167,6 +167,16 @@ class Image:
                 f"The image is cut short or damaged: it has {self.size:,} bytes, "
                 f"but refers to {length:,} bytes at {offset:,}."
             )
+
+
+def part_of(extents: Iterable[Extent], start: int, stop: int) -> list[Extent]:
+    """Where bytes `start` to `stop` of the extents, laid end to end, are."""
+    parts = []
+    for offset, length in extents:
+        if start < length and stop > 0:
+            parts.append(Extent(offset + max(start, 0), min(stop, length) - max(start, 0)))
+        start, stop = start - length, stop - length
+    return parts
 
 
 def _page_numbers(offset: int, length: int) -> range:

@@ -1,7 +1,9 @@
-"""Names of notes, and names cut to what a sampler can store."""
+"""Names of notes and sizes, and names cut to what a sampler can store."""
 
+import itertools
 import re
 import unicodedata
+from collections.abc import Iterator
 
 _NOTES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _NOTE = re.compile(r"([A-G])([#b]?)(-?\d)", re.IGNORECASE)
@@ -29,12 +31,21 @@ def fit_name(name: str, length: int) -> str:
     return plain[:length].rstrip()
 
 
+def numbered_names(name: str, length: int) -> Iterator[str]:
+    """`fit_name`, then the same with 2, 3 and so on."""
+    base = fit_name(name, length)
+    yield base
+    for number in itertools.count(2):
+        yield f"{base[: length - len(str(number)) - 1].rstrip()} {number}"
+
+
 def distinct_name(name: str, length: int, taken: set[str]) -> str:
-    """`fit_name`, numbered if it is taken. The result joins `taken`."""
-    candidate = base = fit_name(name, length)
-    number = 1
-    while candidate in taken:
-        number += 1
-        candidate = f"{base[: length - len(str(number)) - 1].rstrip()} {number}"
-    taken.add(candidate)
-    return candidate
+    """The first of `numbered_names` that is not taken. The result joins `taken`."""
+    free = next(candidate for candidate in numbered_names(name, length) if candidate not in taken)
+    taken.add(free)
+    return free
+
+
+def size_text(size: int) -> str:
+    megabytes = size / (1 << 20)
+    return f"{megabytes:.{0 if megabytes >= 10 else 1}f} MB" if megabytes >= 1 else f"{size / 1024:.0f} KB"

@@ -27,6 +27,11 @@ class Audio:
     bits: int  # 12, 16, 18 or 24 for integers, 32 for floats
     emphasised: bool
     reader: Callable[[int, int], Pcm] = field(compare=False, repr=False)
+    spare: int = 0  # frames past the furthest point that only fill its segments; exports leave them out
+
+    @property
+    def length(self) -> int:
+        return self.frames - self.spare
 
     @staticmethod
     def of(pcm: Pcm, bits: int = 32, emphasised: bool = False) -> "Audio":

@@ -108,4 +108,4 @@ _GUARD = 4  # frames after a loop's end, which an interpolator reads
 
 def _derived(source: Audio, how: Hashable, length: int, frames: Callable[[], Pcm]) -> Audio:
     whole = cache(frames)
-    return replace(source, key=(source.key, how), frames=length, reader=lambda a, b: whole()[a:b])
+    return replace(source, key=(source.key, how), frames=length, spare=0, reader=lambda a, b: whole()[a:b])
