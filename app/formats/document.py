@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from pathlib import Path
 
 from app.formats.containers.base import Container
+from app.formats.containers.floppy_set import FloppySet, as_set
 from app.formats.containers.unwrap import open_container
-from app.formats.errors import WavebankError
+from app.formats.errors import ChangedOnDiskError, WavebankError
 from app.formats.families import blanks, recognise
 from app.formats.hints import Hints
-from app.formats.image import Edit, Image
+from app.formats.image import PAGE, Edit, Image
+from app.formats.progress import Progress, unwatched
+from app.formats.saving import forms, plans
+from app.formats.saving.forms import Form
+from app.formats.saving.rollback import is_same_file, settle
+from app.formats.saving.transaction import Output, Transaction
+
+_OVERWRITTEN = (
+    "The file was written in place by something else, so the version that you edited is gone, and saving "
+    "would mix the two. Open it again, or keep your edits by saving under another name."
+)
+_MIXED = "This copy has your edits laid over a file that had changed on disk meanwhile. Check it before use."
 
 
 class Document:
@@ -19,17 +33,25 @@ class Document:
         self.path = path
         self.hints = hints
         self.medium = recognise(image, hints)
+        self._notes: list[str] = []
 
     @staticmethod
     def open(path: Path, hints: Hints | None = None) -> Document:
         """Errors do not name the file; the caller does."""
         hints = hints or Hints()
+        notes = settle(path)
         container = open_container(path, hints)
         try:
-            return Document(Image(container), path, hints)
+            if later := [note for file in container.files for note in _settle_other(file.path, path)]:
+                container.close()
+                container, notes = open_container(path, hints), notes + later
+            document = Document(Image(container), path, hints)
+            _hold(container)
         except BaseException:
             container.close()
             raise
+        document._notes = list(dict.fromkeys(notes))
+        return document
 
     @staticmethod
     def new(kind: str, megabytes: int | None = None) -> Document:
@@ -42,7 +64,7 @@ class Document:
 
     @staticmethod
     def of(container: Container) -> Document:
-        return Document(Image(container), None, Hints())
+        return Document(Image(as_set(container)), None, Hints())
 
     def __enter__(self) -> Document:
         return self
@@ -54,8 +76,12 @@ class Document:
     def modified(self) -> bool:
         return bool(self.image.unsaved)
 
+    @property
+    def description(self) -> str:
+        return ", ".join(filter(None, (self.medium.description, self.image.container.description)))
+
     def warnings(self) -> list[str]:
-        return [*self.image.container.warnings, *self.medium.warnings()]
+        return [*self._notes, *self.image.container.warnings, *self.medium.warnings()]
 
     def editing(self) -> AbstractContextManager[Edit]:
         """One undo step. If the block raises, nothing has changed."""
@@ -70,3 +96,121 @@ class Document:
 
     def close(self) -> None:
         self.image.container.close()
+
+    # Saving. Whatever fails or is cancelled leaves the files as they were, and the edits open.
+
+    @property
+    def can_save(self) -> bool:
+        """False if it needs `save_as`: it is new, packed, or a floppy set with a disk missing."""
+        return forms.is_writable(self.image.container)
+
+    def forms(self) -> list[Form]:
+        """Those that it can be written in. The first is the default."""
+        return forms.forms(self.image.container)
+
+    def disturbance(self) -> str:
+        """A sentence if one of its files has changed, shrunk or vanished since it was opened or saved."""
+        return next(filter(None, (file.disturbance() for file in self.image.container.files)), "")
+
+    def targets(self, path: Path, form: str | None = None) -> list[Path]:
+        """All the files that `save_as` or `write_copy` would write."""
+        container, writes = self.image.container, self.image.unsaved.writes()
+        if self._is_own(path, forms.choose(container, path, form)):
+            return [output.path for output in plans.in_place(container, writes)]
+        return plans.targets(container, writes, path.absolute())
+
+    def save(self, force: bool = False, progress: Progress = unwatched) -> None:
+        """`force` overwrites what something else has saved meanwhile with this version, whole."""
+        container = self.image.container
+        outputs = plans.in_place(container, self.image.unsaved.writes())
+        with Transaction([output.path for output in outputs]) as transaction:
+            if not force:
+                self._require_undisturbed()
+            disturbed = {file.path for file in container.files if force and file.disturbance()}
+            if not self._is_intact():
+                raise WavebankError(_OVERWRITTEN)
+            whole = [
+                replace(output, patch=None) if output.path in disturbed else output for output in outputs
+            ]
+            if changed := [output for output in whole if output.patch is None or output.patch]:
+                transaction.write(changed, progress, self._release)
+                self._go_on_with(self.path or outputs[0].path, outputs)
+
+    def save_as(self, path: Path, form: str | None = None, progress: Progress = unwatched) -> None:
+        """Write it to another file and go on with that one. Earlier edits can still be undone."""
+        self._write(path, form, progress, go_on=True)
+
+    def write_copy(self, path: Path, form: str | None = None, progress: Progress = unwatched) -> list[Path]:
+        """Write it, with its edits, to another file, and stay with the present one."""
+        return self._write(path, form, progress, go_on=False)
+
+    def _write(self, path: Path, form: str | None, progress: Progress, go_on: bool) -> list[Path]:
+        container = self.image.container
+        form = forms.choose(container, path, form)
+        if self._is_own(path, form):
+            self.save(progress=progress)
+            return [file.path for file in self.image.container.files]
+        outputs = plans.as_copy(container, self.image.unsaved.writes(), path.absolute(), form)
+        paths = [output.path for output in outputs]
+        overwrites_own = any(is_same_file(file.path, target) for file in container.files for target in paths)
+        notes = [] if self._is_intact() else [_MIXED]
+        with Transaction(paths) as transaction:
+            if overwrites_own:
+                self._require_undisturbed()
+            transaction.write(outputs, progress, self._release)
+            if go_on or overwrites_own:
+                self._go_on_with(path, outputs)
+                self._notes = notes
+        return paths
+
+    def _is_own(self, path: Path, form: str) -> bool:
+        """Whether writing this is plain saving."""
+        container = self.image.container
+        is_own = any(is_same_file(file.path, path) and form == container.form for file in container.files)
+        return is_own and self.can_save
+
+    def _require_undisturbed(self) -> None:
+        if disturbance := self.disturbance():
+            raise ChangedOnDiskError(disturbance)
+        if not self._is_intact():
+            raise ChangedOnDiskError("The image has changed on disk since it was opened.")
+
+    def _is_intact(self) -> bool:
+        """Whether the bytes under the edits are still those that they were made on."""
+        container = self.image.container
+        if all(file.is_held for file in container.files):
+            return True
+        return all(file.is_intact for file in container.files) and all(
+            container.read(number * PAGE, len(page.before)) == page.before
+            for number, page in self.image.unsaved.pages.items()
+        )
+
+    def _release(self) -> None:
+        for file in self.image.container.files:
+            file.release()
+
+    def _go_on_with(self, path: Path, outputs: Sequence[Output]) -> None:
+        before = self.image.container
+        paths = tuple(output.path for output in outputs)
+        if isinstance(before, FloppySet) and not any(is_same_file(path, other) for other in paths):
+            path = paths[0]  # the disk that it was opened by is no longer needed
+        hints = replace(self.hints, member=None, disks=paths if isinstance(before, FloppySet) else ())
+        container = open_container(path, hints)
+        _hold(container)
+        if isinstance(container, FloppySet) and isinstance(before, FloppySet):
+            container.keep_spares(before, self.image.unsaved.writes())
+            if path != self.path:
+                container.retired.clear()
+        self.image.mark_saved(container)
+        self.path, self.hints, self._notes = path, hints, []
+        before.close()
+
+
+def _hold(container: Container) -> None:
+    for file in container.files:
+        file.hold()
+
+
+def _settle_other(file: Path, opened: Path) -> list[str]:
+    """A cue sheet's file, or another disk of a set, may have an interrupted save of its own."""
+    return [] if file == opened.absolute() else settle(file)

@@ -1,10 +1,17 @@
 """What every container offers: logical bytes to read, and the file writes that store a change."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from app.formats.containers.file import StoredFile
+
+CHUNK = 1 << 20
 
 
 class Write(NamedTuple):
@@ -39,6 +46,19 @@ class Container(ABC):
         """The size of one disk, where the logical bytes run across several."""
         return self.size
 
+    @property
+    def files(self) -> Sequence[StoredFile]:
+        """The files that its bytes come from."""
+        return ()
+
+    def head(self, length: int) -> bytes:
+        """Its first bytes, or all of them if it is shorter."""
+        return self.read(0, min(length, self.size))
+
+    def chunks(self) -> Iterator[bytes]:
+        """All its bytes, a little at a time."""
+        return (self.read(at, min(CHUNK, self.size - at)) for at in range(0, self.size, CHUNK))
+
     @abstractmethod
     def read(self, offset: int, length: int) -> bytes:
         """Exactly `length` bytes from within `size`, or a WavebankError. Safe on any thread."""
@@ -58,6 +78,10 @@ class Layer(Container):
         self.inner = inner
         self.size = inner.size
         self.warnings = inner.warnings
+
+    @property
+    def files(self) -> Sequence[StoredFile]:
+        return self.inner.files
 
     @abstractmethod
     def encode(self, writes: Sequence[Write]) -> list[Write]:

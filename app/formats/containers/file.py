@@ -1,9 +1,11 @@
-"""A file on disk, read on demand.
+"""A file on disk, read on demand, that knows whether something else has written it since.
 
 Never a memory map: that crashes the process when a card is pulled, and blocks replacing the file on Windows.
 """
 
+import io
 import os
+import stat
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,25 +13,42 @@ from pathlib import Path
 from app.formats.containers.base import Container, FileWrites, Write
 from app.formats.errors import WavebankError
 
+SMALL = 40 << 20  # floppies and ROMs: held in memory while open, and replaced whole when saved
+
 
 class StoredFile(Container):
     form = "plain"
     description = ""
 
     def __init__(self, path: Path) -> None:
-        self.path = path
+        self.path = path.absolute()
         self._lock = threading.Lock()
+        self._held: bytes | None = None
+        self._closed = False
         try:
-            self._file = path.open("rb", buffering=0)
+            self._file = _open(path)
             self.size = self._file.seek(0, os.SEEK_END)
+            self._stamp = _stamp(os.fstat(self._file.fileno()))
         except OSError as error:
             raise WavebankError(f"It cannot be read: {error.strerror}.") from error
 
+    @property
+    def files(self) -> Sequence["StoredFile"]:
+        return (self,)
+
+    def hold(self) -> None:
+        """Take a small file into memory, so that nothing that happens to it can spoil the open image."""
+        if self.size <= SMALL and self._held is None:
+            self._held = self.read(0, self.size)
+            self.release()
+
     def read(self, offset: int, length: int) -> bytes:
+        if self._held is not None:
+            return self._held[offset : offset + length]
         try:
             data = self._read_at(offset, length)
-        except OSError as error:
-            raise WavebankError(f"{self.path.name} can no longer be read: {error.strerror}.") from error
+        except (OSError, ValueError):  # the handle was released, or its card was pulled
+            data = self._read_afresh(offset, length)
         if len(data) < length:
             raise WavebankError(f"{self.path.name} has become shorter since it was opened.")
         return data
@@ -41,8 +60,71 @@ class StoredFile(Container):
             self._file.seek(offset)
             return self._file.read(length)
 
+    def _read_afresh(self, offset: int, length: int) -> bytes:
+        if self._closed:
+            raise WavebankError(f"{self.path.name} has been closed.")
+        try:
+            if _stamp(self.path.stat()) != self._stamp:
+                raise WavebankError(f"{self.path.name} has changed on disk since it was opened.")
+            with self._lock:
+                self._file.close()
+                self._file = _open(self.path)
+            return self._read_at(offset, length)
+        except OSError as error:
+            raise WavebankError(f"{self.path.name} can no longer be read: {error.strerror}.") from error
+
+    def disturbance(self) -> str:
+        """A sentence if what is at its path now is not what was opened."""
+        try:
+            status = self.path.stat()
+            if self._held is not None:
+                same = status.st_size == self.size and self.path.read_bytes() == self._held
+            else:
+                own = self._own_status()
+                same = _stamp(status) == self._stamp and (own is None or os.path.samestat(status, own))
+        except OSError as error:
+            return f"{self.path.name} can no longer be found or read: {error.strerror}."
+        if stat.S_ISREG(status.st_mode) and status.st_size < self.size:
+            return f"{self.path.name} has become shorter since it was opened."
+        return "" if same else f"{self.path.name} has changed on disk since it was opened."
+
+    @property
+    def is_held(self) -> bool:
+        return self._held is not None
+
+    @property
+    def is_intact(self) -> bool:
+        """Whether reads still give what was opened. They do after the file was deleted or replaced whole."""
+        own = self._own_status()
+        return own is None or _stamp(own) == self._stamp
+
+    def _own_status(self) -> os.stat_result | None:
+        try:
+            return os.fstat(self._file.fileno())
+        except (OSError, ValueError):
+            return None
+
     def store(self, writes: Sequence[Write]) -> list[FileWrites]:
         return [FileWrites(self.path, writes)]
 
+    def release(self) -> None:
+        """Let go of the file until the next read. Windows replaces no file that is open."""
+        with self._lock:
+            self._file.close()
+
     def close(self) -> None:
-        self._file.close()
+        self._closed = True
+        self.release()
+
+
+def _open(path: Path) -> io.FileIO:
+    mode = path.stat().st_mode
+    if stat.S_ISDIR(mode):
+        raise WavebankError("It is a folder, not an image.")
+    if not (stat.S_ISREG(mode) or stat.S_ISBLK(mode)):  # opening a pipe would wait for ever
+        raise WavebankError("It is not an ordinary file.")
+    return path.open("rb", buffering=0)
+
+
+def _stamp(status: os.stat_result) -> tuple[int, int]:
+    return status.st_size, status.st_mtime_ns

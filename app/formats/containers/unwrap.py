@@ -1,11 +1,108 @@
 """From a path to the logical bytes inside it, through whichever containers recognise themselves."""
 
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 
+from app.formats.containers import archive, card, cd, cue, hfe, mds, mdx, members, nrg, rom_forms, siblings
 from app.formats.containers.base import Container
-from app.formats.containers.file import StoredFile
+from app.formats.containers.floppy_set import as_set
+from app.formats.containers.folder import DiskFolder, Entry, Folder
+from app.formats.errors import WavebankError
 from app.formats.hints import Hints
+
+_SELF_EVIDENT = (hfe.unwrap, mdx.unwrap, nrg.unwrap, cd.unwrap, card.unwrap, rom_forms.unwrap)
+_DESCRIPTIONS = {".bin": ".cue", ".img": ".cue", ".iso": ".cue", ".mdf": ".mds"}
 
 
 def open_container(path: Path, hints: Hints) -> Container:
-    return StoredFile(path)
+    folder = DiskFolder()
+    path = path.absolute()
+    file = folder.open(path)
+    if not archive.is_zip(file):
+        return _open_among(folder, path, file, hints)
+    with closing(file):
+        packed = archive.ZipFolder(file, archive.MOST_BYTES)
+        member = members.choose(packed, hints, partial(_open_disk, packed))
+        if len(packed.entries()) == 1:  # then the rest of its set is beside the zip file
+            return _open_among(folder, path, packed.open(member), hints)
+        return _open_among(packed, member, packed.open(member), hints)
+
+
+def _open_among(folder: Folder, path: Path, file: Container, hints: Hints) -> Container:
+    with _closing_on_error(file):
+        file = _unpacked(file, archive.MOST_BYTES)
+    with _closing_on_error(file):
+        if description := mds.read(file, path, folder) or cue.read(file, path, folder):
+            file.close()
+            with _closing_on_error(described := folder.open(description.file)):
+                return description.open(described)
+        container = _decoded(file) or _as_described(folder, path, file) or file
+        return _with_siblings(folder, path, container, hints)
+
+
+def _unpacked(file: Container, limit: int) -> Container:
+    if not (contents := archive.unwrap(file, limit)):
+        return file
+    file.close()
+    return contents
+
+
+def _decoded(file: Container) -> Container | None:
+    return next(filter(None, (unwrap(file) for unwrap in _SELF_EVIDENT)), None)
+
+
+def _as_described(folder: Folder, path: Path, file: Container) -> Container | None:
+    """A rip that does not show its own layout, by the cue sheet or MDS file of the same name."""
+    suffix = _DESCRIPTIONS.get(path.suffix.lower())
+    if not suffix or file.size in (hfe.DOUBLE_DENSITY, hfe.HIGH_DENSITY):
+        return None
+    if found := folder.find(path, path.stem + suffix, path.name + suffix):
+        with suppress(WavebankError), closing(folder.open(found)) as text:
+            description = mds.read(text, found, folder) or cue.read(text, found, folder)
+            if description and description.file == path and (track := description.open(file)) is not file:
+                return track
+    return None
+
+
+def _with_siblings(folder: Folder, path: Path, disk: Container, hints: Hints) -> Container:
+    if not (own := siblings.Label.of(disk)):
+        return as_set(disk)
+    open_disk = partial(_open_disk, folder)
+    paths = list(hints.disks)
+    if not paths:
+        beside = [entry for entry in folder.beside(path) if entry.path != path]
+        loose = [entry for entry in beside if not _is_named_as_archive(entry)]
+        # Unpacking every archive in a folder is slow, so they are looked into last.
+        for entries in (loose, beside):
+            paths = siblings.choose(path, own, siblings.labels(entries, open_disk), open_disk, hints)
+            if len(paths) + 1 == own.place.disks:
+                break
+    return siblings.join(disk, own.place, (other for other in paths if other != path), open_disk)
+
+
+def _is_named_as_archive(entry: Entry) -> bool:
+    return entry.path.suffix.lower() in (".zip", ".gz", ".xz")
+
+
+def _open_disk(folder: Folder, path: Path) -> Container:
+    """One floppy by itself."""
+    with _closing_on_error(file := folder.open(path)):
+        if archive.is_zip(file):
+            packed = archive.ZipFolder(file, siblings.LARGEST_DISK)
+            if len(entries := packed.entries()) == 1:
+                with closing(file):
+                    file = packed.open(entries[0].path)
+        file = _unpacked(file, siblings.LARGEST_DISK)
+    with _closing_on_error(file):
+        return hfe.unwrap(file) or file
+
+
+@contextmanager
+def _closing_on_error(container: Container) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        container.close()
+        raise

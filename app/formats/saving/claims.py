@@ -1,0 +1,74 @@
+"""The sole right to write a file, and a place beside it for the work of doing so."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.formats.errors import WavebankError
+from app.formats.saving.locks import Lock
+from app.paths import data_folder
+
+WORK_FOLDER = ".wavebank-saving"  # beside the image, and only while it is being saved
+PATIENCE = 10.0
+
+
+@dataclass(frozen=True)
+class Claim:
+    part: Path | None  # where its next contents can be put together; None if its folder cannot be written
+    obstacle: OSError | None = None  # then, why not
+
+
+def home_folder() -> Path:
+    """Where locks and journals go that cannot be beside their images."""
+    return data_folder() / "journals"
+
+
+@contextmanager
+def claim(path: Path, patience: float | None = None) -> Iterator[Claim]:
+    """`path` has no links in it."""
+    patience = PATIENCE if patience is None else patience
+    work = path.parent / WORK_FOLDER
+    lock = Lock(work / f"{_key(path.name)}.lock")
+    try:
+        acquired = lock.acquire(patience)
+        result = Claim(lock.path.with_suffix(".part"))
+    except OSError as error:
+        home_folder().mkdir(parents=True, exist_ok=True)
+        lock = Lock(home_folder() / f"{_key(str(path))}.lock")
+        acquired = lock.acquire(patience)
+        result = Claim(None, error)
+    if not acquired:
+        raise WavebankError(f"Another Wavebank is saving {path.name}. Try again when it has finished.")
+    try:
+        _remove(result.part)
+        yield result
+    finally:
+        _remove(result.part)
+        lock.release()
+        with suppress(OSError):
+            work.rmdir()
+
+
+def sweep(work: Path) -> None:
+    """Clear away what killed saves left in a work folder, but for their journals."""
+    with suppress(OSError):
+        for path in work.glob("*.lock"):
+            if (lock := Lock(path)).acquire():
+                for suffix in (".part", ".draft"):
+                    _remove(path.with_suffix(suffix))
+                lock.release()
+        work.rmdir()
+
+
+def _key(name: str) -> str:
+    """Short whatever the name's length, and the same for names that a file system may not tell apart."""
+    return hashlib.sha1(os.fsencode(name.casefold())).hexdigest()[:16]
+
+
+def _remove(path: Path | None) -> None:
+    if path:
+        with suppress(OSError):
+            path.unlink()
