@@ -76,7 +76,7 @@ class FloppySet(Container):
         self._place = place
         self._notes = notes
         self._first = next(iter(self.disks.values()))
-        self._spares: dict[int, Container] = {}
+        self.spares: dict[int, Container] = {}  # see `keep_spares`
         self._share = place.disk_size - PARAMETERS
         self.size = PARAMETERS + _MOST_SEGMENTS * _SEGMENT
         self.form = self._first.form
@@ -98,8 +98,8 @@ class FloppySet(Container):
             elif index in before.retired:
                 self.retired[index] = before.retired[index]
             audio = before._audio_writes(index, writes)
-            if audio or index in before.disks or index in before._spares:
-                self._spares[index] = Memory(Patched(before._whole(index), audio).head(self.disk_size))
+            if audio or index in before.disks or index in before.spares:
+                self.spares[index] = Memory(Patched(before._whole(index), audio).head(self.disk_size))
 
     # Reading
 
@@ -121,7 +121,7 @@ class FloppySet(Container):
         return overlaid(self._first.read(start, end - start), as_first)
 
     def _read_audio(self, index: int, offset: int, length: int) -> bytes:
-        if not (disk := self.disks.get(index) or self._spares.get(index)):
+        if not (disk := self.disks.get(index) or self.spares.get(index)):
             return bytes(length) if index in self.missing else _FORMATTED * length
         present = max(min(length, disk.size - offset), 0)
         return (disk.read(offset, present) if present else b"").ljust(length, b"\0")
