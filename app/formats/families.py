@@ -15,9 +15,9 @@ _LOOK = 1 << 16
 @cache
 def families() -> tuple[Family, ...]:
     # Imported late: declaring their records would delay the first window.
-    from app.formats import s5xx, s7xx
+    from app.formats import rom, s5xx, s7xx
 
-    return s7xx.FAMILY, s5xx.FAMILY
+    return s7xx.FAMILY, s5xx.FAMILY, rom.FAMILY
 
 
 def blanks() -> dict[str, Blank]:

@@ -1,0 +1,129 @@
+"""Encoding instruments into an SRX ROM, as samples and multisamples."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from app.formats.errors import Shortfall, require_room
+from app.formats.fields import NO_LINK
+from app.formats.instrument import Instrument, Zone
+from app.formats.medium import Added
+from app.formats.names import fit_name
+from app.formats.progress import Progress
+from app.formats.rom import laws, layering
+from app.formats.rom.dpcm import GUARD
+from app.formats.rom.draft import Draft
+from app.formats.rom.multisample import runs, with_runs
+from app.formats.rom.records import NAME_LENGTH, srx_multisample, srx_multisample_size
+from app.formats.rom.rewriting import no_room
+from app.formats.rom.space import footprint
+from app.formats.rom.takes import Take
+
+if TYPE_CHECKING:
+    from app.formats.rom.srx import SrxRom
+
+
+@dataclass(frozen=True)
+class _Use:
+    """A sample record to be. Zones that play the same audio at another pitch or level each need their own."""
+
+    take: Take
+    cents: float
+    gain: float
+    instrument: int
+
+
+def add(rom: SrxRom, instruments: Sequence[Instrument], name: str, progress: Progress) -> Added:
+    plan = _Plan(rom)
+    for number, instrument in enumerate(instruments):
+        plan.include(instrument, instrument.name or name, number)
+    plan.store(progress)
+    return Added([rom.at("multisample", slot) for slot in plan.multisamples], plan.losses)
+
+
+def commit_if_room(draft: Draft, audio: int) -> None:
+    """`audio` is the footprint of what is to follow the tables."""
+    demand = Shortfall("bytes of audio", audio + draft.growth(), draft.rom.free_space().free, is_audio=True)
+    require_room(demand, *draft.slot_demands())
+    draft.commit()
+
+
+def free_name(name: str, suffixes: Sequence[str], taken: set[str]) -> str:
+    """A stem that makes a new name with each of the suffixes. Those names join `taken`."""
+    room = NAME_LENGTH - max(map(len, suffixes), default=0)
+    stem, number = fit_name(name, room), 1
+    while not taken.isdisjoint(stem + suffix for suffix in suffixes):
+        number += 1
+        stem = f"{fit_name(name, room)[: room - len(str(number)) - 1].rstrip()} {number}"
+    taken.update(stem + suffix for suffix in suffixes)
+    return stem
+
+
+class _Plan:
+    def __init__(self, rom: SrxRom) -> None:
+        self.rom, self.draft = rom, Draft(rom)
+        self.multisamples: list[int] = []
+        self.losses: list[str] = []
+        self._names = {item.name for item in rom.items("multisample")}
+        self._slots: dict[Hashable, int] = {}
+        self._uses: dict[int, _Use] = {}
+
+    def include(self, instrument: Instrument, name: str, number: int) -> None:
+        layers = layering.layers(instrument)
+        if not layers:
+            self.losses.append(f"{name} has nothing that sounds, and was left out.")
+            return
+        self.losses += layering.losses(instrument, layers)
+        stem = free_name(name, [layer.suffix for layer in layers], self._names)
+        slots = {id(zone): self._slot(zone, number) for zone in instrument.zones}
+        for layer in layers:
+            ranges = runs([slots[id(zone)] if zone else NO_LINK for zone in layer.zones])
+            record = with_runs(srx_multisample(srx_multisample_size(len(ranges))).blank, ranges)
+            self.multisamples.append(len(self.draft.multisamples.records))
+            self.draft.multisamples.records.append(record.updated({"name": stem + layer.suffix}).data)
+
+    def _slot(self, zone: Zone, instrument: int) -> int:
+        sample, middle = zone.sample, (zone.keys.low + zone.keys.high) // 2
+        cents = zone.cents(middle) - 100 * (middle - sample.root_key) - sample.tune
+        use = _Use(Take.of(sample), cents, sample.gain * zone.gain, instrument)
+        key = (use.take.key, use.take.record(self.rom.sample_form.layout.blank, 0, cents).data, use.gain)
+        if key not in self._slots:
+            records = self.draft.samples.records
+            self._slots[key] = len(records)
+            self._uses[len(records)] = use
+            records.append(bytes(self.draft.samples.stride))
+        return self._slots[key]
+
+    def store(self, progress: Progress) -> None:
+        takes = {use.take.key: use.take for use in self._uses.values()}
+        commit_if_room(self.draft, sum(footprint(take.frames, GUARD) for take in takes.values()))
+        starts = self._encode(list(takes.values()), progress)
+        gains = {slot: use.gain / takes[use.take.key].scale for slot, use in self._uses.items()}
+        # A level cannot raise a sample, so each instrument's loudest sets the scale for the rest.
+        loudest: dict[int, float] = {}
+        for slot, use in self._uses.items():
+            loudest[use.instrument] = max(loudest.get(use.instrument, 1), gains[slot])
+        blank = self.rom.sample_form.layout.blank
+        records = [
+            use.take.record(blank, starts[use.take.key], use.cents)
+            .updated({"level": laws.gain_level(gains[slot] / loudest[use.instrument])})
+            .data
+            for slot, use in self._uses.items()
+        ]
+        if records:
+            self.rom.image.write(self.rom.sample_rows[min(self._uses)].offset, b"".join(records))
+        self.losses += (loss for take in takes.values() for loss in take.losses)
+
+    def _encode(self, takes: list[Take], progress: Progress) -> dict[Hashable, int]:
+        """The longest go first, so that the short ones fill the ends of the blocks."""
+        space, starts = self.rom.free_space(), {}
+        for take in sorted(takes, key=lambda take: -take.frames):
+            if (start := space.take_for_audio(take.frames, GUARD)) is None:
+                raise no_room(space, footprint(take.frames, GUARD))
+            starts[take.key] = start
+        for done, take in enumerate(takes):
+            progress(done, len(takes))
+            self.rom.waves.write_guarded(starts[take.key], take.encoded(GUARD))
+        return starts

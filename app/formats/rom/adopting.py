@@ -1,0 +1,220 @@
+"""Copying items of any wave ROM into an SRX ROM: audio and records bit for bit, but for their links."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.formats.errors import WavebankError
+from app.formats.fields import NO_LINK
+from app.formats.item import Item, reach
+from app.formats.medium import Added
+from app.formats.names import distinct_name
+from app.formats.progress import Progress
+from app.formats.record import Record
+from app.formats.rom.adding import commit_if_room
+from app.formats.rom.dpcm import CELL
+from app.formats.rom.draft import Draft, KitListing, Listing, rekeyed
+from app.formats.rom.kits import SrxKit
+from app.formats.rom.multisample import Multisample, key_slots, runs, with_runs
+from app.formats.rom.patches import DrumTone, Patch
+from app.formats.rom.records import (
+    JV_MULTISAMPLE,
+    JV_RATE,
+    NAME_LENGTH,
+    srx_multisample,
+    srx_multisample_size,
+)
+from app.formats.rom.rewriting import copy_audio, shifted
+from app.formats.rom.rom import RomItem, WaveRom
+from app.formats.rom.sample import RomSample
+from app.formats.rom.space import footprint, merged
+from app.formats.rom.xv_models import PATCHES, has_keys
+
+if TYPE_CHECKING:
+    from app.formats.rom.srx import SrxRom
+
+Place = tuple[Listing, int]  # a number within a table; the slot is known only once all tables are written
+
+
+def adopt(rom: SrxRom, items: Sequence[Item], progress: Progress) -> Added:
+    adoption = _Adoption(rom)
+    wanted = [item for item in reach(items) if isinstance(item, RomItem) and not item.kind.is_settings]
+    for kind in ("sample", "multisample", "tone", "kit", "patch"):
+        for item in wanted:
+            if item.kind.key == kind:
+                adoption.include(item)
+    adoption.store(progress)
+    used = {used for item in adoption.places for used in item.uses()}
+    topmost = [item for item in wanted if item in adoption.places and (item in items or item not in used)]
+    arrived = (_item_at(rom, item.kind.key, adoption.places[item]) for item in topmost)
+    return Added(list(dict.fromkeys(arrived)), adoption.losses)
+
+
+def duplicate(rom: SrxRom, item: Item) -> Item:
+    kind, draft = item.kind.key, Draft(rom)
+    listing, number = own_place(draft, item, "duplicated")
+    records = records_of(kind, listing)
+    records.append(records[number])
+    place = listing, len(records) - 1
+    draft.commit()
+    twin = _item_at(rom, kind, place)
+    if item.name:
+        twin.set({"name": distinct_name(item.name, NAME_LENGTH, {other.name for other in rom.items(kind)})})
+    return twin
+
+
+def own_place(draft: Draft, item: Item, verb: str) -> Place:
+    if item.kind.is_settings or (isinstance(item, Patch) and not _is_decoded(item)):
+        raise WavebankError(f"{item.title} cannot be {verb}: Wavebank does not know all that it refers to.")
+    table, number = draft.rom.locate(item.kind.key, item.slot)
+    return draft.of(table), number
+
+
+def records_of(kind: str, listing: Listing) -> list[bytes]:
+    return listing.tones if kind == "tone" and isinstance(listing, KitListing) else listing.records
+
+
+def _is_decoded(item: Patch) -> bool:
+    """Whether it has a form that SRX ROMs hold, and whose links are known."""
+    return isinstance(item, DrumTone) or has_keys(item.model) or item.model in (PATCHES[6], PATCHES[7])
+
+
+def _item_at(rom: SrxRom, kind: str, place: Place) -> Item:
+    listing, number = place
+    table = next(table for table in rom.tables_of(kind) if table.entry.index == listing.entry.index)
+    return rom.at(kind, rom.first_slot(kind, table) + number)
+
+
+class _Adoption:
+    def __init__(self, rom: SrxRom) -> None:
+        self.rom, self.draft = rom, Draft(rom)
+        self.places: dict[Item, Place] = {}
+        self.losses: list[str] = []
+        self._new: dict[int, tuple[RomSample, Record]] = {}  # samples whose audio is still to be copied
+        self._alike: dict[bytes, list[RomSample]] = {}
+        for slot in rom.slots("sample"):
+            own = RomSample(rom, slot)
+            self._alike.setdefault(_without_address(own.record), []).append(own)
+
+    def include(self, item: RomItem) -> None:
+        """What it uses has been included already."""
+        if isinstance(item, RomSample):
+            self._include_sample(item)
+        elif isinstance(item, Multisample):
+            self._put(item, self.draft.multisamples, self._multisample(item))
+        elif isinstance(item, Patch) and _is_decoded(item):
+            self._include_patch(item)
+        elif isinstance(item, Patch):
+            carried = "Only their multisamples were copied." if item.model.parts else "They were left out."
+            self.losses.append(
+                f"{item.model.name} {item.kind.plural.lower()} cannot be carried over. {carried}"
+            )
+
+    def _put(self, item: Item, listing: Listing, data: bytes) -> None:
+        records = records_of(item.kind.key, listing)
+        fitted = data if item.kind.key == "tone" else listing.fit(data)
+        if fitted not in records:
+            records.append(fitted)
+        self.places[item] = listing, records.index(fitted)
+
+    def _include_sample(self, item: RomSample) -> None:
+        span, listing = item.points.span, self.draft.samples
+        if not span:
+            self.losses.append("Samples whose audio is not in their ROM were left out.")
+            return
+        record = self._sample(item)
+        alike = self._alike.get(_without_address(record), [])
+        deltas = item.medium.waves.deltas(span) if alike else ()
+        twins = (own for own in alike if np.array_equal(self.rom.waves.deltas(own.points.span), deltas))
+        if twin := next(twins, None):
+            self.places[item] = listing, twin.slot
+            return
+        self.places[item] = listing, len(listing.records)
+        self._new[len(listing.records)] = item, record
+        listing.records.append(bytes(listing.stride))
+
+    def _sample(self, item: RomSample) -> Record:
+        """In this ROM's form, and claiming no more audio than it has."""
+        old, layout = item.record, self.rom.sample_form.layout
+        if "rate" in old:
+            record = Record(layout, self.draft.samples.fit(old.data))
+        else:
+            record = layout.blank.updated(
+                {"rate": JV_RATE, **{key: old[key] for key in old if key in layout.fields}}
+            )
+        # An idle loop point may be anywhere, and must not leave the address space when it moves.
+        points = item.points
+        loop, end = old.number("loop_start"), len(points.played) - 1
+        if points.loop or 0 <= loop <= end + 1:
+            return record.updated({"loop_end": end})
+        return record.updated({"loop_end": end, "loop_start": end, "loop_mode": old.number("loop_mode") | 2})
+
+    def _moved(self, source: WaveRom, kind: str, slot: int) -> int:
+        place = self.places.get(source.at(kind, slot))
+        return place[1] if place else NO_LINK
+
+    def _multisample(self, item: Multisample) -> bytes:
+        record = item.record
+        if item.declaration is JV_MULTISAMPLE:
+            ranges = runs(key_slots(record))
+            record = with_runs(srx_multisample(srx_multisample_size(len(ranges))).blank, ranges)
+            record = Record(record.layout, item.data[:NAME_LENGTH] + record.data[NAME_LENGTH:])
+        if item.name != record["name"] and item.name:
+            record = record.updated({"name": distinct_name(item.name, NAME_LENGTH, set())})
+        return self._relinked(item, record).data
+
+    def _relinked(self, item: RomItem, record: Record) -> Record:
+        links = record.layout.links
+        return record.updated(
+            {k.key: self._moved(item.medium, k.target, int(record.stored(k))) for k in links}
+        )
+
+    def _include_patch(self, item: Patch) -> None:
+        kind, record = item.kind.key, item.record
+        source = item.medium.locate(kind, item.slot)[0] if isinstance(item.medium, type(self.rom)) else None
+        assert source
+        listing = self.draft.listing(kind, source.entry.version)
+        if isinstance(item, SrxKit):
+            first = item.medium.first_slot("tone", source)
+            moved = (self._moved(item.medium, "tone", first + n) + 1 for n in range(len(source.tones)))
+            self._put(item, listing, rekeyed(record.data, dict(zip(source.tones, moved, strict=True))))
+            return
+        own = (
+            part for part in item.model.parts if not item.model.elsewhere(record, part, item.medium.number)
+        )
+        boards = {f"{part.prefix}group_id": self.rom.number for part in own}
+        self._put(item, listing, self._relinked(item, record).updated(boards).data)
+
+    def store(self, progress: Progress) -> None:
+        """Samples that share audio in their own ROM share it here too."""
+        sources = {id(item.medium): item.medium for item, _ in self._new.values()}
+        spans = {
+            key: merged(item.points.span for item, _ in self._new.values() if id(item.medium) == key)
+            for key in sources
+        }
+        pieces = sorted(
+            ((key, span) for key in spans for span in spans[key]), key=lambda piece: -len(piece[1])
+        )
+        commit_if_room(self.draft, sum(footprint(len(span), span.start % CELL) for _, span in pieces))
+        space, distances = self.rom.free_space(), {}
+        for done, (key, span) in enumerate(pieces):
+            progress(done, len(pieces))
+            start = copy_audio(self.rom, space, sources[key].waves.read(span), span.start)
+            distances[key, span] = start - span.start
+        records = []
+        for item, record in self._new.values():
+            key = id(item.medium)
+            piece = spans[key][
+                bisect_right(spans[key], item.points.span.start, key=lambda span: span.start) - 1
+            ]
+            records.append(record.updated(shifted(record, distances[key, piece])).data)
+        if records:
+            self.rom.image.write(self.rom.sample_rows[min(self._new)].offset, b"".join(records))
+
+
+def _without_address(record: Record) -> bytes:
+    return record.updated(shifted(record, -record.number("address"))).data

@@ -1,0 +1,73 @@
+"""A user's list of multisample names: text or CSV, one to a line, numbered or not."""
+
+import codecs
+import csv
+import re
+from pathlib import Path
+
+from app.formats.errors import WavebankError
+
+_LARGEST = 1 << 20
+_LONGEST_NAME = 64
+_NUMBERED = re.compile(r"(\d{1,5})[.:)]?\s+(.+)")
+_NAME_HEADING = re.compile(
+    r"((multi ?sample|wave(form)?)[ _]?)?name|multi ?sample|wave(form)?", re.IGNORECASE
+)
+
+
+def read_names(path: Path) -> dict[int, str]:
+    """By slot. Numbers count from 1, as in Roland's wave lists, unless there is a 0 among them."""
+    lines = _text(path).rstrip().splitlines()
+    try:
+        rows = _rows(lines)
+    except csv.Error as error:
+        raise WavebankError(f"{path.name} is no list of names: {error}.") from error
+    if rows and any(_NAME_HEADING.fullmatch(cell) for cell in rows[0]):
+        rows = _under_heading(rows)
+    filled = [row for row in rows if any(row)]
+    if filled and all(len(row) > 1 and _is_number(row[0]) for row in filled):
+        numbered = {int(row[0]): row[1] for row in filled}
+        names = {number - (0 not in numbered): name for number, name in numbered.items()}
+    else:
+        names = {slot: row[0] for slot, row in enumerate(rows) if row}
+    shown = {slot: "".join(filter(str.isprintable, name))[:_LONGEST_NAME] for slot, name in names.items()}
+    return {slot: name for slot, name in shown.items() if name}
+
+
+def _text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = file.read(_LARGEST + 1)
+    except OSError as error:
+        raise WavebankError(f"The list {path.name} cannot be read: {error.strerror}.") from error
+    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if len(data) > _LARGEST or (b"\0" in data and not is_wide):
+        raise WavebankError(f"{path.name} is no list of names: it takes a text or CSV file of up to 1 MB.")
+    try:
+        return data.decode("utf-16" if is_wide else "utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def _rows(lines: list[str]) -> list[list[str]]:
+    """A name may hold a comma or begin with a number, so only what every line has counts as a column."""
+    filled = [line for line in lines if line.strip()]
+    for delimiter in "\t;,":
+        if all(delimiter in line for line in filled):
+            return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter)]
+    matches = [_NUMBERED.fullmatch(line.strip()) for line in filled]
+    numbered = [list(match.groups()) for match in matches if match]
+    if len(numbered) == len(filled) == len({number for number, _ in numbered}):
+        return numbered
+    return [[line.strip().strip('"')] for line in lines]
+
+
+def _under_heading(rows: list[list[str]]) -> list[list[str]]:
+    """The names' column, after that of their numbers if it is the first."""
+    column = max(place for place, cell in enumerate(rows[0]) if _NAME_HEADING.fullmatch(cell))
+    body = [row + [""] * (column + 1 - len(row)) for row in rows[1:]]
+    return [[row[0], row[column]] if column and _is_number(row[0]) else [row[column]] for row in body]
+
+
+def _is_number(cell: str) -> bool:
+    return cell.isdecimal() and len(cell) <= 5

@@ -1,0 +1,58 @@
+"""The addresses that a sample record names, and the frames that the chip plays by them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.formats.record import Record
+from app.formats.rom.dpcm import Values, Waves
+from app.formats.rom.records import ONE_SHOT, PING_PONG, REVERSE
+
+
+@dataclass(frozen=True)
+class Points:
+    played: range  # start to end, cut to the audio of the start's block
+    loop: range  # empty if it has none, or none that lies in that audio
+    ping_pong: bool
+
+    @staticmethod
+    def of(record: Record, waves: Waves) -> "Points":
+        start, mode = record.number("address"), record.number("loop_mode")
+        area = waves.area(start)
+        stop = min(start + record.number("loop_end") + 1, area.stop) if start in area else start
+        loop = start + record.number("loop_start")
+        repeats = is_looped(record) and loop in area and stop > start
+        return Points(range(start, stop), range(loop, stop) if repeats else range(0), bool(mode & PING_PONG))
+
+    @property
+    def lead(self) -> range:
+        """The part of the loop that lies before the start."""
+        return range(self.loop.start, self.played.start) if self.loop else range(0)
+
+    @property
+    def span(self) -> range:
+        """All the addresses that it reads."""
+        return self.loop if self.lead else self.played
+
+    @property
+    def frames(self) -> int:
+        """How many `decode` gives."""
+        return len(self.loop) * (1 + self.ping_pong) if self.lead else len(self.played)
+
+    def decode(self, waves: Waves, stop: int) -> Values:
+        """The first values from the start on.
+
+        A loop that begins before the start is followed once round, and all the frames then loop forward.
+        """
+        if not self.lead:
+            deltas = waves.deltas(self.played[:stop])
+        else:
+            loop = waves.deltas(self.loop)
+            way_back = [loop[::-1]] if self.ping_pong else []
+            deltas = np.concatenate([loop[len(self.lead) :], *way_back, loop[: len(self.lead)]])[:stop]
+        return deltas.cumsum(out=deltas)
+
+
+def is_looped(record: Record) -> bool:
+    """No source says where reverse play would loop, and other readers play it once."""
+    return not record.number("loop_mode") & (ONE_SHOT | REVERSE)

@@ -1,0 +1,184 @@
+"""The records of samples and multisamples, in the SRX's form and in the SR-JV80's."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from app.formats.encodings import Chars, Int, Value
+from app.formats.fields import ADVANCED, Field, Note, Number, Rate, Text, choice, link, unknown
+from app.formats.record import Entry, Layout, group
+from app.formats.rom import laws
+from app.formats.rom.dpcm import BLOCK
+
+PING_PONG, ONE_SHOT, REVERSE = 1, 2, 4  # the bits of a loop mode; with none it is a forward loop
+RATES = (8000, 12000, 15000, 16000, 24000, 30000, 32000, 44100, 48000)
+JV_RATE = 32000
+NAME_LENGTH = 12
+SRX_SAMPLE_SIZE = 24
+SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE = 16, 4
+KEY_RANGES = "Key ranges"
+
+_MODES = {0: "Forward", 1: "Ping-pong", 2: "One-shot", 4: "Reverse, loop bit set", 6: "Reverse"}
+
+
+def big(offset: int, size: int, bias: int = 0) -> Int:
+    return Int(offset, size, "big", bias=bias)
+
+
+@dataclass(frozen=True, slots=True)
+class _FromStart:
+    """An address, as the frames from the sample's start."""
+
+    address: Int
+    start: Int
+
+    def read(self, data: memoryview) -> int:
+        return self.address.read(data) - self.start.read(data)
+
+    def write(self, data: memoryview, value: Value) -> None:
+        self.address.write(data, self.start.read(data) + int(value))
+
+    def bits(self) -> Iterable[int]:
+        return self.address.bits()
+
+
+@dataclass(frozen=True, slots=True)
+class _Hundreds:
+    stored: Int
+
+    def read(self, data: memoryview) -> int:
+        return 100 * self.stored.read(data)
+
+    def write(self, data: memoryview, value: Value) -> None:
+        self.stored.write(data, int(value) // 100)
+
+    def bits(self) -> Iterable[int]:
+        return self.stored.bits()
+
+
+class _AnyRate(Rate):
+    """The usual rates are offered, and any other that the record can hold is taken."""
+
+    def allows(self, value: Value) -> bool:
+        return self.low <= int(value) <= self.high and int(value) % 100 == 0
+
+    def allowed(self) -> str:
+        return f"{self.low} to {self.high} Hz in steps of 100"
+
+
+def rate_field(offset: int) -> Rate:
+    names = {hertz: f"{hertz / 1000:g} kHz" for hertz in RATES}
+    return _AnyRate(
+        "rate", "Rate", _Hundreds(big(offset, 2)), 1000, 96000, unit="Hz", names=names, default=44100
+    )
+
+
+@dataclass(frozen=True)
+class SampleForm:
+    """Where one kind of sample record keeps its addresses, for reading a whole table at once."""
+
+    layout: Layout
+    start: Int
+    loop: Int
+    end: Int
+    mode: Int
+
+
+def _sample_form(
+    size: int, addresses: list[Int], mode: int, pitch: list[Entry], rest: list[Entry]
+) -> SampleForm:
+    start, loop, end = addresses
+    flags = Int(mode, width=3)
+    points = group(
+        "Points",
+        Number(
+            "address", "Start address", start, 0, (1 << 8 * start.size - (start.size > 3)) - 1,
+            help="Frame 0. The loop and the end stay on their audio when it moves.",
+        ),
+        Number("loop_start", "Loop start", _FromStart(loop, start), -BLOCK, BLOCK),
+        Number("loop_end", "End", _FromStart(end, start), 0, BLOCK, help="The last frame that is played."),
+        choice("loop_mode", "Loop mode", flags, _MODES),
+    )  # fmt: skip
+    level = group("Level", Number("level", "Level", Int(0, width=7), meaning=laws.show_level, default=127))
+    spare = group(
+        ADVANCED,
+        Number("level_spare", "Unknown (bit 7 of the level)", Int(0, shift=7, width=1), 0, 1),
+        Number("loop_mode_spare", "Unknown (bits 3 to 7 of the mode)", Int(mode, shift=3, width=5), 0, 31),
+    )
+    return SampleForm(
+        Layout(size, points, group("Pitch", *pitch), level, spare, rest), start, loop, end, flags
+    )
+
+
+def _pitch(root: int, fine: int) -> list[Entry]:
+    def tune(key: str, label: str, offset: int) -> Number:
+        return Number(key, label, big(offset, 2, -1024), -1024, 1024, meaning=laws.show_tune, default=0)
+
+    return [
+        Note("root_key", "Root key", Int(root), default=60),
+        tune("fine_tune", "Fine tune", fine),
+        tune("loop_tune", "Loop tune", fine + 2),
+    ]
+
+
+@lru_cache(maxsize=8)
+def srx_sample(size: int = SRX_SAMPLE_SIZE) -> SampleForm:
+    rest: list[Entry] = [unknown(3), replace(unknown(4, 2), default="02 00")]
+    if size > SRX_SAMPLE_SIZE:
+        rest.append(unknown(SRX_SAMPLE_SIZE, size - SRX_SAMPLE_SIZE))
+    return _sample_form(size, [big(at, 4) for at in (12, 16, 20)], 1, [*_pitch(2, 6), rate_field(10)], rest)
+
+
+JV_SAMPLE = _sample_form(18, [big(at, 3) for at in (1, 4, 7)], 12, _pitch(13, 14), [unknown(10, 2)])
+
+
+def name_field(offset: int = 0) -> list[Entry]:
+    return group("Name", Text("name", "Name", Chars(offset, NAME_LENGTH), NAME_LENGTH))
+
+
+def top_key(number: int) -> str:
+    """The field key of a range's top key. Ranges count from 1."""
+    return f"range{number}_top_key"
+
+
+def range_sample(number: int) -> str:
+    return f"range{number}_sample"
+
+
+def _range(number: int, top: int, sample: int) -> list[Entry]:
+    row = f"Range {number}"
+    return group(
+        KEY_RANGES,
+        Note(top_key(number), "Top key", Int(top), row=row, default=127),
+        link(range_sample(number), "Sample", big(sample, 2), "sample", 0xFFFF, row=row),
+    )
+
+
+def srx_multisample_size(ranges: int) -> int:
+    return SRX_MULTISAMPLE_HEAD + SRX_RANGE_SIZE * ranges
+
+
+@lru_cache(maxsize=512)
+def _srx_range(number: int) -> list[Entry]:
+    at = srx_multisample_size(number - 1)
+    return [*_range(number, at, at + 2), unknown(at + 1)]
+
+
+@lru_cache(maxsize=256)
+def srx_multisample(size: int) -> Layout:
+    """The number of its ranges follows from its size."""
+    count, odd = divmod(size - SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE)
+    ranges = (_srx_range(number) for number in range(1, count + 1))
+    return Layout(size, name_field(), [unknown(12, 4)], *ranges, [unknown(size - odd, odd)] if odd else [])
+
+
+JV_MULTISAMPLE = Layout(60, name_field(), *(_range(n + 1, 12 + n, 28 + 2 * n) for n in range(16)))
+
+
+@lru_cache(maxsize=256)
+def locked(layout: Layout) -> Layout:
+    """The same declaration with no field that can be set."""
+    entries = (
+        replace(entry, read_only=True) if isinstance(entry, Field) else entry for entry in layout.entries
+    )
+    return Layout(layout.size, entries)

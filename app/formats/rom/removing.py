@@ -1,0 +1,98 @@
+"""Deleting items from an SRX ROM. Its tables have no holes, so later items move down."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.formats.fields import NO_LINK
+from app.formats.item import Item
+from app.formats.record import Record
+from app.formats.rom.adopting import own_place, records_of
+from app.formats.rom.directory import DELETED, KEY_OFFSETS, Type
+from app.formats.rom.draft import Draft, KitListing, Listing, rekeyed
+from app.formats.rom.records import srx_multisample
+from app.formats.rom.rewriting import release
+from app.formats.rom.sample import RomSample
+from app.formats.rom.xv_models import DRUM_TONE, KIT_KEYS_AT
+
+if TYPE_CHECKING:
+    from app.formats.rom.srx import SrxRom
+
+
+def remove(rom: SrxRom, items: Sequence[Item]) -> None:
+    draft = Draft(rom)
+    _unlink_waves(rom, {item.slot for item in items if item.kind.key == "multisample"})
+    gone: dict[tuple[str, Listing], set[int]] = {}
+    for item in items:
+        listing, number = own_place(draft, item, "deleted")
+        gone.setdefault((item.kind.key, listing), set()).add(number)
+    # Kits go before their tones, and samples are unlinked while the multisamples still have their numbers.
+    for kind in ("sample", "multisample", "patch", "kit", "tone"):
+        for listing, numbers in ((key[1], numbers) for key, numbers in gone.items() if key[0] == kind):
+            _drop(draft, kind, listing, numbers)
+    draft.commit()
+
+
+def _drop(draft: Draft, kind: str, listing: Listing, numbers: set[int]) -> None:
+    records = records_of(kind, listing)
+    if kind == "multisample" and _has_fixed_numbers(draft.rom):
+        records[:] = [DELETED if number in numbers else record for number, record in enumerate(records)]
+        return
+    kept = [number for number in range(len(records)) if number not in numbers]
+    records[:] = [records[number] for number in kept]
+    if kind == "sample":
+        _release_audio(draft.rom, numbers)
+        _renumber_samples(draft, kept)
+    elif kind == "multisample":
+        ends = draft.multisamples.row_ends
+        ends[:] = [ends[number] for number in kept]
+    elif kind == "tone" and isinstance(listing, KitListing):
+        _renumber_tones(listing, kept)
+
+
+def _has_fixed_numbers(rom: SrxRom) -> bool:
+    """Whether anything names its multisamples by number: its own patches, or those of a plug-in."""
+    own = (Type.SAMPLE, Type.MULTISAMPLE)
+    return rom.is_nameless or any(entry.is_used and entry.type not in own for entry in rom.entries)
+
+
+def _unlink_waves(rom: SrxRom, slots: Collection[int]) -> None:
+    """Also in tones that are switched off."""
+    for user in (*rom.items("patch"), *rom.items("tone")) if slots else ():
+        record = user.record
+        if keys := [link.key for link in record.layout.links if record.stored(link) in slots]:
+            user.clear_links(keys)
+
+
+def _release_audio(rom: SrxRom, slots: Collection[int]) -> None:
+    others = np.delete(rom.audio_spans(), list(slots), axis=0)
+    for slot in slots:
+        release(rom, RomSample(rom, slot).points.span, others)
+
+
+def _renumber_samples(draft: Draft, kept: list[int]) -> None:
+    moved = {old: new for new, old in enumerate(kept)}
+    records = draft.multisamples.records
+    for slot, data in enumerate(records):
+        record = Record(srx_multisample(len(data)), data)
+        links = record.layout.links
+        records[slot] = record.updated({k.key: moved.get(int(record.stored(k)), NO_LINK) for k in links}).data
+
+
+def _renumber_tones(listing: KitListing, kept: list[int]) -> None:
+    """A key cannot be empty, so those that lose their tone get a silent one."""
+    moved = {old + 1: new + 1 for new, old in enumerate(kept)}
+    played = {number for kit in listing.records for number in KEY_OFFSETS.unpack_from(kit, KIT_KEYS_AT)}
+    if orphaned := played - {0, *moved}:
+        silent = DRUM_TONE.layout.blank.fitted(_neutral()).updated({"name": "Silence"}).data
+        if silent not in listing.tones:
+            listing.tones.append(silent)
+        moved |= dict.fromkeys(orphaned, listing.tones.index(silent) + 1)
+    listing.records[:] = [rekeyed(kit, moved) for kit in listing.records]
+
+
+def _neutral() -> dict[str, float]:
+    return {key: 0 for key in DRUM_TONE.layout.fields if key != "name"}

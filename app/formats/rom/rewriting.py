@@ -1,0 +1,125 @@
+"""Changing the audio of a sample that is in a ROM, without touching what other samples play."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.formats.errors import NoRoomError, Shortfall, WavebankError
+from app.formats.pcm import Pcm
+from app.formats.record import Record
+from app.formats.rom.dpcm import CELL, GROUP, GUARD, SHIFT, Coded
+from app.formats.rom.rom import WaveRom
+from app.formats.rom.space import LONGEST, Space, Spans, footprint, overlapping, unshared
+from app.formats.rom.takes import Steps, Take, placed, to_steps
+
+if TYPE_CHECKING:
+    from app.formats.rom.sample import RomSample
+
+
+def store_values(item: RomSample, pcm: Pcm, cut: int) -> None:
+    """New values under the same points. An end that was the audio's last frame still is."""
+    values, loop = to_steps(pcm), item.sample().loop
+    if not 0 < len(values) < LONGEST:
+        raise WavebankError(f"A ROM's sample has 1 to {LONGEST - 1:,} frames, not {len(values):,}.")
+    record = item.record
+    first = min(max(int(loop.start) - cut, 0), len(values) - 1) if loop else None
+    if loop and not loop.ping_pong:
+        record = record.updated({"loop_mode": 0})  # a ping-pong loop before the start arrives unrolled
+        if first == 0 and values[-1]:  # the decoder starts from zero, so the loop moves on by a frame
+            values, first = np.append(values, values[0]), 1
+    start = _rewrite(item, values, first, item.points.played.start + cut)
+    idle_loop = min(max(record.number("loop_start") - cut, 0), len(values) - 1)
+    item.store(placed(record, start, len(values), idle_loop if first is None else first))
+
+
+def store_take(item: RomSample, take: Take) -> None:
+    start = _rewrite(item, take.values(), take.loop, item.points.span.start)
+    item.store(take.record(item.record, start))
+
+
+def _rewrite(item: RomSample, values: Steps, loop: int | None, near: int) -> int:
+    """Store values in place of its audio, at `near` if they fit there. Returns their address.
+
+    Elsewhere they keep their place in a group, so that values which were decoded encode without loss.
+    """
+    from app.formats.rom.encoder import encode
+
+    rom, old = item.medium, item.points.span
+    others = _others(item)
+    wanted = range(near, near + len(values))
+    in_place = None
+    if wanted.start in old and wanted.stop <= old.stop and not len(overlapping(old, others)):
+        in_place = encode(values, near % GROUP, loop, rom.waves.shared_exponents(wanted))
+    release(rom, old, others)
+    if in_place is None or in_place.strained:
+        item.store(placed(item.record, 0, 1, 0))  # so that it claims none of the space
+        space = rom.free_space()
+        for phase in (near % CELL, GUARD):
+            if (start := space.take_for_audio(len(values), phase)) is not None:
+                rom.waves.write_guarded(start, encode(values, phase % GROUP, loop).coded)
+                return start
+        if in_place is None:
+            raise no_room(space, footprint(len(values), GUARD))
+    rom.waves.write(near, in_place.coded)
+    return near
+
+
+def rebalance(item: RomSample) -> None:
+    """Spread the loop's sum over its deltas. Where their exponents leave room, those stay as they are."""
+    from app.formats.rom.encoder import encode
+
+    waves, points = item.medium.waves, item.points
+    if not points.loop or not waves.drift(points.loop):
+        return
+    sharers = (
+        item.medium.at("sample", int(slot)) for slot in overlapping(points.loop, item.medium.audio_spans())
+    )
+    if any(isinstance(other, type(item)) and other.points.loop != points.loop for other in sharers):
+        _move_to_own_copy(item)
+        points = item.points
+    loop, old = points.loop, waves.read(points.loop)
+    before = -waves.drift(points.lead) if points.lead else waves.drift(range(points.played.start, loop.start))
+    values = before + (old.deltas() >> SHIFT).cumsum(dtype=np.int64)
+    encoded = encode(values, old.phase, 0, old.exponents, before)
+    if encoded.strained:
+        encoded = encode(values, old.phase, 0, waves.shared_exponents(loop), before)
+    waves.write(loop.start, encoded.coded)
+
+
+def _move_to_own_copy(item: RomSample) -> None:
+    rom, span, record = item.medium, item.points.span, item.record
+    space = rom.free_space()
+    start = copy_audio(rom, space, rom.waves.read(span), span.start)
+    release(rom, span, _others(item))
+    item.store(record.updated(shifted(record, start - span.start)))
+
+
+def shifted(record: Record, distance: int) -> dict[str, int]:
+    """The values that move all three of a sample's addresses."""
+    points = {key: record.number(key) for key in ("loop_start", "loop_end")}
+    return {"address": record.number("address") + distance, **points}
+
+
+def copy_audio(rom: WaveRom, space: Space, coded: Coded, origin: int) -> int:
+    """Store deltas that lay at `origin` bit for bit, and return where."""
+    frames, phase = len(coded.mantissas), origin % CELL
+    if (start := space.take_for_audio(frames, phase)) is None:
+        raise no_room(space, footprint(frames, phase))
+    rom.waves.write_guarded(start, coded)
+    return start
+
+
+def release(rom: WaveRom, span: range, others: Spans) -> None:
+    """Blank the audio that no other sample plays."""
+    for part in unshared(span, others):
+        rom.waves.erase(part)
+
+
+def _others(item: RomSample) -> Spans:
+    return np.delete(item.medium.audio_spans(), item.slot, axis=0)
+
+
+def no_room(space: Space, needed: int) -> NoRoomError:
+    return NoRoomError([Shortfall("bytes of audio in one piece", needed, space.widest, is_audio=True)])

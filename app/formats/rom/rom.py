@@ -1,0 +1,177 @@
+"""What all wave ROMs share: audio in blocks, and tables whose records are the items."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from app.formats.errors import WavebankError
+from app.formats.findings import Finding
+from app.formats.image import Extent, Image
+from app.formats.item import Item
+from app.formats.medium import Medium, Room
+from app.formats.record import Layout, Record
+from app.formats.rom.dpcm import AUDIO_START, BLOCK, Waves
+from app.formats.rom.records import ONE_SHOT, REVERSE, SampleForm, locked
+from app.formats.rom.rows import Rows
+from app.formats.rom.space import Space, Spans
+
+if TYPE_CHECKING:
+    from app.formats.rom.models import Model
+
+ADDRESSABLE = 32 * BLOCK  # a file may go on past a board's size, but only with tables
+
+
+class WaveRom(Medium):
+    family = "rom"
+    is_editable = True  # False where its records are not in its own file
+
+    def __init__(self, image: Image, place: range | None = None, prefix: str = "") -> None:
+        """`place` is where it lies in the image, if that holds more than this ROM."""
+        super().__init__(image, prefix)
+        self.place = place or range(image.size)
+        self.base, self.size = self.place.start, len(self.place)
+        self.waves = Waves(image, self.base, self.size)
+
+    @property
+    def tables(self) -> Image:
+        """The bytes that its records lie in."""
+        return self.image
+
+    @property
+    def number(self) -> int:
+        """By which patches name it."""
+        return 0
+
+    @property
+    def label(self) -> str:
+        return self.at("header", 0).name
+
+    @property
+    @abstractmethod
+    def sample_rows(self) -> Rows: ...
+
+    @property
+    @abstractmethod
+    def sample_form(self) -> SampleForm: ...
+
+    @abstractmethod
+    def multisample_layout(self, size: int) -> Layout: ...
+
+    @abstractmethod
+    def model_at(self, kind: str, slot: int) -> Model:
+        """The synthesizer whose form a patch, kit or drum tone has."""
+
+    @abstractmethod
+    def places(self, kind: str) -> Mapping[int, Extent]:
+        """Where the records of a kind lie in `tables`, by slot."""
+
+    @abstractmethod
+    def watched(self, kind: str) -> Sequence[Extent]:
+        """All bytes that say which records of a kind there are, and what they hold."""
+
+    def table_spans(self) -> list[range]:
+        """The addresses that its tables take up."""
+        return []
+
+    def knows_every_table(self) -> bool:
+        """If not, bytes that seem to be unused may be in use."""
+        return False
+
+    def given_name(self, slot: int) -> str:
+        """The name of a multisample that has none stored."""
+        return ""
+
+    def findings(self) -> list[Finding]:
+        """What is wrong or odd about its tables as such."""
+        return []
+
+    def warnings(self) -> list[str]:
+        return [finding.message for finding in self.findings()]
+
+    def slots(self, kind: str) -> Collection[int]:
+        return self.places(kind).keys()
+
+    def users(self, item: Item) -> list[Item]:
+        return list(self.user_index(item.kind.key).get(item.slot, ()))
+
+    def user_index(self, target: str) -> Mapping[int, Sequence[Item]]:
+        """The users of each slot of a kind. An edit of a sample does not outdate it."""
+        kinds = [kind.key for kind in self.kinds if kind.key in _USED_BY.get(target, ())]
+
+        def index() -> dict[int, list[Item]]:
+            found: dict[int, list[Item]] = {}
+            for user in (item for kind in kinds for item in self.items(kind)):
+                for slot in {slot for link, slot in user.links() if link.target == target}:
+                    found.setdefault(slot, []).append(user)
+            return found
+
+        return self.cached(("users", target), [e for kind in kinds for e in self.watched(kind)], index)
+
+    def audio_spans(self) -> Spans:
+        """The addresses that each sample plays, by slot."""
+        form = self.sample_form
+        start, loop, end, mode = self.sample_rows.columns(
+            self.tables, form.start, form.loop, form.end, form.mode
+        )
+        block = start - start % BLOCK
+        loops_early = (mode & (ONE_SHOT | REVERSE) == 0) & (loop < start) & (loop >= block + AUDIO_START)
+        return np.stack([np.where(loops_early, loop, start), np.clip(end + 1, start, block + BLOCK)], axis=1)
+
+    def free_space(self) -> Space:
+        space = Space.between(self.audio_spans(), self.table_spans(), min(self.size, ADDRESSABLE))
+        return space if self.knows_every_table() else space.blank_part(self.waves)
+
+    def room(self) -> list[Room]:
+        blocks = range(0, min(self.size, ADDRESSABLE), BLOCK)
+        total = sum(len(self.waves.area(block)) for block in blocks)
+        return [Room("audio", total - self.free_space().free, total, is_bytes=True)]
+
+
+_USED_BY = {"sample": ("multisample",), "multisample": ("patch", "kit", "tone"), "tone": ("kit",)}
+
+
+class RomItem(Item):
+    """One record of a ROM's tables."""
+
+    medium: WaveRom
+
+    @property
+    @abstractmethod
+    def declaration(self) -> Layout: ...
+
+    @property
+    def layout(self) -> Layout:
+        return self.declaration if self.medium.is_editable else locked(self.declaration)
+
+    @property
+    def extent(self) -> Extent:
+        """Where it lies in the medium's `tables`."""
+        if (extent := self.medium.places(self.kind.key).get(self.slot)) is None:
+            raise WavebankError(f"There is no longer a {self.kind.label.lower()} {self.slot}.")
+        return extent
+
+    def extents(self) -> Sequence[Extent]:
+        return [self.extent] if self.medium.is_editable else []
+
+    @property
+    def data(self) -> bytes:
+        return self.medium.tables.read(*self.extent)
+
+    @property
+    def record(self) -> Record:
+        return Record(self.layout, self.data)
+
+    def store(self, record: Record) -> None:
+        self.require_editable()
+        super().store(record)
+
+    def require_editable(self) -> None:
+        if not self.medium.is_editable:
+            raise WavebankError(
+                f"{self.title} cannot be changed: this ROM's file holds no tables. "
+                "Copy it to an SRX ROM to edit it."
+            )

@@ -1,0 +1,47 @@
+"""A table of records of one size."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.formats.encodings import Int
+from app.formats.image import Extent, Image
+
+
+@dataclass(frozen=True, eq=False)
+class Rows(Mapping[int, Extent]):
+    """Where each record lies in the image, by its number."""
+
+    offset: int = 0
+    count: int = 0
+    stride: int = 1
+
+    def __getitem__(self, number: int) -> Extent:
+        if not 0 <= number < self.count:
+            raise KeyError(number)
+        return Extent(self.offset + number * self.stride, self.stride)
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(range(self.count))
+
+    def __len__(self) -> int:
+        return self.count
+
+    @property
+    def extent(self) -> Extent:
+        return Extent(self.offset, self.count * self.stride)
+
+    def records(self, image: Image) -> list[bytes]:
+        data = image.read(*self.extent)
+        return [data[at : at + self.stride] for at in range(0, len(data), self.stride)]
+
+    def columns(self, image: Image, *numbers: Int) -> list[NDArray[np.int64]]:
+        """Some big-endian numbers of every record."""
+        table = np.frombuffer(image.read(*self.extent), np.uint8).reshape(self.count, self.stride)
+        return [
+            table[:, n.offset : n.offset + n.size] @ 256 ** np.arange(n.size, dtype=np.int64)[::-1]
+            & (1 << (n.width or 8 * n.size)) - 1
+            for n in numbers
+        ]

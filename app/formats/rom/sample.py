@@ -1,0 +1,151 @@
+"""A ROM's sample: its points, its decoded audio, and whether its loop drifts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from app.formats.fields import Number
+from app.formats.findings import Finding, Repair
+from app.formats.item import Kind
+from app.formats.names import note_name
+from app.formats.pcm import Audio, Pcm
+from app.formats.pictures import Marker, Picture, WavePicture
+from app.formats.record import Layout, Record
+from app.formats.rom import laws, rewriting
+from app.formats.rom.dpcm import BITS, FULL_SCALE
+from app.formats.rom.points import Points, is_looped
+from app.formats.rom.records import JV_RATE, REVERSE
+from app.formats.rom.rom import RomItem
+from app.formats.rom.takes import Take
+from app.formats.sample import Loop, Sample
+
+# A held note's offset is heard as a thump at its release. Below this, which takes ten seconds to reach 1 %
+# of full scale, a drift is an oddity, as on the few unbalanced loops that Roland shipped.
+_HARMLESS_STEPS_A_SECOND = FULL_SCALE / 100 / 10
+
+
+class RomSample(RomItem):
+    kind = Kind("sample", "Sample", "Samples", has_audio=True)
+
+    @property
+    def declaration(self) -> Layout:
+        return self.medium.sample_form.layout
+
+    @property
+    def name(self) -> str:
+        return ""
+
+    @property
+    def title(self) -> str:
+        """Samples have no names, so it borrows that of its first multisample."""
+        users = self.medium.user_index("sample").get(self.slot)
+        owner = users[0].name.strip() if users else ""
+        return f"{owner} {note_name(self.record.clamped('root_key'))}" if owner else super().title
+
+    @property
+    def points(self) -> Points:
+        return Points.of(self.record, self.medium.waves)
+
+    def limits(self, field: Number, record: Record) -> tuple[int, int]:
+        start, end = record.number("address"), record.number("loop_end")
+        area = self.medium.waves.area(start + end if field.key == "address" else start)
+        if field.key == "address":
+            return area.start, min(start + end, area.stop - 1)
+        if field.key == "loop_start":
+            return area.start - start, end
+        if field.key == "loop_end":
+            return max(record.number("loop_start"), 0) if is_looped(record) else 0, area.stop - 1 - start
+        return super().limits(field, record)
+
+    def sample(self) -> Sample:
+        record = self.record
+        points = Points.of(record, self.medium.waves)
+        return Sample(
+            self.title,
+            self._audio(points),
+            _rate(record),
+            record.clamped("root_key"),
+            0,
+            points.frames,
+            _loop(points, record.clamped("loop_tune") * laws.CENTS_A_STEP),
+            reverse=bool(record.number("loop_mode") & REVERSE),
+            tune=record.clamped("fine_tune") * laws.CENTS_A_STEP,
+            gain=laws.level_gain(record.number("level")),
+            from_deltas=True,
+            source=self.id,
+        )
+
+    def _audio(self, points: Points) -> Audio:
+        waves = self.medium.waves
+        version = waves.image.version(waves.extents(points.span) if points.span else ())
+        key = (version, waves.base, points if points.lead else points.played)
+        return Audio(key, points.frames, BITS, True, lambda start, stop: points.decode(waves, stop)[start:])
+
+    def detail(self) -> str:
+        return f"{len(self.points.played) / _rate(self.record):.1f} s"
+
+    def pictures(self) -> Sequence[Picture]:
+        looped = is_looped(self.record)
+        markers = [Marker("loop_start", "loop_start", 0, looped), Marker("loop_end", "loop_end", 1, looped)]
+        if not looped:
+            markers.append(Marker("end", "loop_end", 1))
+        return [WavePicture(tuple(markers), ("loop_mode", 0), ("fine_tune", laws.CENTS_A_STEP))]
+
+    def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
+        self.require_editable()
+        rewriting.store_values(self, pcm, cut)
+
+    def store_sample(self, sample: Sample) -> list[str]:
+        self.require_editable()
+        take = Take.of(replace(sample, gain=1))
+        rewriting.store_take(self, take)
+        return take.losses
+
+    def marks(self) -> list[Finding]:
+        record = self.record
+        points = Points.of(record, self.medium.waves)
+        return [*self._misplaced(record, points), *self._drifting(record, points), *super().marks()]
+
+    def _misplaced(self, record: Record, points: Points) -> Iterator[Finding]:
+        last = len(points.played) - 1
+        if not points.played:
+            yield Finding("Its start and end enclose none of the ROM's audio.", True, self.id)
+        elif record.number("loop_end") > last:
+            repair = self._setting(f"End it at frame {last:,}.", loop_end=last)
+            yield Finding("It runs past the end of its block, where its audio stops.", True, self.id, repair)
+        elif is_looped(record) and not points.loop:
+            repair = self._setting("Turn the loop off.", loop_mode=2, loop_start=last)
+            yield Finding("Its loop starts outside its audio.", True, self.id, repair)
+        elif points.lead:
+            yield Finding(f"Its loop begins {len(points.lead):,} frames before its start.", False, self.id)
+
+    def _setting(self, description: str, **values: int) -> Repair | None:
+        repair = Repair(description, lambda: self.store(self.record.updated(values)))
+        return repair if self.medium.is_editable else None
+
+    def _drifting(self, record: Record, points: Points) -> Iterator[Finding]:
+        waves, loop = self.medium.waves, points.loop
+        if not loop:
+            return
+        drift = self.medium.cached(("drift", loop), waves.extents(loop), lambda: waves.drift(loop))
+        if not drift:
+            return
+        speed = abs(drift) * _rate(record) / len(loop)
+        fault = speed > _HARMLESS_STEPS_A_SECOND
+        outcome = (
+            f"reaching full scale after {FULL_SCALE / speed:,.1f} s" if fault else "too slowly to be heard"
+        )
+        message = f"Its loop sums to {drift:+,}, not zero: on hardware a held note drifts, {outcome}."
+        repair = Repair("Rebalance the loop's deltas to sum to zero.", lambda: rewriting.rebalance(self))
+        yield Finding(message, fault, self.id, repair if self.medium.is_editable else None)
+
+
+def _rate(record: Record) -> int:
+    return ((record.number("rate") and record.clamped("rate")) or JV_RATE) if "rate" in record else JV_RATE
+
+
+def _loop(points: Points, tune: float) -> Loop | None:
+    if points.lead:
+        return Loop(0, points.frames, tune=tune)
+    if points.loop:
+        return Loop(points.loop.start - points.played.start, points.frames, points.ping_pong, tune)
+    return None
