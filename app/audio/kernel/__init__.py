@@ -1,0 +1,1 @@
+"""The compiled part of the engine: a table of voices in, stereo frames out."""

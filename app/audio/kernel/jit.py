@@ -1,0 +1,43 @@
+"""How the kernel's functions are compiled, and how the result is kept between runs."""
+
+import contextlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# The kernel allocates nothing, so it needs no reference counts (`_nrt`), whose atomic updates are slow.
+_OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False}
+
+
+def compiled(function: F) -> F:
+    """For a function that only the kernel calls. Without wrappers for Python it compiles sooner."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def entry(function: F) -> F:
+    """For a function that Python calls. It is cached on disk wherever numba finds a folder to write to."""
+    dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    with contextlib.suppress(RuntimeError):
+        dispatcher.enable_caching()
+    return cast(F, dispatcher)
+
+
+def source_stamp() -> int:
+    """When the kernel last changed. numba itself watches only the file of the function that it caches."""
+    return max((path.stat().st_mtime_ns for path in Path(__file__).parent.glob("*.py")), default=0)
+
+
+def _floats_at(context: Any, address: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], target.get_value_type(signature.return_type))
+
+    return numba.types.CPointer(numba.float32)(address), generate
+
+
+# The float32 array at an address: a record cannot hold an array in any other way.
+floats_at: Callable[[int], Any] = intrinsic(_floats_at)

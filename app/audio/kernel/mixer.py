@@ -1,0 +1,109 @@
+"""The kernel's entry: each voice is read into a lane, and then all lanes are filtered and mixed at once."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from app.audio.kernel import control, limiter, tape
+from app.audio.kernel.jit import compiled, entry, source_stamp
+from app.audio.kernel.records import BLOCK, FADING, FREE, Record, Table
+from app.formats.pcm import Floats
+
+_VECTOR = 16  # lanes are filled up to a multiple of this, so that none is left to scalar code
+_HUM = np.float32(1e-18)  # keeps a silent filter away from denormal numbers, which are slow
+_LOUDEST = 1e4  # where a filter's state saturates
+
+
+def _build(stamp: int) -> Callable[[Table, Table, Table, Floats], int]:
+    """What a function closes over is part of its key in numba's cache."""
+
+    @entry
+    def mix(voices: Table, scratch: Table, masters: Table, out: Floats) -> int:
+        lanes, master = scratch[0], masters[0]
+        for first in range(0, len(out), BLOCK):
+            count = min(BLOCK, len(out) - first)
+            used = _fill_lanes(voices, lanes, count, master.rate)
+            _filter_and_sum(lanes, used, out, first, count)
+            _keep_states(voices, lanes, used)
+        limiter.limit(master, out)
+        return stamp
+
+    return mix
+
+
+@compiled
+def _fill_lanes(voices: Table, lanes: Record, count: int, rate: float) -> int:
+    used, seconds = np.int64(0), count / rate
+    for slot in range(len(voices)):
+        voice = voices[slot]
+        if voice.state == FREE:
+            continue
+        if voice.state == FADING and not (voice.begun and voice.fade):
+            voice.state = FREE
+        elif voice.age < -seconds / 2:
+            voice.age += seconds
+        else:
+            lanes.slots[used] = slot
+            _fill_lane(voice, lanes, used, count, rate)
+            used += 1
+    for lane in range(used, _padded(used)):
+        lanes.left[lane] = lanes.left_slope[lane] = lanes.right[lane] = lanes.right_slope[lane] = 0
+        lanes.frequency[lane] = lanes.frequency_slope[lane] = lanes.low[lane] = lanes.band[lane] = 0
+    return used
+
+
+@compiled
+def _fill_lane(voice: Record, lanes: Record, lane: int, count: int, rate: float) -> None:
+    """Gains and cutoff slide from where the last block left them."""
+    if not voice.begun:
+        control.update(voice, 0.0, rate)
+    filter = voice.coefficients
+    left, right, frequency = voice.gains[0], voice.gains[1], filter.frequency
+    control.update(voice, count / rate, rate)
+    if filter.frequency < frequency and frequency * (frequency + 2 * filter.damping) > 4:
+        frequency = filter.frequency  # the old cutoff would be unstable with the new damping
+    share = np.float32(1 / count)
+    lanes.left[lane], lanes.left_slope[lane] = left, (voice.gains[0] - left) * share
+    lanes.right[lane], lanes.right_slope[lane] = right, (voice.gains[1] - right) * share
+    lanes.frequency[lane], lanes.frequency_slope[lane] = frequency, (filter.frequency - frequency) * share
+    lanes.damping[lane], lanes.low[lane], lanes.band[lane] = filter.damping, voice.low, voice.band
+    lanes.dry_mix[lane], lanes.low_mix[lane] = filter.dry, filter.low
+    lanes.band_mix[lane], lanes.high_mix[lane] = filter.band, filter.high
+    if not tape.read(voice, lanes.input, lane, count):
+        voice.state = FADING
+
+
+@compiled
+def _filter_and_sum(lanes: Record, used: int, out: Floats, first: int, count: int) -> None:
+    """A filter must go frame by frame, so the inner loop runs across voices, where it can be vectorised."""
+    for frame in range(count):
+        left = right = np.float32(0)
+        along, inputs = np.float32(frame), lanes.input[frame]
+        for lane in range(_padded(used)):
+            frequency = lanes.frequency[lane] + lanes.frequency_slope[lane] * along
+            dry = inputs[lane] + _HUM
+            low = lanes.low[lane] + frequency * lanes.band[lane]
+            high = dry - low - lanes.damping[lane] * lanes.band[lane]
+            band = lanes.band[lane] + frequency * high
+            lanes.low[lane], lanes.band[lane] = low, band
+            value = dry * lanes.dry_mix[lane] + low * lanes.low_mix[lane]
+            value += band * lanes.band_mix[lane] + high * lanes.high_mix[lane]
+            left += value * (lanes.left[lane] + lanes.left_slope[lane] * along)
+            right += value * (lanes.right[lane] + lanes.right_slope[lane] * along)
+        out[first + frame, 0], out[first + frame, 1] = left, right
+
+
+@compiled
+def _keep_states(voices: Table, lanes: Record, used: int) -> None:
+    for lane in range(used):
+        voice = voices[lanes.slots[lane]]
+        voice.low = min(max(lanes.low[lane], -_LOUDEST), _LOUDEST)
+        voice.band = min(max(lanes.band[lane], -_LOUDEST), _LOUDEST)
+
+
+@compiled
+def _padded(used: int) -> int:
+    return (used + _VECTOR - 1) // _VECTOR * _VECTOR
+
+
+mix = _build(source_stamp())
