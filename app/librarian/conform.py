@@ -149,7 +149,9 @@ class Conformer:
 
     def samples(self, halves: Halves) -> Halves:
         """One for each that is given, or one for both if they are mixed down."""
-        recordings = tuple(replace(half, name="", source="", root_key=0, tune=0, gain=1) for half in halves)
+        recordings = tuple(
+            replace(half, name="", source="", damage="", root_key=0, tune=0, gain=1) for half in halves
+        )
         if recordings not in self._converted:
             self._converted[recordings] = self._convert(recordings, halves[0].name)
         return tuple(
@@ -168,7 +170,7 @@ class Conformer:
     def frames(self, halves: Halves) -> int:
         """About how many it would store."""
         kept = halves[:1] if self._mono else halves
-        return sum(half.audio.frames * self._rate_for(half.rate) // half.rate for half in kept)
+        return sum(half.audio.length * self._rate_for(half.rate) // half.rate for half in kept)
 
     def notes(self) -> list[str]:
         notes = [f"{_some(names)} {change}." for change, names in self._changes.items()]
@@ -195,6 +197,8 @@ class Conformer:
 
     def _playable(self, sample: Sample) -> Sample:
         """With reverse and ping-pong written out where the two machines do not agree on them."""
+        frames = min(sample.audio.length + _GUARD, sample.audio.frames)
+        sample = replace(sample, audio=replace(sample.audio, frames=frames, spare=0))
         if sample.from_deltas or not self._form.ping_pong or (sample.reverse and sample.loop):
             sample = replace(forward(sample), from_deltas=False)
         return _with_emphasis(sample, self._form.emphasised) if self._as_stored else sample

@@ -1,0 +1,94 @@
+"""FLAC files, with the root key and loop kept both as a WAV's chunks and as tags."""
+
+import io
+import re
+import struct
+from dataclasses import replace
+from pathlib import Path
+
+from app.formats.exchange.marks import Marks
+from app.formats.exchange.recording import Recording
+from app.formats.exchange.wav import framing, riff_marks
+from app.formats.sample import Loop, Sample
+
+_STREAM_INFO, _APPLICATION, _TAGS = 0, 2, 4
+_LAST = 0x80
+_MOST_BLOCKS = 10_000
+_TAG = re.compile(rb"(LOOP_?(?:START|LENGTH|END)|ROOTKEY)=(\d{1,10})", re.IGNORECASE)
+
+
+def write_flac(path: Path, recording: Recording) -> None:
+    encoded = _encode(recording)
+    found, audio_at = _blocks(encoded)
+    # One chunk a block, as `flac --keep-foreign-metadata` stores and restores them.
+    blocks = [
+        (_STREAM_INFO, bytes(dict(found)[_STREAM_INFO])),
+        (_TAGS, _tags(recording.sample)),
+        *((_APPLICATION, b"riff" + part) for part in framing(recording)),
+    ]
+    with path.open("wb") as file:
+        file.write(b"fLaC")
+        for index, (kind, body) in enumerate(blocks, 1):
+            file.write(bytes([kind | _LAST * (index == len(blocks))]) + len(body).to_bytes(3, "big") + body)
+        file.write(encoded[audio_at:])
+
+
+def flac_marks(data: bytes) -> Marks:
+    found, _ = _blocks(memoryview(data))
+    foreign = {
+        bytes(body[4:8]): body[12:]
+        for kind, body in found
+        if kind == _APPLICATION and bytes(body[:4]) == b"riff"
+    }
+    marks = riff_marks(foreign)
+    tags = _numeric_tags(dict(found).get(_TAGS, memoryview(b"")))
+    if marks.pitch is None and 0 < tags.get("ROOTKEY", 0) < 128:
+        marks = replace(marks, pitch=tags["ROOTKEY"])
+    if marks.loop is None and (start := tags.get("LOOPSTART")) is not None:
+        end = start + tags["LOOPLENGTH"] if "LOOPLENGTH" in tags else tags.get("LOOPEND", 1 << 32)
+        marks = replace(marks, loop=Loop(start, end))
+    return marks
+
+
+def _encode(recording: Recording) -> memoryview:
+    import soundfile
+
+    buffer, subtype = io.BytesIO(), f"PCM_{8 * recording.width}"
+    with soundfile.SoundFile(
+        buffer, "w", recording.sample.rate, len(recording.halves), subtype, format="FLAC"
+    ) as encoder:
+        for piece in recording.pieces():
+            encoder.write(piece)
+    return buffer.getbuffer()
+
+
+def _blocks(data: memoryview) -> tuple[list[tuple[int, memoryview]], int]:
+    """The metadata blocks with their types, and where the audio begins."""
+    found: list[tuple[int, memoryview]] = []
+    at, kind = 4, 0
+    while not kind & _LAST and at + 4 <= len(data) and len(found) < _MOST_BLOCKS:
+        kind, size = data[at], int.from_bytes(data[at + 1 : at + 4], "big")
+        found.append((kind & ~_LAST, data[at + 4 : at + 4 + size]))
+        at += 4 + size
+    return found, at
+
+
+def _tags(sample: Sample) -> bytes:
+    tags = [f"TITLE={sample.name}", f"ROOTKEY={sample.root_key}"]
+    if loop := sample.loop:
+        tags += [f"LOOPSTART={int(loop.start)}", f"LOOPLENGTH={loop.end - int(loop.start)}"]
+    return _counted("Wavebank") + struct.pack("<I", len(tags)) + b"".join(map(_counted, tags))
+
+
+def _counted(text: str) -> bytes:
+    data = text.encode(errors="replace")
+    return struct.pack("<I", len(data)) + data
+
+
+def _numeric_tags(body: memoryview) -> dict[str, int]:
+    tags, at = {}, 8 + int.from_bytes(body[:4], "little")
+    while length := int.from_bytes(body[at : at + 4], "little"):
+        if match := _TAG.fullmatch(body[at + 4 : at + 4 + length]):
+            tags[bytes(match[1]).decode().upper().replace("_", "")] = int(bytes(match[2]))
+        at += 4 + length
+    return tags

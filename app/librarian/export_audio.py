@@ -1,0 +1,94 @@
+"""Planning an export of samples as WAV or FLAC files."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from app.formats.errors import WavebankError
+from app.formats.exchange.flac import write_flac
+from app.formats.exchange.recording import Recording
+from app.formats.exchange.wav import write_wav
+from app.formats.item import Item
+from app.formats.sample import Sample, unrolled
+from app.librarian.export_selection import Selection
+from app.librarian.export_writing import Output, Plan
+from app.librarian.filenames import Namer, Place
+
+
+@dataclass(frozen=True)
+class Options:
+    format: str = "wav"
+    as_stored: bool = False
+    mono: bool = False
+
+
+def plan_audio(plan: Plan, selection: Selection, options: Options, namer: Namer) -> None:
+    joined: set[Item] = set()
+    silent = []
+    for item in _audio_items(selection):
+        if item in joined:
+            continue
+        try:
+            halves = _halves(item, options.mono)
+        except WavebankError as error:
+            plan.warnings.append(f"{item.title} was left out. {error}")
+            continue
+        if not halves:
+            silent.append(item.title)
+            continue
+        joined.update(halves)
+        samples = [_audible(half, options) for half in halves.values()]
+        plan.warnings += damage(halves.values())
+        is_plain = (len(samples) == 2 or not samples[0].side) and samples[0].name.strip()
+        place = namer.claim(
+            selection.folder, samples[0].name if is_plain else item.title, f".{options.format}"
+        )
+        plan.outputs.append(audio_output(place, samples, options))
+    plan.warnings += without_sound(silent)
+
+
+def audio_output(place: Place, halves: Sequence[Sample], options: Options) -> Output:
+    recording = Recording(tuple(halves), options.as_stored)
+    write = partial(write_flac if options.format == "flac" else write_wav, recording=recording)
+    return Output(place, tuple(half.source for half in halves), recording.size, write)
+
+
+def damage(samples: Iterable[Sample]) -> list[str]:
+    return [f"{sample.name or sample.source}: {sample.damage}" for sample in samples if sample.damage]
+
+
+def without_sound(titles: Sequence[str]) -> list[str]:
+    if not titles:
+        return []
+    more = f" and {len(titles) - 3:,} more" if len(titles) > 3 else ""
+    return [f"Left out for having no audio on this image: {', '.join(titles[:3])}{more}."]
+
+
+def _audio_items(selection: Selection) -> list[Item]:
+    """Those picked or used. The search ends at them, so that a sub-tone does not bring its parent."""
+    if selection.is_whole:
+        return [item for item in selection.items if item.kind.has_audio]
+    found: dict[Item, None] = {}
+    waiting = list(selection.items)[::-1]
+    while waiting:
+        if (item := waiting.pop()) not in found:
+            found[item] = None
+            waiting += [] if item.kind.has_audio else item.uses()[::-1]
+    return [item for item in found if item.kind.has_audio]
+
+
+def _halves(item: Item, mono: bool) -> dict[Item, Sample]:
+    """Its sample, with its partner's if they can share a file; left first."""
+    sample = item.sample()
+    if not sample or not sample.audio.length:
+        return {}
+    partner = None if mono or not sample.side else item.partner()
+    other = partner.sample() if partner else None
+    if not partner or not other or other.rate != sample.rate:
+        return {item: sample}
+    return {item: sample, partner: other} if sample.side == "L" else {partner: other, item: sample}
+
+
+def _audible(sample: Sample, options: Options) -> Sample:
+    """No other player knows a ROM's way back through a ping-pong loop."""
+    return unrolled(sample) if sample.from_deltas and not options.as_stored else sample

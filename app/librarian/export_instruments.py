@@ -1,0 +1,129 @@
+"""Planning an export of whole instruments, as SFZ files with their WAVs or as SF2 banks."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from app.formats.exchange.plain import plain_zones
+from app.formats.exchange.sf2 import Bank
+from app.formats.exchange.sfz_writer import Region, path_text, regions, sfz_text
+from app.formats.instrument import FilterMode, Instrument, Waveform, Zone
+from app.formats.item import Item
+from app.formats.progress import Progress
+from app.librarian.export_audio import Options, audio_output, damage
+from app.librarian.export_selection import Selection
+from app.librarian.export_tree import Leaf, leaves
+from app.librarian.export_writing import Output, Plan
+from app.librarian.filenames import Namer, Place, file_name
+
+_Lacks = dict[str, Callable[[Zone], object]]
+
+_BOTH_LACK: _Lacks = {
+    "has no release loop, so the sustain loop goes on": lambda zone: zone.sample.release_loop,
+    "has no LFO that bends once, so it is left out": lambda zone: any(
+        lfo.waveform in (Waveform.BEND_UP, Waveform.BEND_DOWN) and (lfo.pitch or lfo.cutoff or lfo.level)
+        for lfo in zone.lfos
+    ),
+}
+_SF2_LACKS: _Lacks = {
+    "has only a low-pass filter, so other filters are left out": lambda zone: (
+        zone.filter and zone.filter.mode is not FilterMode.LOW_PASS
+    ),
+    "has one envelope for filter and pitch, and the filter got it": lambda zone: (
+        zone.pitch and zone.pitch.cents and zone.filter and zone.filter.sweep and zone.filter.sweep.cents
+    ),
+    "has no MIDI channels, so all parts sound together": lambda zone: zone.channel,
+}
+
+
+def plan_instruments(
+    plan: Plan, selection: Selection, options: Options, namer: Namer, progress: Progress
+) -> None:
+    found = [_plain(leaf, options) for leaf in leaves(selection, plan.warnings, progress)]
+    instruments = [leaf.instrument for leaf in found]
+    plan.warnings += damage(zone.sample for instrument in instruments for zone in instrument.zones)
+    plan.warnings += [f"{each.name}: {omission}" for each in instruments for omission in each.omissions]
+    plan.warnings += _losses(instruments, options.format)
+    planner = _plan_sfz if options.format == "sfz" else _plan_sf2
+    for output in planner(found, selection, options, namer, plan.warnings.append):
+        progress(0, 1)
+        plan.outputs.append(output)
+
+
+def _plain(leaf: Leaf, options: Options) -> Leaf:
+    zones = tuple(plain_zones(leaf.instrument.zones, options.as_stored))
+    return replace(leaf, instrument=replace(leaf.instrument, zones=zones))
+
+
+def _losses(instruments: Sequence[Instrument], format: str) -> Iterator[str]:
+    for lack, applies in (_BOTH_LACK | (_SF2_LACKS if format == "sf2" else {})).items():
+        if names := [each.name for each in instruments if any(map(applies, each.zones))]:
+            more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
+            yield f"{format.upper()} {lack}: {names[0]}{more}."
+
+
+def _ids(found: Sequence[Leaf]) -> tuple[str, ...]:
+    return tuple(item.id for leaf in found for item in leaf.items)
+
+
+def _plan_sfz(
+    found: Sequence[Leaf], selection: Selection, options: Options, namer: Namer, warn: Callable[[str], None]
+) -> Iterator[Output]:
+    top = selection.folder
+    sample_folder = namer.claim(top, "Samples")
+    folders: dict[Item, Place] = {}
+    wavs: dict[Hashable, Output] = {}
+
+    def wav_of(region: Region) -> str:
+        key = tuple((half.audio.key, half.audio.length, half.rate) for half in region.halves)
+        if key not in wavs:
+            sample = region.halves[0]
+            name = f"{sample.name} {sample.side}" if sample.side and len(key) == 1 else sample.name
+            place = namer.claim(sample_folder, path_text(file_name(name.strip() or sample.source)), ".wav")
+            wavs[key] = audio_output(place, region.halves, options)
+        return "/".join(wavs[key].place[len(top) :])
+
+    for leaf in found:
+        folder = top
+        for ancestor in leaf.ancestors:
+            folder = folders[ancestor] = folders.get(ancestor) or namer.claim(folder, ancestor.title)
+        up = "../" * len(leaf.ancestors)
+        placed = [(region, up + wav_of(region)) for region in regions(leaf.instrument.zones, options.mono)]
+        text = sfz_text(leaf.instrument.name, placed).encode()
+        place = namer.claim(folder, leaf.instrument.name, ".sfz")
+        yield Output(place, _ids([leaf]), len(text), partial(Path.write_bytes, data=text))
+    yield from wavs.values()
+
+
+def _plan_sf2(
+    found: Sequence[Leaf], selection: Selection, options: Options, namer: Namer, warn: Callable[[str], None]
+) -> Iterator[Output]:
+    """A bank for each volume or picked item; of a whole image, one more for all that is in no volume."""
+    groups: dict[Item | None, list[Leaf]] = {}
+    is_whole = selection.is_whole
+    for leaf in found:
+        root = (*leaf.ancestors, *leaf.items)[0]
+        is_volume = bool(leaf.ancestors) and not root.kind.is_instrument
+        groups.setdefault(root if is_volume or not is_whole else None, []).append(leaf)
+    for owner, members in groups.items():
+        is_leaf = owner == members[0].items[0]
+        name = members[0].instrument.name if is_leaf else owner.title if owner else selection.title
+        for bank, held in _banks(name, members, options, warn):
+            write = partial(bank.write, warn=warn)
+            yield Output(namer.claim(selection.folder, name, ".sf2"), _ids(held), 2 * bank.frames, write)
+
+
+def _banks(
+    name: str, members: Sequence[Leaf], options: Options, warn: Callable[[str], None]
+) -> list[tuple[Bank, list[Leaf]]]:
+    """As many as the format's limits make necessary."""
+    banks: list[tuple[Bank, list[Leaf]]] = []
+    for leaf in members:
+        if banks and banks[-1][0].add(leaf.instrument):
+            banks[-1][1].append(leaf)
+        elif (bank := Bank(name, options.as_stored)).add(leaf.instrument):
+            banks.append((bank, [leaf]))
+        else:
+            warn(f"{leaf.instrument.name} was left out: it is too large for SF2. Export it as SFZ.")
+    return banks

@@ -1,0 +1,58 @@
+"""What was picked for an export, sorted by medium, each with the folder that it gets."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from app.formats.item import Item
+from app.formats.medium import Medium
+from app.librarian.filenames import Namer, Place
+
+
+@dataclass
+class Selection:
+    medium: Medium
+    items: dict[Item, None]  # in the order picked
+    title: str
+    folder: Place = ()
+
+    @property
+    def is_whole(self) -> bool:
+        kinds = (kind.key for kind in self.medium.kinds if not kind.is_settings)
+        return len(self.items) == sum(len(self.medium.slots(kind)) for kind in kinds)
+
+
+def selections(items: Iterable[Item], namer: Namer) -> list[Selection]:
+    """An area or a ROM stands for all that is in it. Where there are several media, each has a folder."""
+    found: dict[tuple[object, str], Selection] = {}
+    for item, holder in _opened(items, None):
+        key = (item.medium.image, item.medium.prefix)
+        if key not in found:
+            found[key] = Selection(item.medium, {}, holder.title if holder else _title(item.medium))
+        found[key].items[item] = None
+    sounding = [each for each in found.values() if any(kind.has_audio for kind in each.medium.kinds)]
+    if len(sounding) > 1:
+        for selection in sounding:
+            selection.folder = namer.claim((), selection.title)
+    return sounding
+
+
+def _opened(items: Iterable[Item], holder: Item | None) -> Iterator[tuple[Item, Item | None]]:
+    for item in items:
+        if item.kind.is_settings:
+            continue
+        if inner := item.contents():
+            yield from _opened(inner.items(), item)
+        elif any(kind.has_audio for kind in item.medium.kinds):
+            yield item, holder
+        else:  # a group of areas
+            yield from _opened(item.uses(), holder)
+
+
+def _title(medium: Medium) -> str:
+    """An image is known by its file, and a medium inside one by its label."""
+    container = medium.image.container
+    while inner := getattr(container, "inner", None):
+        container = inner
+    path: Path | None = None if medium.prefix else getattr(container, "path", None)
+    return path.stem if path else medium.label or medium.description

@@ -1,0 +1,76 @@
+"""Which of the picked items become instruments, and where each stands in the tree."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from app.formats.errors import WavebankError
+from app.formats.instrument import Instrument
+from app.formats.item import Item, reach
+from app.formats.progress import Progress
+from app.librarian.export_audio import without_sound
+from app.librarian.export_selection import Selection
+
+
+@dataclass(frozen=True)
+class Leaf:
+    items: tuple[Item, ...]  # one, or the halves of a stereo pair
+    instrument: Instrument
+    ancestors: tuple[Item, ...]  # from the top down
+
+
+def leaves(selection: Selection, warnings: list[str], progress: Progress) -> list[Leaf]:
+    """Each picked instrument, and those inside a volume. What two parents share stands under the first.
+
+    A partial or a sample is one when it is picked; of a whole image, when it sounds in nothing else.
+    """
+    found: list[Leaf] = []
+    sounding: set[str] = set()
+    silent: list[str] = []
+    is_whole = selection.is_whole
+    for item, ancestors in _placed(selection):
+        progress(0, 1)
+        if not item.kind.is_instrument and item.id in sounding and (is_whole or _is_taken(item, found)):
+            continue
+        try:
+            instrument = item.instrument()
+        except WavebankError as error:
+            warnings.append(f"{item.title} was left out. {error}")
+            continue
+        if not instrument or not any(zone.sample.audio.length for zone in instrument.zones):
+            silent.append(item.title)
+            continue
+        sounding.update(source for zone in instrument.zones for source in (zone.source, zone.sample.source))
+        partner = item.partner() if item.kind.has_audio and not item.kind.is_instrument else None
+        name = instrument.name.strip() if partner else ""
+        items = (item, partner) if partner else (item,)
+        found.append(Leaf(items, replace(instrument, name=name or item.title, source=item.id), ancestors))
+    warnings += without_sound(silent)
+    return found
+
+
+def _is_taken(item: Item, found: list[Leaf]) -> bool:
+    return (partner := item.partner()) is not None and any(leaf.items[0] == partner for leaf in found)
+
+
+def _placed(selection: Selection) -> Iterator[tuple[Item, tuple[Item, ...]]]:
+    """The instruments in the order of the tree, then the lesser items from the top down."""
+    kinds = selection.medium.kinds
+    ranks = {kind.key: rank for rank, kind in enumerate(kinds)}
+    top = min((ranks[kind.key] for kind in kinds if kind.is_instrument), default=0)
+    picked = sorted(selection.items, key=lambda item: ranks[item.kind.key])
+    holders = [item for item in picked if ranks[item.kind.key] < top]
+    wanted = {*picked, *(item for item in reach(holders) if item.kind.is_instrument)}
+    seen: set[Item] = set()
+
+    def descend(item: Item, ancestors: tuple[Item, ...]) -> Iterator[tuple[Item, tuple[Item, ...]]]:
+        seen.add(item)
+        if item.kind.is_instrument:
+            yield item, ancestors
+        for used in item.uses():
+            if used.kind.is_instrument and used.kind != item.kind and used in wanted and used not in seen:
+                yield from descend(used, (*ancestors, item))
+
+    for item in picked:
+        if item not in seen and (item.kind.is_instrument or ranks[item.kind.key] < top):
+            yield from descend(item, ())
+    yield from ((item, ()) for item in picked if item not in seen)
