@@ -15,7 +15,7 @@ from app.system import portaudio_advice
 BLOCK_SECONDS = 0.004
 LATENCY = 0.016  # seconds of sound that the device holds
 
-_STALLED = 1.5  # seconds without a call for sound
+_STALLED = 3  # seconds without a call for sound; an idle sound server can take two to wake
 _USUAL_RATES = (48_000, 44_100)
 
 Render = Callable[[Floats], None]
