@@ -1,0 +1,1 @@
+"""The right-hand side of the window, and the transport under it."""

@@ -1,0 +1,115 @@
+"""Copying a group of parameters from one item, and pasting it into others."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
+
+from app.formats.encodings import Value
+from app.formats.fields import ADVANCED, Link
+from app.formats.item import Item
+from app.formats.medium import Medium
+from app.ui import theme
+from app.ui.widgets.form import GroupBox
+from app.ui.widgets.subject import Subject
+
+
+@dataclass(frozen=True)
+class _Copied:
+    group: str
+    values: dict[str, Value]
+    source: str
+    medium: Medium
+
+
+class GroupClipboard(QObject):
+    def __init__(self, parent: QWidget, subject: Subject, commit: Callable[[], None]) -> None:
+        super().__init__(parent)
+        self._subject, self._commit = subject, commit
+        self._copied: _Copied | None = None
+        self._groups = QMenu(parent)
+        self._groups.aboutToShow.connect(self._list_groups)
+        self.copy_menu = QAction("Copy &Parameters", self)
+        self.copy_menu.setMenu(self._groups)
+        self.copy_here = QAction("The Group with the Focus", self, shortcut=QKeySequence("Ctrl+Shift+C"))
+        self.copy_here.triggered.connect(self._copy_focused)
+        self.paste_action = QAction(self, shortcut=QKeySequence("Ctrl+Shift+V"))
+        self.paste_action.triggered.connect(self.paste)
+        self.actions = [self.copy_menu, self.paste_action]
+        parent.addAction(self.copy_here)
+
+    def refresh(self) -> None:
+        items, copied = self._subject.items, self._copied
+        self.copy_menu.setEnabled(len(items) == 1)
+        self.copy_here.setEnabled(len(items) == 1)
+        self.paste_action.setEnabled(bool(items and self._fitting(items[0])))
+        what = theme.plain_caption(f"{copied.group} from “{copied.source}”") if copied else "Parameters"
+        self.paste_action.setText(f"Paste {what}")
+
+    def can_copy(self, group: str) -> bool:
+        fields = self._subject.item.layout.fields.values()
+        return group != ADVANCED and any(
+            f.group == group and f.key != "name" and not f.read_only for f in fields
+        )
+
+    def fill_menu(self, group: str, menu: QMenu) -> None:
+        copy = menu.addAction(
+            theme.icon("copy"), theme.plain_caption(f"Copy {group}"), partial(self.copy, group)
+        )
+        copy.setEnabled(self.copy_menu.isEnabled())
+        menu.addAction(self.paste_action)
+
+    def copy(self, group: str) -> None:
+        from app.librarian.editing import copy_group
+
+        self._commit()
+        item = self._subject.item
+        self._copied = _Copied(group, copy_group(item, group), item.title, item.medium)
+        self.refresh()
+
+    def paste(self) -> None:
+        from app.librarian.editing import paste_group
+
+        self._commit()
+        if self._copied:
+            self._subject.change(
+                f"Paste {self._copied.group}", lambda item: paste_group([item], self._fitting(item))
+            )
+
+    def _fitting(self, item: Item) -> dict[str, Value]:
+        """The copied values that it has a field for. A slot number means nothing on another medium."""
+        if not (copied := self._copied):
+            return {}
+        fields, at_home = item.layout.fields, _same(item.medium, copied.medium)
+        return {
+            key: value
+            for key, value in copied.values.items()
+            if key in fields
+            and fields[key].group == copied.group
+            and (at_home or not isinstance(fields[key], Link))
+        }
+
+    def _list_groups(self) -> None:
+        self._groups.clear()
+        for group in dict.fromkeys(field.group for field in self._subject.item.layout.fields.values()):
+            if self.can_copy(group):
+                self._groups.addAction(theme.plain_caption(group), partial(self.copy, group))
+        self._groups.addSeparator()
+        self._groups.addAction(self.copy_here)
+
+    def _copy_focused(self) -> None:
+        widget = QApplication.focusWidget()
+        while widget and not isinstance(widget, GroupBox):
+            widget = widget.parentWidget()
+        if isinstance(widget, GroupBox) and self.can_copy(widget.group):
+            self.copy(widget.group)
+            self._subject.notice.emit(f"Copied {widget.group}.")
+        else:
+            self._subject.notice.emit("Click in a group of parameters first.")
+
+
+def _same(one: Medium, other: Medium) -> bool:
+    return one.image is other.image and one.prefix == other.prefix

@@ -1,0 +1,180 @@
+"""The right-hand side of the window: the header, and the page that suits what is selected."""
+
+from collections.abc import Hashable, Sequence
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QApplication, QStackedWidget, QVBoxLayout, QWidget
+
+from app.formats.fields import Field, Link
+from app.formats.item import Item
+from app.formats.pictures import Mixer, Picture
+from app.ui.pages.audition import Audition
+from app.ui.pages.clipboard import GroupClipboard
+from app.ui.pages.header import Header
+from app.ui.pages.page import Page
+from app.ui.pages.parts import Parts
+from app.ui.pages.sample_tools import SampleTools
+from app.ui.pages.sections import Body, Section, plan
+from app.ui.session import Session
+from app.ui.widgets.contents import Contents
+from app.ui.widgets.editors import Editor
+from app.ui.widgets.labels import Notice
+from app.ui.widgets.medium_view import MediumView
+from app.ui.widgets.subject import Subject
+
+_SETTLING = 250  # milliseconds after the last step of a drag
+
+
+class PageHost(QWidget):
+    navigate = Signal(object)  # to this Item
+
+    def __init__(self, audition: Audition) -> None:
+        super().__init__()
+        self._audition = audition
+        self._session: Session | None = None
+        self._items: list[Item] = []
+        self._pages: dict[Hashable, Page] = {}
+        self.subject = Subject(self)  # of the page on show; the others wait unseen
+        self.header, self.stack = Header(), QStackedWidget()
+        self.overview, self.assortment = MediumView(), Contents()
+        self.notice = Notice(self)
+        self.subject.notice.connect(self.notice.tell)
+        self.tools = SampleTools(self, self.subject, audition, self.commit)
+        self.clipboard = GroupClipboard(self, self.subject, self.commit)
+        self._settling = QTimer(self, singleShot=True, interval=_SETTLING)
+        self._settling.timeout.connect(self._settle)
+        for widget in (self.header, self.overview, self.assortment):
+            widget.navigate.connect(self.navigate)
+        self.stack.addWidget(self.overview)
+        self.stack.addWidget(self.assortment)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(12, 6, 12, 4)
+        column.addWidget(self.header)
+        column.addWidget(self.stack, 1)
+        self.clear()
+
+    def show_items(self, session: Session, items: Sequence[Item]) -> None:
+        """One item has its page, several a table and a mixed form, and none the medium's overview."""
+        self._select(session, list(items))
+        self._show_body()
+        self._show_header()
+
+    def clear(self) -> None:
+        self._select(None, [])
+        self._bind([])
+        self.overview.show_medium(None)
+        self.assortment.show_items([])
+
+    def commit(self) -> None:
+        """Store a value that was typed but not confirmed, and let the reading of audio end."""
+        page = self.stack.currentWidget()
+        for widget in page.findChildren(QWidget) if page else ():
+            if isinstance(widget, Editor):
+                widget.commit()
+        self.tools.waves.finish()
+
+    def sample_actions(self) -> list[QAction]:
+        return self.tools.actions
+
+    def edit_actions(self) -> list[QAction]:
+        return self.clipboard.actions
+
+    def _select(self, session: Session | None, items: list[Item]) -> None:
+        self.tools.waves.abandon()
+        self.commit()
+        if session is not self._session:
+            if self._session:
+                self._session.changed.disconnect(self._follow_edit)
+            if session:
+                session.changed.connect(self._follow_edit)
+        self._session, self._items = session, items
+        self.header.setVisible(session is not None)
+        self.stack.setVisible(session is not None)
+
+    def _follow_edit(self) -> None:
+        assert self._session
+        if self._session.is_dragging and isinstance(page := self.stack.currentWidget(), Page):
+            page.refresh()
+            self._settling.start()
+            return
+        if not all(item.exists for item in self._items):
+            self._items = [item for item in self._items if item.exists]
+        self._show_body()
+        self._show_header()
+
+    def _settle(self) -> None:
+        """The header waits for a drag to end, since a new mark would move the picture under the pointer."""
+        if QApplication.mouseButtons():
+            self._settling.start()
+        elif self._session:
+            self._follow_edit()
+
+    def _bind(self, items: list[Item]) -> None:
+        if items is not self.subject.items:
+            self.subject.bind(self._session, items)
+        self.tools.refresh()
+        self.clipboard.refresh()
+
+    def _show_body(self) -> None:
+        assert self._session
+        items = self._items
+        is_one_kind = len({item.kind.key for item in items}) == 1
+        self._bind(items if is_one_kind else [])
+        if is_one_kind:
+            page = self._page_for_one(items[0]) if len(items) == 1 else self._page_for_many(items)
+            page.refresh()
+            self.stack.setCurrentWidget(page)
+        elif items:
+            self.assortment.show_items(items)
+            self.stack.setCurrentWidget(self.assortment)
+        else:
+            self.overview.show_medium(self._session.document.medium)
+            self.stack.setCurrentWidget(self.overview)
+
+    def _show_header(self) -> None:
+        assert self._session
+        if not self._items:
+            self.header.show_medium(self._session)
+        elif len(self._items) == 1:
+            self.header.show_item(self._session, self._items[0])
+        elif self.subject.items:
+            self.header.show_many(self._session, self._items, "A change in a form goes to all of them.")
+        else:
+            self.header.show_many(self._session, self._items, "Select one kind to edit them together.")
+
+    def _page_for_one(self, item: Item) -> Page:
+        pictures, layout = self.subject.pictures(), item.layout
+        body = None
+        if item.kind.is_container or item.contents():
+            body = Body.CONTENTS
+        elif layout.links and not pictures and not item.kind.is_settings:
+            body = Body.USES
+        key = (item.kind, layout, body, *map(_shape, pictures))
+        if key not in self._pages:
+            fields = list(layout.fields.values())
+            self._add_page(key, fields, plan(item.kind.label, fields, pictures, body))
+        return self._pages[key]
+
+    def _page_for_many(self, items: list[Item]) -> Page:
+        """With the fields that all of them have. Links mean the same only within one medium."""
+        first, layouts = items[0], frozenset(item.layout for item in items)
+        together = all(item.medium.prefix == first.medium.prefix for item in items)
+        key = (first.kind, layouts, together)
+        if key not in self._pages:
+            shared = (
+                f for f in first.layout.fields.values() if all(f.key in each.fields for each in layouts)
+            )
+            fields = [field for field in shared if together or not isinstance(field, Link)]
+            self._add_page(key, fields, [Section("Table", body=Body.ITEMS), *plan("Form", fields, (), None)])
+        return self._pages[key]
+
+    def _add_page(self, key: Hashable, fields: list[Field], sections: list[Section]) -> None:
+        parts = Parts(self.subject, fields, self._audition, self.tools, self.clipboard, self.navigate.emit)
+        self._pages[key] = Page(parts, sections)
+        self.stack.addWidget(self._pages[key])
+
+
+def _shape(picture: Picture) -> object:
+    """What a page must know of a picture when it is built."""
+    return picture if isinstance(picture, Mixer) else (type(picture), getattr(picture, "label", ""))

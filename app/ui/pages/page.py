@@ -1,0 +1,98 @@
+"""A page of tabs, each built when it is first shown. One page serves every item of the same shape."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from app.ui import theme
+from app.ui.pages.sections import Section
+from app.ui.widgets.form import Form
+
+_FORM_SHARE = 0.56  # of the height, at most, under pictures
+
+
+@dataclass(frozen=True)
+class Part:
+    """A picture or a table, with what brings it up to date."""
+
+    widget: QWidget
+    refresh: Callable[[], None]
+    stretch: int = 1
+
+
+class Builder(Protocol):
+    def pictures(self, section: Section) -> list[Part]: ...
+
+    def table(self, section: Section) -> Part | None: ...
+
+    def form(self, section: Section) -> Form | None: ...
+
+
+class Tab(QSplitter):
+    """Pictures side by side over a long table or a form. The form takes only the height that it needs."""
+
+    def __init__(self, builder: Builder, section: Section) -> None:
+        super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
+        self.setStyleSheet("QSplitter::handle { background: transparent }")
+        self._parts = builder.pictures(section)
+        if self._parts:
+            stage = QWidget()
+            row = QHBoxLayout(stage)
+            row.setContentsMargins(0, 0, 0, 0)
+            for part in self._parts:
+                row.addWidget(part.widget, part.stretch)
+            self.addWidget(stage)
+        if table := builder.table(section):
+            self._parts.append(table)
+            self.addWidget(table.widget)
+        self._form = builder.form(section)
+        if self._form:
+            self._parts.append(Part(self._form, self._form.refresh))
+            self.addWidget(self._form)
+        self._is_adjusted = False
+        self.splitterMoved.connect(self._keep_sizes)
+
+    def refresh(self) -> None:
+        for part in self._parts:
+            part.refresh()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.count() > 1 and not self._is_adjusted:
+            self.setSizes(self._sizes(self.height() - self.handleWidth() * (self.count() - 1)))
+
+    def _sizes(self, height: int) -> list[int]:
+        if not self._form:
+            return [height * 2 // 5, height * 3 // 5]
+        form = min(self._form.height_for(self.width()), int(height * _FORM_SHARE))
+        self._form.arrange()
+        return [(height - form) // (self.count() - 1)] * (self.count() - 1) + [form]
+
+    def _keep_sizes(self) -> None:
+        self._is_adjusted = True
+
+
+class Page(QTabWidget):
+    def __init__(self, builder: Builder, sections: Sequence[Section]) -> None:
+        super().__init__(documentMode=True, tabBarAutoHide=True)
+        self.tabBar().setAccessibleName("Sections")
+        self.tabBar().setExpanding(False)
+        self._builder, self.sections = builder, sections
+        self._tabs: dict[int, Tab] = {}
+        for section in sections:
+            holder = QWidget()
+            QVBoxLayout(holder).setContentsMargins(0, 8 * (len(sections) > 1), 0, 0)
+            self.addTab(holder, theme.plain_caption(section.title))
+        self.currentChanged.connect(self.refresh)
+
+    def refresh(self) -> None:
+        place = self.currentIndex()
+        if place >= 0 and place not in self._tabs and (layout := self.currentWidget().layout()):
+            self._tabs[place] = Tab(self._builder, self.sections[place])
+            layout.addWidget(self._tabs[place])
+        if place in self._tabs:
+            self._tabs[place].refresh()

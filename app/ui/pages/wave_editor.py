@@ -1,0 +1,178 @@
+"""The waveform and loop editor: ties the markers to the item's fields, and the playheads to the player."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import cast
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QWidget
+
+from app.audio.loops import nearest_zero_crossing
+from app.formats.item import Item
+from app.formats.pictures import Marker, Role, WavePicture
+from app.formats.sample import Sample
+from app.ui import theme
+from app.ui.pages.audition import Audition
+from app.ui.pages.sample_tools import SampleTools
+from app.ui.pages.waves import halves_of
+from app.ui.widgets.labels import ElidedLabel, menu_button, tool_button
+from app.ui.widgets.seam import SeamView
+from app.ui.widgets.subject import Subject
+from app.ui.widgets.wave_view import Overview, WaveView
+
+_SNAP_REACH = 4096  # frames
+_QUIET = 0.1  # a peak below this is drawn larger
+
+
+class WaveEditor(QWidget):
+    def __init__(self, subject: Subject, index: int, audition: Audition, tools: SampleTools) -> None:
+        super().__init__()
+        self._subject, self._index, self._audition, self._tools = subject, index, audition, tools
+        self._waves = tools.waves
+        self._halves: list[Item] = []
+        self._step = object()  # edits with one token are one undo step
+        self.setMinimumHeight(150)
+        self.facts = ElidedLabel(muted=True)
+        self.view, self.seam = WaveView(), SeamView()
+        self.overview = Overview(self.view)
+        self.view.dragged.connect(self._drag)
+        self.view.nudged.connect(self._nudge)
+        self.view.let_go.connect(self._end_step)
+        self._waves.arrived.connect(self._show_arrival)
+        audition.ticked.connect(self._show_playheads)
+        self.zoom_to_loop = self._action("loop", "Zoom to the loop", self._look_at_loop)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(3)
+        grid.addLayout(self._toolbar(), 0, 0, 1, 2)
+        grid.addWidget(self.view, 1, 0)
+        grid.addWidget(self.overview, 2, 0)
+        grid.addWidget(self.seam, 1, 1, 2, 1)
+        grid.setColumnStretch(0, 9)
+        grid.setColumnStretch(1, 2)
+
+    def _toolbar(self) -> QHBoxLayout:
+        more = menu_button("sample", "Tools", lambda menu: menu.addActions(self._tools.actions))
+        more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        more.setToolTip("Crossfade, detect pitch, trim, normalise, fade, reverse")
+        row = QHBoxLayout()
+        row.addWidget(self.facts, 1)
+        for action in (
+            self._action("zoom-in", "Zoom in (+)", partial(self.view.zoom, 0.5)),
+            self._action("zoom-out", "Zoom out (−)", partial(self.view.zoom, 2)),
+            self._action("zoom-fit", "Show it all (0)", self.view.show_all),
+            self.zoom_to_loop,
+        ):
+            row.addWidget(tool_button(action))
+        row.addSpacing(8)
+        row.addWidget(tool_button(self._tools.snap, with_text=True))
+        row.addWidget(tool_button(self._tools.find_loop, with_text=True))
+        row.addWidget(more)
+        return row
+
+    def _action(self, icon: str, text: str, do: Callable[[], None]) -> QAction:
+        action = QAction(theme.icon(icon), text, self)
+        action.triggered.connect(lambda: do())
+        return action
+
+    def refresh(self) -> None:
+        item, view = self._subject.item, self.view
+        halves, sample = halves_of(item), item.sample()
+        frames = sample.audio.frames if sample else 0
+        is_new = halves != self._halves or frames != view.frames
+        self._halves, view.frames = halves, frames
+        self._waves.request(self._subject.session, halves)
+        view.show_points({m.role: self._frame(m) for m in self._markers().values() if m.active and frames})
+        if is_new:
+            view.show_all()
+            view.show_playheads([])
+            self._end_step()
+        self._show_audio(sample)
+
+    def _show_arrival(self) -> None:
+        if self._subject.items[:1] and self._subject.item in self._halves:
+            self._show_audio(self._subject.item.sample())
+
+    def _show_audio(self, sample: Sample | None) -> None:
+        channels, trace = self._waves.channels, self.view.trace
+        peak = max((peaks.peak for peaks in channels), default=0)
+        if channels is not trace.channels:
+            trace.channels, trace.message = channels, self._waves.message
+            trace.gain = 0.8 / peak if 0 < peak < _QUIET else 1
+            trace.update()
+            self.overview.show_audio(channels)
+        loop = self._loop()
+        self.seam.show_loop(channels, loop, "Release seam" if self._is_release_chosen() else "Seam")
+        self.zoom_to_loop.setEnabled(loop is not None)
+        self.facts.setText(self._describe(sample, loop, peak) if sample else "")
+
+    def _describe(self, sample: Sample, loop: tuple[int, int] | None, peak: float) -> str:
+        facts = [f"{sample.audio.length:,} frames at {sample.rate / 1000:g} kHz"]
+        if len(self._halves) > 1:
+            facts.append("stereo pair")
+        if loop:
+            facts.append(f"loop of {loop[1] - loop[0]:,}")
+        if peak:
+            facts.append(f"peak {20 * math.log10(peak):.1f} dB" + ", enlarged" * (self.view.trace.gain > 1))
+        elif self._waves.channels:
+            facts.append("silent")
+        return " · ".join(facts)
+
+    def _show_playheads(self) -> None:
+        if self.isVisible() and self._halves:
+            source = self._halves[0].id
+            self.view.show_playheads(
+                [at for heard, at in self._audition.player.playheads() if heard == source]
+            )
+
+    # Markers
+
+    def _markers(self) -> dict[Role, Marker]:
+        return {m.role: m for m in cast(WavePicture, self._subject.pictures()[self._index]).markers}
+
+    def _frame(self, marker: Marker) -> int:
+        return self._subject.number(marker.key) + marker.bias
+
+    def _is_release_chosen(self) -> bool:
+        return self.view.current.startswith("release") and "release_start" in self.view.trace.points
+
+    def _loop(self) -> tuple[int, int] | None:
+        """That of the chosen marker. Where a loop has no end of its own, it runs to the sample's."""
+        points = self.view.trace.points
+        if self._is_release_chosen():
+            start, end = points.get("release_start"), points.get("release_end")
+        else:
+            start, end = points.get("loop_start"), points.get("loop_end", points.get("end"))
+        return (start, end) if start is not None and end is not None and start < end else None
+
+    def _look_at_loop(self) -> None:
+        if loop := self._loop():
+            margin = (loop[1] - loop[0]) / 4
+            self.view.look_at(loop[0] - margin, loop[1] + margin)
+
+    def _drag(self, role: Role, frame: int) -> None:
+        self._move(role, self._snapped(frame))
+
+    def _nudge(self, role: Role, frames: int) -> None:
+        """While snapping, on to the next crossing that way."""
+        present = self.view.trace.points[role]
+        tries = (self._snapped(present + frames * 2**power) for power in range(12))
+        self._move(role, next((frame for frame in tries if (frame - present) * frames > 0), present + frames))
+
+    def _snapped(self, frame: int) -> int:
+        if not self._tools.snap.isChecked() or not self._waves.channels:
+            return frame
+        start = frame - _SNAP_REACH
+        return start + nearest_zero_crossing(
+            self._waves.channels[0].frames(start, frame + _SNAP_REACH), _SNAP_REACH
+        )
+
+    def _move(self, role: Role, frame: int) -> None:
+        marker = self._markers()[role]
+        low, high = self._subject.limits(self._subject.number_field(marker.key))
+        self._subject.set({marker.key: min(max(frame - marker.bias, low), high)}, self._step)
+
+    def _end_step(self) -> None:
+        self._step = object()

@@ -1,0 +1,1 @@
+"""The forms and pictures that pages are made of."""

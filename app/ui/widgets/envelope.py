@@ -1,0 +1,67 @@
+"""An envelope with draggable points. A stage's width follows the sampler's number, not its seconds."""
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainter
+
+from app.formats.pictures import EnvelopePicture
+from app.ui import theme
+from app.ui.widgets.canvas import faded
+from app.ui.widgets.diagram import Diagram, Handle, Travel
+from app.ui.widgets.subject import Subject
+
+_SHORTEST = 0.22  # of a stage's room, so that its point can still be told from the one before
+_HELD = 0.14  # of the whole width
+
+
+class EnvelopeView(Diagram[EnvelopePicture]):
+    def __init__(self, subject: Subject, index: int, picture: EnvelopePicture) -> None:
+        super().__init__(
+            subject, index, picture.label, "Drag a point: across for its time, up for its level."
+        )
+
+    def handles(self) -> list[Handle]:
+        return [point for point in self._points() if point.keys]
+
+    def draw(self, painter: QPainter) -> None:
+        area, sustain, colours = self.area(), self.picture.sustain, theme.colours()
+        corners = [point.at for point in self._points()]
+        floor = self._y(0)
+        for y in (area.top(), area.center().y(), area.bottom()):
+            painter.fillRect(QRectF(area.left(), round(y), area.width(), 1), colours.grid)
+        self.scale_mark(painter, area.left(), "Key on")
+        if 0 <= sustain < len(corners):
+            held = corners[sustain]
+            corners.insert(sustain + 1, held + QPointF(area.width() * _HELD, 0))
+            band = QRectF(held.x(), area.top(), area.width() * _HELD, area.height())
+            painter.fillRect(band, faded(colours.grid, 110))
+            self.scale_mark(painter, band.right(), "Key off")
+        self.draw_curve(painter, corners, floor)
+        self.draw_handles(painter)
+
+    def _points(self) -> list[Handle]:
+        area, picture, record = self.area(), self.picture, self.subject.record()
+        room = area.width() * (1 - _HELD) / max(sum(point.time is not None for point in picture.points), 1)
+        low, high = self._levels()
+        x, points = area.left(), []
+        for number, point in enumerate(picture.points):
+            across = down = None
+            if point.time:
+                field = self.subject.number_field(point.time)
+                per_pixel = (field.high - field.low) / (room * (1 - _SHORTEST))
+                time = record.clamped(point.time)
+                x += room * _SHORTEST + (field.high - time if picture.rates else time - field.low) / per_pixel
+                across = Travel(point.time, -per_pixel if picture.rates else per_pixel)
+            if point.level:
+                down = Travel(point.level, (low - high) / area.height())
+            y = self._y(record.clamped(point.level) if point.level else 0)
+            points.append(Handle(QPointF(x, y), across, down))
+            x += area.width() * _HELD * (number == picture.sustain)
+        return points
+
+    def _levels(self) -> tuple[int, int]:
+        fields = [self.subject.number_field(point.level) for point in self.picture.points if point.level]
+        return min([0, *(field.low for field in fields)]), max([1, *(field.high for field in fields)])
+
+    def _y(self, level: int) -> float:
+        (low, high), area = self._levels(), self.area()
+        return area.bottom() - (level - low) / (high - low) * area.height()

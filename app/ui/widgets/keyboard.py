@@ -1,0 +1,122 @@
+"""The on-screen keyboard: the zones of what is selected, and the notes that are held."""
+
+from itertools import groupby
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
+
+from app.formats.instrument import Instrument, Zone
+from app.formats.names import note_name
+from app.ui import theme
+from app.ui.widgets.diagram import ARROWS
+from app.ui.widgets.piano import Piano
+
+LOWEST, HIGHEST = 21, 108
+_STRIP = 6  # the height of the zones over the keys
+_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+
+
+class Keyboard(QWidget):
+    struck = Signal(int, int)  # key, velocity
+    released = Signal(int)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Keyboard")
+        self.setAccessibleDescription("Left and Right choose a key, and Enter plays it.")
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setMinimumWidth(360)
+        self.setFixedHeight(56)
+        self.zones: dict[int, list[Zone]] = {}
+        self.sounding: set[int] = set()
+        self.typed = range(0)  # the keys that the computer's keyboard plays
+        self._held: int | None = None
+        self._cursor = 60
+
+    def show_instrument(self, instrument: Instrument | None) -> None:
+        self.zones = {}
+        for zone in instrument.zones if instrument else ():
+            for key in range(zone.keys.low, zone.keys.high + 1):
+                self.zones.setdefault(key, []).append(zone)
+        self.update()
+
+    def show_notes(self, keys: set[int]) -> None:
+        self.sounding = keys
+        self.update()
+
+    def piano(self) -> Piano:
+        return Piano(QRectF(self.rect()).adjusted(0, _STRIP + 2, 0, -4), LOWEST, HIGHEST)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colours, piano = theme.colours(), self.piano()
+        with QPainter(self) as painter:
+            painter.fillRect(QRectF(0, 0, self.width(), _STRIP), colours.grid)
+            for source, group in groupby(range(LOWEST, HIGHEST + 1), self._source):
+                keys = list(group)
+                if source is not None:
+                    slot = source.rpartition(":")[2]  # by slot, as on the key map
+                    colour = colours.zone(int(slot) if slot.isdecimal() else 0)
+                    painter.fillRect(QRectF(piano.x(keys[0]), 0, len(keys) * piano.step - 1, _STRIP), colour)
+            cursor = {self._cursor: colours.zone(0)} if self.hasFocus() else {}
+            piano.draw(painter, cursor | dict.fromkeys(self.sounding, colours.playhead))
+            reach = QRectF(piano.x(self.typed.start), self.height() - 2, len(self.typed) * piano.step, 2)
+            painter.fillRect(reach, colours.accent)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent):
+            key = self.piano().key_at(QPointF(event.pos()))
+            names = list(dict.fromkeys(zone.name for zone in self.zones.get(key, ())))
+            what = ", ".join(names[:4]) + ", …" * (len(names) > 4) if names else "no zone"
+            tip = f"{note_name(key)} · {what}\nClick nearer the front of a key to play louder."
+            QToolTip.showText(event.globalPos(), theme.plain_tooltip(tip), self)
+            return True
+        return super().event(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton:
+            self._press(event.position())
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._held not in (None, self.piano().key_at(event.position())):
+            self._press(event.position())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._let_go()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ARROWS:
+            right, down = ARROWS[event.key()]
+            self._cursor = min(max(self._cursor + right - 12 * down, LOWEST), HIGHEST)
+            self.update()
+        elif event.key() not in _ENTER:
+            super().keyPressEvent(event)
+        elif not event.isAutoRepeat():
+            self._strike(self._cursor, 100)
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() in _ENTER and not event.isAutoRepeat():
+            self._let_go()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._let_go()
+        super().focusOutEvent(event)
+
+    def _source(self, key: int) -> str | None:
+        return self.zones[key][0].source if key in self.zones else None
+
+    def _press(self, at: QPointF) -> None:
+        key = self.piano().key_at(at)
+        face = self.piano().rect(key)
+        self._strike(key, min(max(round(135 * (at.y() - face.top()) / face.height()), 1), 127))
+
+    def _strike(self, key: int, velocity: int) -> None:
+        self._let_go()
+        self._held = key
+        self.struck.emit(key, velocity)
+
+    def _let_go(self) -> None:
+        if self._held is not None:
+            self.released.emit(self._held)
+            self._held = None

@@ -1,0 +1,45 @@
+"""How items and their values read on a page."""
+
+from app.formats.encodings import Value
+from app.formats.fields import NO_LINK, Field, Link, Number
+from app.formats.medium import Medium
+
+MIXED = "Mixed"
+
+
+def link_text(medium: Medium, kind: str, slot: int) -> str:
+    if slot == NO_LINK:
+        return "Off"
+    item = medium.get(kind, slot)
+    return item.title if item else f"{kind.capitalize()} {slot} (empty)"
+
+
+def value_text(medium: Medium, field: Field, value: Value | None) -> str:
+    if value is None:
+        return MIXED
+    return link_text(medium, field.target, int(value)) if isinstance(field, Link) else field.show(value)
+
+
+def oddity(medium: Medium, field: Field, value: Value | None, limits: tuple[int, int]) -> str:
+    """What is wrong with a stored value, if anything."""
+    if value is None or not isinstance(field, Number) or field.read_only or value in field.names:
+        return ""
+    if isinstance(field, Link):
+        empty = value != NO_LINK and not medium.has(field.target, int(value))
+        return f"That {field.target} is empty or deleted." if empty else ""
+    if field.allows(value) and limits[0] <= int(value) <= limits[1]:
+        return ""
+    return f"The stored value, {value}, is out of range. It is kept until you change it."
+
+
+def field_help(field: Field, limits: tuple[int, int], odd: str = "") -> str:
+    """A tooltip: the field's name, what it does, and what it takes."""
+    if field.read_only:
+        takes = "Wavebank keeps this in step with the rest."
+    elif isinstance(field, Link):
+        takes = f"Pick a {field.target} by name."
+    elif isinstance(field, Number) and limits != (field.low, field.high):
+        takes = f"Takes {limits[0]:,} to {limits[1]:,} {field.unit}".rstrip() + " here."
+    else:
+        takes = f"Takes {field.allowed()}."
+    return "\n".join(line for line in (field.title, field.help, takes, odd) if line)
