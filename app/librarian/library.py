@@ -9,6 +9,7 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from app.formats.containers.floppy_set import PARAMETERS, FloppySet
 from app.formats.containers.unwrap import open_container
 from app.formats.errors import ChoiceNeededError, WavebankError
 from app.formats.families import recognise
@@ -144,8 +145,15 @@ def _read_image(path: Path, hints: Hints) -> tuple[Listing, list[Path]]:
         label, stem = _storable(medium.label), _storable(Path(hints.member or path).stem)
         rows = [("", "image", label or stem, f"{label} {stem}"), *_rows(medium)]
         files = [file.path for file in container.files]
+        is_packed_set = isinstance(container, FloppySet) and len(container.disks) > max(len(files), 1)
+        twins = (
+            hashlib.sha256(bytes(path.parent) + container.head(PARAMETERS)).digest()
+            if is_packed_set
+            else None
+        )
     folded = "\n".join(_folded(row[3]) for row in rows)
-    return Listing(hints.member, label, folded, "\n".join("\t".join(row[:3]) for row in rows)), files
+    entries = "\n".join("\t".join(row[:3]) for row in rows)
+    return Listing(hints.member, label, folded, entries, twins), files
 
 
 def _rows(medium: Medium) -> Iterator[tuple[str, str, str, str]]:

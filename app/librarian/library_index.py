@@ -16,11 +16,14 @@ VERSION = 1
 # An image's names are the lines of one text: a search scans a few megabytes, not 200,000 rows.
 _SCHEMA = f"""
 CREATE TABLE IF NOT EXISTS files (path BLOB PRIMARY KEY, stamp TEXT, owner BLOB, problem TEXT);
-CREATE TABLE IF NOT EXISTS images (owner BLOB, member TEXT, label TEXT, folded TEXT, entries TEXT);
+CREATE TABLE IF NOT EXISTS images (
+    owner BLOB, member TEXT, label TEXT, folded TEXT, entries TEXT, floppy_set BLOB
+);
 CREATE INDEX IF NOT EXISTS files_by_owner ON files (owner);
 CREATE INDEX IF NOT EXISTS images_by_owner ON images (owner);
 PRAGMA user_version = {VERSION};
 """
+_IMAGE = "coalesce(floppy_set, rowid)"
 
 
 class Listing(NamedTuple):
@@ -30,6 +33,7 @@ class Listing(NamedTuple):
     label: str
     folded: str  # what is searched, a line for each entry
     entries: str  # an id, a kind and a name on each line, with tabs between
+    floppy_set: bytes | None  # the same for each disk of a set whose disks are packed one by one
 
 
 class Known(NamedTuple):
@@ -66,7 +70,7 @@ class Index:
 
     def image_count(self) -> int:
         with self._transaction() as database:
-            return int(database.execute("SELECT count(*) FROM images").fetchone()[0])
+            return int(database.execute(f"SELECT count(DISTINCT {_IMAGE}) FROM images").fetchone()[0])
 
     def forget(self, owners: Iterable[Path]) -> None:
         with self._transaction() as database:
@@ -83,18 +87,17 @@ class Index:
                 ]
                 database.executemany("INSERT OR REPLACE INTO files VALUES (?, ?, ?, ?)", files)
                 images = [(owner, *listing) for listing in reading.listings]
-                database.executemany("INSERT INTO images VALUES (?, ?, ?, ?, ?)", images)
+                database.executemany("INSERT INTO images VALUES (?, ?, ?, ?, ?, ?)", images)
 
     def holding(self, words: Sequence[str]) -> Iterator[tuple[Path, Listing]]:
         """The images that have all these words somewhere, in order of path."""
         tests = " AND ".join(["instr(folded, ?)"] * len(words))
+        query = f"SELECT rowid, min(owner) FROM images WHERE {tests} GROUP BY {_IMAGE} ORDER BY 2, 1"
         with self._transaction() as database:
-            found = database.execute(
-                f"SELECT rowid FROM images WHERE {tests} ORDER BY owner", words
-            ).fetchall()
-        for number in found:
+            found = database.execute(query, words).fetchall()
+        for number, _ in found:
             with self._transaction() as database:
-                row = database.execute("SELECT * FROM images WHERE rowid = ?", number).fetchone()
+                row = database.execute("SELECT * FROM images WHERE rowid = ?", [number]).fetchone()
             if row:
                 yield _path(row[0]), Listing(*row[1:])
 
