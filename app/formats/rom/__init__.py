@@ -1,40 +1,38 @@
-"""Roland's wave ROMs: SRX and SR-JV80 boards, PCM cards, synthesizers' own ROMs, and the Integra-7's card."""
+"""Roland's wave ROMs: SRX and SR-JV80 boards, PCM cards, synthesizers' own ROMs, and the Integra-7's card.
 
+The modules are imported late, so that opening a disk does not pay for declaring the synthesizers' records.
+"""
+
+from app.formats.containers.base import Container
 from app.formats.containers.card import Card
-from app.formats.containers.wiring import HEAD, NARROW, wiring_of
-from app.formats.errors import WavebankError
-from app.formats.family import Family
+from app.formats.containers.wiring import HEAD, wiring_of
+from app.formats.family import Blank, Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
-from app.formats.rom.bare import BareRom, GuessedRom
-from app.formats.rom.blank import BLANK
-from app.formats.rom.card import CardMedium
-from app.formats.rom.dpcm import AUDIO_START
-from app.formats.rom.jv import JvRom
-from app.formats.rom.name_list import read_names
-from app.formats.rom.program import read_program
-from app.formats.rom.srx import SrxRom
+
+_ADVICE = (
+    "It holds multisamples but no patches, and has not been tried in a synthesizer. "
+    "To keep a board's patches, start from a dump of that board."
+)
 
 
-def recognise(image: Image, hints: Hints) -> Medium | None:
+def _recognise(image: Image, hints: Hints) -> Medium | None:
     if isinstance(image.container, Card):
+        from app.formats.rom.card import CardMedium
+
         return CardMedium(image, image.container.roms)
-    head = image.read(0, min(image.size, HEAD))
-    if not (wiring := wiring_of(head)):
-        return None
-    if image.size <= AUDIO_START:
-        raise WavebankError(f"It is the beginning of a wave ROM, cut short after {image.size:,} bytes.")
-    if wiring is NARROW:
-        if (board := JvRom(image)).sample_rows:
-            return board
-    elif (rom := SrxRom(image, names=read_names(hints.names) if hints.names else None)).declares_samples:
-        return rom
-    if hints.program_rom:
-        return BareRom(image, wiring, read_program(hints.program_rom))
-    if wiring.label(head).startswith(b"JP-800"):
-        raise WavebankError("It is a wave ROM of the JD-800 or an SO-JD80 card, whose layout is not known.")
-    return GuessedRom(image, wiring, None)
+    if wiring := wiring_of(image.read(0, min(image.size, HEAD))):
+        from app.formats.rom.opening import open_rom
+
+        return open_rom(image, wiring, hints)
+    return None
 
 
-FAMILY = Family(recognise, {"srx": BLANK})
+def _format(megabytes: int) -> Container:
+    from app.formats.rom.blank import new_rom
+
+    return new_rom()
+
+
+FAMILY = Family(_recognise, {"srx": Blank("SRX ROM", ".bin", _format, advice=_ADVICE)})

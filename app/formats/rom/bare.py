@@ -111,7 +111,7 @@ class BareRom(WaveRom):
         if not self._program:
             message = (
                 "It has no tables that can be read, so its waves are a guess: what lies between runs of zero "
-                "bytes, with no loop, root key or true rate. The synthesizer's program ROM may have the tables."
+                "bytes, with no loop, root key or true rate. The tables may be in a program ROM."
             )
         elif missing := int((self.audio_spans()[:, 1] > self.size).sum()):
             message = f"{missing:,} samples lie beyond its end. Join the wave ROMs into one file, in order."

@@ -4,7 +4,6 @@ from datetime import date
 
 from app.formats.containers.base import Container
 from app.formats.containers.memory import Memory
-from app.formats.family import Blank
 from app.formats.record import Record
 from app.formats.rom.directory import ENTRY, ENTRY_SIZE
 from app.formats.rom.dpcm import CELL
@@ -16,7 +15,7 @@ _SIGNATURE = b"Roland SRX  O\xb0X\xa7"
 _NUMBER = 99  # no board of Roland's has it, so that no patch takes this one for another
 
 
-def _format(megabytes: int) -> Container:
+def new_rom() -> Container:
     header = Record(SRX_HEADER, bytes(SRX_HEADER.size)).updated(
         {
             "signature": _SIGNATURE.hex(),
@@ -34,12 +33,3 @@ def _format(megabytes: int) -> Container:
         tail = table.ljust(CELL, b"\0") + tail
         head += ENTRY.pack(kind, version, ADDRESSABLE - len(tail), len(table)).ljust(ENTRY_SIZE, b"\0")
     return Memory(head.ljust(ADDRESSABLE - len(tail), b"\0") + tail)
-
-
-BLANK = Blank(
-    "SRX ROM",
-    ".bin",
-    _format,
-    advice="It holds multisamples but no patches, and has not been tried in a synthesizer. "
-    "To keep a board's patches, start from a dump of that board.",
-)

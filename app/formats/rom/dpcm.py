@@ -25,6 +25,7 @@ _STEPS = np.array(
 )
 
 Values = NDArray[np.int32]
+Steps = NDArray[np.int64]  # values in steps of the 18-bit word
 Exponents = NDArray[np.int8]
 
 

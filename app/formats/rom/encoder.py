@@ -10,9 +10,8 @@ from numba import njit
 from numpy.typing import NDArray
 
 from app.formats.errors import WavebankError
-from app.formats.rom.dpcm import FREE, FULL_SCALE, GROUP, MAX_EXPONENT, Coded, Exponents, groups
+from app.formats.rom.dpcm import FREE, FULL_SCALE, GROUP, MAX_EXPONENT, Coded, Exponents, Steps, groups
 
-Steps = NDArray[np.int64]  # values in steps of the 18-bit word
 Mantissas = NDArray[np.int8]
 
 
@@ -31,14 +30,17 @@ def encode(
     """
     count = groups(range(phase, phase + len(values)))
     fixed = np.full(count, FREE, np.int8) if fixed is None else np.minimum(fixed, MAX_EXPONENT)
-    mantissas, exponents = np.empty(len(values), np.int8), np.empty(count, np.int8)
+    coded = Coded(phase, np.empty(len(values), np.int8), np.empty(count, np.int8))
     start = len(values) if loop is None else loop
+    if loop is not None and (drift := values[-1] - (values[loop - 1] if loop else initial)):
+        ramp = np.arange(1, len(values) - loop + 1) * drift // (len(values) - loop)
+        values = np.concatenate([values[:loop], values[loop:] - ramp])
     # Only a loop with a few fine deltas among coarse ones needs a second round, with those coarser too.
     for finest in range(MAX_EXPONENT + 1):
-        strained = _quantise(values, phase, start, initial, fixed, finest, mantissas, exponents)
-        if _balance(phase, start, mantissas, exponents):
-            return Encoded(Coded(phase, mantissas, exponents), strained)
-    raise WavebankError("The loop cannot be balanced where it lies. Make it longer.")
+        strained = _quantise(values, phase, start, initial, fixed, finest, coded.mantissas, coded.exponents)
+        if _balance(phase, start, initial, coded.mantissas, coded.exponents):
+            return Encoded(coded, strained)
+    raise WavebankError("The loop cannot be balanced where it lies. Make it longer, or the sample quieter.")
 
 
 @njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
@@ -52,8 +54,8 @@ def _quantise(
     mantissas: Mantissas,
     exponents: Exponents,
 ) -> bool:
-    strained = False
-    slope = 0.0
+    strained, entry = False, 0
+    last = len(values) - 1 if loop < len(values) else -1  # which aims at the value that entered the loop
     for group in range(len(exponents)):
         first, stop = max(group * GROUP - phase, 0), min((group + 1) * GROUP - phase, len(values))
         if fixed[group] == FREE:
@@ -64,9 +66,8 @@ def _quantise(
             value, clipped = running, False
             for at in range(first, stop):
                 if at == loop:
-                    slope = (values[-1] - value) / (len(values) - loop)
-                wanted = values[at] - int(slope * (at - loop + 1)) if at >= loop else values[at]
-                nearest = _nearest(wanted, value, exponent)
+                    entry = value
+                nearest = _nearest(entry if at == last else values[at], value, exponent)
                 mantissa = min(max(nearest, -128), 127)
                 clipped |= mantissa != nearest
                 mantissas[at] = mantissa
@@ -93,25 +94,45 @@ def _least_exponent(values: Steps, first: int, stop: int) -> int:
 
 @njit(cache=True, inline="always")  # type: ignore[untyped-decorator]
 def _nearest(wanted: int, value: int, exponent: int) -> int:
-    """The mantissa that comes closest without wrapping the word."""
+    """The mantissa that comes closest. It stays clear of wrapping by what rounding and balancing may add."""
     half = 1 << exponent >> 1
-    return (min(max(wanted, half - FULL_SCALE), FULL_SCALE - 1 - half) - value + half) >> exponent
+    ceiling = FULL_SCALE - 1 - 2 * half
+    return (min(max(wanted, -1 - ceiling), ceiling) - value + half) >> exponent
 
 
 @njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
-def _balance(phase: int, loop: int, mantissas: Mantissas, exponents: Exponents) -> bool:
-    """Cancel the loop's sum from its end backwards, each delta taking what its step can express.
-
-    The sum is a multiple of the finest step, and the error left in coarser groups is below half of theirs.
-    """
+def _balance(phase: int, loop: int, running: int, mantissas: Mantissas, exponents: Exponents) -> bool:
+    """Cancel the loop's sum, which is a multiple of its finest step. False if that fails or wraps."""
     rest = 0
     for at in range(loop, len(mantissas)):
         rest += int(mantissas[at]) << exponents[(at + phase) // GROUP]
-    at = len(mantissas) - 1
-    while rest and at >= loop:
-        exponent, old = int(exponents[(at + phase) // GROUP]), int(mantissas[at])
-        new = min(max(old - ((rest + (1 << exponent >> 1)) >> exponent), -128), 127)
-        mantissas[at] = new
-        rest += new - old << exponent
-        at -= 1
+    if not rest:
+        return True
+    for attempt in range(3):
+        rest = _absorb(rest, attempt, phase, loop, mantissas, exponents)
+    for at in range(len(mantissas)):
+        running += int(mantissas[at]) << exponents[(at + phase) // GROUP]
+        if at >= loop and not -FULL_SCALE <= running < FULL_SCALE:
+            return False
     return rest == 0
+
+
+@njit(cache=True, nogil=True)  # type: ignore[untyped-decorator]
+def _absorb(
+    rest: int, attempt: int, phase: int, loop: int, mantissas: Mantissas, exponents: Exponents
+) -> int:
+    """From the loop's end backwards, each delta takes what its step can express. Returns what is left.
+
+    The first attempt rounds, which leaves coarse groups an error below half their step. It fails only where
+    the fine deltas are at their limit: then a coarse one overshoots, and at last the fine ones take that back.
+    """
+    for at in range(len(mantissas) - 1, loop - 1, -1):
+        step, old = 1 << int(exponents[(at + phase) // GROUP]), int(mantissas[at])
+        sign = 1 if rest > 0 else -1
+        slack = (step // 2, step - 1, 0)[attempt]
+        new = min(max(old - sign * ((abs(rest) + slack) // step), -128), 127)
+        mantissas[at] = new
+        rest += (new - old) * step
+        if not rest or (attempt == 1 and rest * sign < 0):
+            break
+    return rest

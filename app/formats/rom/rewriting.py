@@ -9,10 +9,10 @@ import numpy as np
 from app.formats.errors import NoRoomError, Shortfall, WavebankError
 from app.formats.pcm import Pcm
 from app.formats.record import Record
-from app.formats.rom.dpcm import CELL, GROUP, GUARD, SHIFT, Coded
+from app.formats.rom.dpcm import CELL, GROUP, GUARD, SHIFT, Coded, Steps
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.space import LONGEST, Space, Spans, footprint, overlapping, unshared
-from app.formats.rom.takes import Steps, Take, placed, to_steps
+from app.formats.rom.takes import Take, placed, to_steps
 
 if TYPE_CHECKING:
     from app.formats.rom.sample import RomSample

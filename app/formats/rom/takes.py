@@ -4,18 +4,15 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from app.formats.errors import WavebankError
 from app.formats.pcm import Pcm, to_floats
 from app.formats.record import Record
 from app.formats.rom import laws
-from app.formats.rom.dpcm import FULL_SCALE, SHIFT, STEEPEST, Coded
+from app.formats.rom.dpcm import FULL_SCALE, SHIFT, STEEPEST, Coded, Steps
 from app.formats.rom.records import ONE_SHOT, PING_PONG, REVERSE
 from app.formats.rom.space import LONGEST
 from app.formats.sample import Sample, forward
-
-Steps = NDArray[np.int64]
 
 MAX_FRAMES = LONGEST - 1  # a loop from frame 0 gains a frame
 _FINE_CENTS = 100  # what the fine tune can hold

@@ -1,0 +1,29 @@
+"""Ways to look at a ROM that the tests share."""
+
+from itertools import chain, cycle, islice
+
+from app.formats.sample import forward
+
+
+def contents(document):
+    return document.image.read(0, document.image.size)
+
+
+def stored(item):
+    return (item.sample().audio.read() >> 14).tolist()
+
+
+def played(item, frames):
+    """What a plain player of forward loops makes of it."""
+    sample = forward(item.sample())
+    values = (sample.audio.read() >> 14).tolist()
+    loop = values[sample.loop.start : sample.loop.end] if sample.loop else []
+    return list(islice(chain(values[sample.start : sample.end], cycle(loop)), frames))
+
+
+def faults(medium):
+    return [finding.message for finding in medium.check() if finding.fault]
+
+
+def ids(items):
+    return [item.id for item in items]
