@@ -122,6 +122,8 @@ class Document:
     def save(self, force: bool = False, progress: Progress = unwatched) -> None:
         """`force` overwrites what something else has saved meanwhile with this version, whole."""
         container = self.image.container
+        for file in container.files[:1]:  # a save that failed may have left new disks in the way
+            settle(file.path)
         outputs = plans.in_place(container, self.image.unsaved.writes())
         with Transaction([output.path for output in outputs]) as transaction:
             if not force:

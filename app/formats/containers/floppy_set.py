@@ -117,8 +117,8 @@ class FloppySet(Container):
         return b"".join(parts)
 
     def _read_parameters(self, start: int, end: int) -> bytes:
-        as_first = [] if 0 in self.disks else within([Write(_INDEX, b"\0")], start, end)
-        return overlaid(self._first.read(start, end - start), as_first)
+        as_first = [] if 0 in self.disks else [Write(_INDEX, bytes([0, self._place.disks - 1]))]
+        return overlaid(self._first.read(start, end - start), within(as_first, start, end))
 
     def _read_audio(self, index: int, offset: int, length: int) -> bytes:
         if not (disk := self.disks.get(index) or self.spares.get(index)):

@@ -39,6 +39,12 @@ def write_all(descriptor: int, chunks: Iterable[bytes]) -> None:
     os.ftruncate(descriptor, size)
 
 
+def sync_files(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with writing(path):
+            sync_folder(path.parent)
+
+
 def sync_folder(folder: Path) -> None:
     """Make new names in a folder last. Windows and some network drives have no way to ask for that."""
     try:

@@ -34,11 +34,10 @@ def roll_back(changes: Sequence[Change]) -> None:
             continue
         with closing(StoredFile(change.path)) as file:
             spoilt = [span for span in change.ranges if _present(file, span) != span.old]
-        if spoilt:
-            with durable.writing(change.path) as descriptor:
-                for offset, old, _ in spoilt:
-                    durable.write_at(descriptor, offset, old)
-                os.ftruncate(descriptor, change.old_size)
+        with durable.writing(change.path) as descriptor:
+            for offset, old, _ in spoilt:
+                durable.write_at(descriptor, offset, old)
+            os.ftruncate(descriptor, change.old_size)
         with suppress(OSError):  # so that whoever has it open sees no change
             os.utime(change.path, ns=(change.path.stat().st_atime_ns, change.old_time))
 
@@ -109,6 +108,10 @@ def _settle(journal: Journal, paths: Sequence[Path], is_own: bool) -> str:
         # A whole file elsewhere may be a mere copy, while the torn one is on a card that is not plugged in.
         if is_torn or is_where_named:
             with suppress(OSError):
+                if states == {State.OLD}:  # a rollback may have stopped just short of its end
+                    roll_back(changes)
+                elif states == {State.NEW}:
+                    durable.sync_files(paths)
                 forget(journal.path)
         return "Its last save was interrupted, and has been undone." * is_torn
 

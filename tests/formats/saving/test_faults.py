@@ -1,0 +1,150 @@
+"""Every write, sync, rename and removal of a save fails in turn, or is where the process dies."""
+
+import errno
+import itertools
+import os
+import shutil
+
+import pytest
+
+from app.formats.document import Document
+from app.formats.errors import CancelledError, WavebankError
+from tests.formats.saving import scenes
+from tests.formats.saving.scenes import SCENES, failing, intercept, killed, litter, needs_fork, state
+
+
+@pytest.fixture(autouse=True)
+def large_begins_early(monkeypatch):
+    """Each of some hundred steps copies its image and compares it."""
+    for module in ("containers.file", "saving.fingerprint", "saving.transaction"):
+        monkeypatch.setattr(f"app.formats.{module}.SMALL", 2 << 20)
+
+
+def outcomes(scene, tmp_path):
+    """Each step's folder, with the same document in it, and the two states that it may end in."""
+    (folder := tmp_path / "work").mkdir()
+    document = scene(folder)
+    edit, before = document.image.unsaved, state(folder)
+    shutil.copytree(folder, tmp_path / "start")
+    document.save()
+    document.close()
+    after = state(folder)
+    assert before != after
+    for step in itertools.count():
+        shutil.rmtree(folder)
+        shutil.copytree(tmp_path / "start", folder)
+        if scene is scenes.linked:
+            (folder / "link.img").unlink()
+            os.link(folder / "disk.img", folder / "link.img")
+        with Document.open(folder / "disk.img") as document:
+            document.image.apply(edit)
+            yield step, folder, document, before, after
+
+
+@pytest.mark.parametrize("for_good", [False, True], ids=["once", "from then on"])
+@pytest.mark.parametrize("scene", SCENES)
+def test_a_failure_leaves_the_old_files_and_the_edits_open(tmp_path, scene, for_good):
+    refusals = 0
+    for step, folder, document, before, after in outcomes(scene, tmp_path):
+        seen = []
+
+        def when(number, step=step, seen=seen):
+            seen.append(number)
+            return number == step or (for_good and number > step)
+
+        with pytest.MonkeyPatch.context() as patch:
+            intercept(patch, failing(when))
+            try:
+                document.save()
+            except WavebankError as error:
+                assert "cannot be written: Input/output error" in str(error)
+        if document.modified:
+            refusals += 1
+            assert for_good or (state(folder) == before and not litter(folder))
+            document.save()  # the fault has passed
+        assert state(folder) == after and not document.modified
+        if step not in seen:
+            break
+    assert refusals >= 4
+
+
+@needs_fork
+@pytest.mark.parametrize("scene", SCENES)
+def test_after_a_kill_it_reopens_as_before_or_as_after(tmp_path, scene):
+    ends, torn = [], 0
+    for step, folder, document, before, after in outcomes(scene, tmp_path):
+        was_killed = killed(document.save, lambda number, *_, step=step: number == step)
+        torn += state(folder) not in (before, after)
+        others = sorted(folder.glob("*.img"))
+        Document.open(others[step % len(others)] if len(others) == len(before) else document.path).close()
+        ends.append(state(folder))
+        assert ends[-1] in (before, after) and not litter(folder)
+        if not was_killed:
+            break
+    assert ends[0] == before and ends[-1] == after
+    assert bool(torn) == (scene is not scenes.small)
+
+
+@needs_fork
+def test_a_rollback_can_be_killed_too(tmp_path):
+    document = scenes.large(tmp_path)
+    before = state(tmp_path)
+    scenes.tear(document)
+    for step in itertools.count():
+        if not killed(lambda: Document.open(document.path), lambda number, *_, step=step: number == step):
+            break
+    assert step > 2 and state(tmp_path) == before and not litter(tmp_path)
+
+
+@pytest.mark.parametrize("scene", SCENES)
+def test_a_cancel_leaves_nothing_half_done(tmp_path, scene):
+    document = scene(tmp_path)
+    before = state(tmp_path)
+    for step in itertools.count():
+        calls = itertools.count()
+
+        def progress(done, total, step=step, calls=calls):
+            if next(calls) == step:
+                raise CancelledError
+
+        try:
+            document.save(progress=progress)
+            break
+        except CancelledError:
+            assert state(tmp_path) == before and document.modified and not litter(tmp_path)
+    assert step >= 2
+
+
+def test_the_journal_is_on_the_disk_before_the_image_is_touched(tmp_path, monkeypatch):
+    document, calls = scenes.large(tmp_path), []
+
+    def note(_, name, arguments):
+        inode = os.fstat(arguments[0]).st_ino
+        kind = "folder" if os.path.isdir(arguments[0]) else "journal"  # noqa: PTH112
+        calls.append(f"{name} {'image' if inode == document.path.stat().st_ino else kind}")
+
+    intercept(monkeypatch, note, ("write", "fsync"))
+    document.save()
+    order = [
+        "write journal",
+        "fsync journal",
+        *["fsync folder"] * (os.name == "posix"),
+        "write image",
+        "fsync image",
+    ]
+    assert [call for call, _ in itertools.groupby(calls)] == order
+
+
+def test_a_full_disk_is_named(tmp_path, monkeypatch):
+    document = scenes.small(tmp_path)
+    intercept(monkeypatch, failing(lambda _: True, errno.ENOSPC), ("write",))
+    with pytest.raises(WavebankError, match="No space left"):
+        document.save_as(tmp_path / "copy.img")
+    assert [path.name for path in tmp_path.iterdir()] == ["disk.img"] and document.path.name == "disk.img"
+
+
+def test_a_card_with_no_room_for_the_journal_is_still_saved(tmp_path, monkeypatch):
+    document = scenes.large(tmp_path)
+    intercept(monkeypatch, failing(lambda number: number == 0, errno.ENOSPC), ("write",))
+    document.save()
+    assert document.path.read_bytes()[0xF0:0xF4] == b"edit" and not litter(tmp_path)
