@@ -13,7 +13,8 @@ from app.formats.fields import ADVANCED, Link
 from app.formats.item import Item
 from app.formats.medium import Medium
 from app.ui import theme
-from app.ui.widgets.form import GroupBox
+from app.ui.widgets.editor import Editor
+from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.subject import Subject
 
 
@@ -102,11 +103,16 @@ class GroupClipboard(QObject):
 
     def _copy_focused(self) -> None:
         widget = QApplication.focusWidget()
-        while widget and not isinstance(widget, GroupBox):
-            widget = widget.parentWidget()
-        if isinstance(widget, GroupBox) and self.can_copy(widget.group):
-            self.copy(widget.group)
-            self._subject.notice.emit(f"Copied {widget.group}.")
+        group = (
+            widget.field.group
+            if isinstance(widget, Editor)
+            else widget.group
+            if isinstance(widget, FieldTable)
+            else ""
+        )
+        if self.can_copy(group):
+            self.copy(group)
+            self._subject.notice.emit(f"Copied {group}.")
         else:
             self._subject.notice.emit("Click in a group of parameters first.")
 

@@ -4,14 +4,19 @@ import html
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
+from app.formats.encodings import Chars
+from app.formats.fields import Text
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
 from app.ui.session import Session
 from app.ui.widgets.labels import ElidedLabel
+from app.ui.widgets.subject import Subject
+from app.ui.widgets.typed_editors import TextEditor, see_through
 from app.ui.words import describe, in_sentence
 
 _MARKS = 3  # that get a line; the rest are in the last one's tooltip
@@ -34,11 +39,48 @@ class _Mark(QWidget):
         self.setToolTip(theme.plain_tooltip("\n".join(each.message for each in more)))
 
 
+class _NameEditor(TextEditor):
+    """Looks like a title until the pointer or the focus comes to it."""
+
+    def __init__(self, subject: Subject) -> None:
+        super().__init__()
+        self.attach(Text("name", "Name", Chars(0, 0), 0), lambda name, _: subject.set({"name": name}))
+        self.textChanged.connect(self._fit)
+        self.setTextMargins(-1, 0, 0, 0)
+        self._dress(False)
+
+    def show_name(self, item: Item, field: Text) -> None:
+        self.field = field
+        self.setMaxLength(field.length)
+        self.show_value(item.medium, item.record[field.key], (0, 0))
+        self.setPlaceholderText(item.title)
+        self._fit()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Enter, QEvent.Type.Leave, QEvent.Type.FocusIn, QEvent.Type.FocusOut):
+            self._dress(self.hasFocus() or event.type() == QEvent.Type.Enter)
+        return super().event(event)
+
+    def _dress(self, as_field: bool) -> None:
+        self.setPalette(QPalette() if as_field else see_through())
+        self.setFrame(as_field)
+
+    def _fit(self) -> None:
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance(self.text() or self.placeholderText()) + 14)
+
+
+def name_field(item: Item) -> Text | None:
+    """The field that its title edits."""
+    field = item.layout.fields.get("name")
+    return field if isinstance(field, Text) and not field.read_only and not item.kind.is_settings else None
+
+
 class Header(QWidget):
     navigate = Signal(object)
 
-    def __init__(self) -> None:
+    def __init__(self, subject: Subject) -> None:
         super().__init__()
+        self.name = _NameEditor(subject)
         self._path: list[Item] = []
         self._users: list[Item] = []
         self.title, self.facts = ElidedLabel(), ElidedLabel(muted=True)
@@ -46,6 +88,9 @@ class Header(QWidget):
         font.setPointSizeF(font.pointSizeF() * 1.35)
         font.setBold(True)
         self.title.setFont(font)
+        self.name.setFont(font)
+        for widget in (self.title, self.name):
+            widget.setFixedHeight(self.title.fontMetrics().height() + 4)
         self.crumbs = QLabel(textFormat=Qt.TextFormat.RichText)
         self.crumbs.setForegroundRole(self.facts.foregroundRole())
         self.crumbs.setAccessibleName("Where it lies")
@@ -67,6 +112,7 @@ class Header(QWidget):
         line = QHBoxLayout()
         line.setSpacing(12)
         line.addWidget(self.title)
+        line.addWidget(self.name)
         line.addWidget(self.facts, 1)
         names = QVBoxLayout()
         names.addWidget(self.crumbs)
@@ -98,9 +144,16 @@ class Header(QWidget):
         self._show_path(session.title, _path(session, item))
         inner = item.contents()
         marks = [*item.marks(), *(Finding(warning, False) for warning in (inner.warnings() if inner else ()))]
-        self._show(item.title, _facts(item), marks, item.users() if _can_be_used(item) else None)
+        self._show(item.title, _facts(item), marks, item.users() if _can_be_used(item) else None, item)
 
-    def _show(self, title: str, facts: str, marks: list[Finding], users: list[Item] | None) -> None:
+    def _show(
+        self, title: str, facts: str, marks: list[Finding], users: list[Item] | None, item: Item | None = None
+    ) -> None:
+        field = name_field(item) if item else None
+        if item and field:
+            self.name.show_name(item, field)
+        self.name.setVisible(field is not None)
+        self.title.setVisible(field is None)
         self.title.setText(title)
         self.facts.setText(facts)
         marks = sorted(marks, key=lambda mark: not mark.fault)

@@ -11,18 +11,19 @@ from app.formats.item import Item
 from app.formats.pictures import Mixer, Picture
 from app.ui.pages.audition import Audition
 from app.ui.pages.clipboard import GroupClipboard
-from app.ui.pages.header import Header
+from app.ui.pages.header import Header, name_field
 from app.ui.pages.page import Page
 from app.ui.pages.parts import Parts
 from app.ui.pages.sample_tools import SampleTools
 from app.ui.pages.sections import Body, Section, plan
 from app.ui.session import Session
 from app.ui.widgets.contents import Contents
-from app.ui.widgets.editors import Editor
+from app.ui.widgets.editor import Editor
 from app.ui.widgets.labels import Notice
 from app.ui.widgets.medium_view import MediumView
 from app.ui.widgets.subject import Subject
 
+_FEW = 12  # settings, which would look lost on a page of their own
 _SETTLING = 250  # milliseconds after the last step of a drag
 
 
@@ -36,7 +37,7 @@ class PageHost(QWidget):
         self._items: list[Item] = []
         self._pages: dict[Hashable, Page] = {}
         self.subject = Subject(self)  # of the page on show; the others wait unseen
-        self.header, self.stack = Header(), QStackedWidget()
+        self.header, self.stack = Header(self.subject), QStackedWidget()
         self.overview, self.assortment = MediumView(), Contents()
         self.notice = Notice(self)
         self.subject.notice.connect(self.notice.tell)
@@ -69,7 +70,7 @@ class PageHost(QWidget):
     def commit(self) -> None:
         """Store a value that was typed but not confirmed, and let the reading of audio end."""
         page = self.stack.currentWidget()
-        for widget in page.findChildren(QWidget) if page else ():
+        for widget in [self.header.name, *(page.findChildren(QWidget) if page else ())]:
             if isinstance(widget, Editor):
                 widget.commit()
         self.tools.waves.finish()
@@ -123,6 +124,8 @@ class PageHost(QWidget):
         self._bind(items if is_one_kind else [])
         if is_one_kind:
             page = self._page_for_one(items[0]) if len(items) == 1 else self._page_for_many(items)
+            if isinstance(shown := self.stack.currentWidget(), Page) and shown is not page:
+                page.follow(shown)
             page.refresh()
             self.stack.setCurrentWidget(page)
         elif items:
@@ -146,13 +149,15 @@ class PageHost(QWidget):
     def _page_for_one(self, item: Item) -> Page:
         pictures, layout = self.subject.pictures(), item.layout
         body = None
-        if item.kind.is_container or item.contents():
+        if item.kind.is_container or item.contents() or (item.kind.is_settings and len(layout.fields) < _FEW):
             body = Body.CONTENTS
         elif layout.links and not pictures and not item.kind.is_settings:
             body = Body.USES
         key = (item.kind, layout, body, *map(_shape, pictures))
         if key not in self._pages:
             fields = list(layout.fields.values())
+            if (name := name_field(item)) and sum(field.group == name.group for field in fields) == 1:
+                fields.remove(name)
             self._add_page(key, fields, plan(item.kind.label, fields, pictures, body))
         return self._pages[key]
 

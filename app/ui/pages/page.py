@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtGui import QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QSplitter, QSplitterHandle, QTabWidget, QVBoxLayout, QWidget
 
 from app.ui import theme
 from app.ui.pages.sections import Section
@@ -32,12 +32,16 @@ class Builder(Protocol):
     def form(self, section: Section) -> Form | None: ...
 
 
+class _Gap(QSplitterHandle):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """The pointer's shape shows well enough that it can be dragged."""
+
+
 class Tab(QSplitter):
     """Pictures side by side over a long table or a form. The form takes only the height that it needs."""
 
     def __init__(self, builder: Builder, section: Section) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
-        self.setStyleSheet("QSplitter::handle { background: transparent }")
         self._parts = builder.pictures(section)
         if self._parts:
             stage = QWidget()
@@ -59,6 +63,9 @@ class Tab(QSplitter):
     def refresh(self) -> None:
         for part in self._parts:
             part.refresh()
+
+    def createHandle(self) -> QSplitterHandle:
+        return _Gap(self.orientation(), self)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
@@ -88,6 +95,12 @@ class Page(QTabWidget):
             QVBoxLayout(holder).setContentsMargins(0, 8 * (len(sections) > 1), 0, 0)
             self.addTab(holder, theme.plain_caption(section.title))
         self.currentChanged.connect(self.refresh)
+
+    def follow(self, other: "Page") -> None:
+        """Show the tab that the other page showed, if there is one like it."""
+        title = other.sections[other.currentIndex()].title
+        if other.sections[0].title == self.sections[0].title:
+            self.setCurrentIndex(next((n for n, each in enumerate(self.sections) if each.title == title), 0))
 
     def refresh(self) -> None:
         place = self.currentIndex()

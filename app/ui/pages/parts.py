@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from app.formats.fields import ADVANCED, Field, Link
 from app.formats.item import Item
+from app.formats.medium import Medium
 from app.formats.pictures import EnvelopePicture, FilterPicture, KeyMap, Mixer, VelocityLayers, WavePicture
 from app.ui.pages.audition import Audition
 from app.ui.pages.clipboard import GroupClipboard
@@ -17,9 +18,11 @@ from app.ui.pages.sample_tools import SampleTools
 from app.ui.pages.sections import Body, Section
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.envelope import EnvelopeView
-from app.ui.widgets.field_table import FieldTable, GroupModel, ItemsModel
+from app.ui.widgets.field_models import GroupModel, ItemsModel
+from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.filter_curve import FilterView
-from app.ui.widgets.form import Form, GroupBox
+from app.ui.widgets.form import Form
+from app.ui.widgets.heading import Heading
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.layers import LayersView
 from app.ui.widgets.medium_view import MediumView
@@ -61,7 +64,13 @@ class Parts:
             if mixer
             else FieldTable(GroupModel(self.subject, cells), group)
         )
-        return Part(self._with_menus(GroupBox(group, group, table)), table.refresh)
+        box = QWidget()
+        column = QVBoxLayout(box)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(3)
+        column.addWidget(Heading(group))
+        column.addWidget(table)
+        return Part(self._with_menus(box), table.refresh)
 
     def form(self, section: Section) -> Form | None:
         groups = {
@@ -75,9 +84,9 @@ class Parts:
         return form
 
     def _with_menus(self, widget: QWidget) -> QWidget:
-        for box in [widget] if isinstance(widget, GroupBox) else widget.findChildren(GroupBox):
-            box.menu_wanted.connect(self.clipboard.fill_menu)
-            box.button.setVisible(self.clipboard.can_copy(box.group))
+        for heading in widget.findChildren(Heading):
+            heading.menu_wanted.connect(self.clipboard.fill_menu)
+            heading.button.setHidden(not self.clipboard.can_copy(heading.group))
         return widget
 
     def _picture(self, place: int) -> Part | None:
@@ -119,7 +128,7 @@ class Parts:
     def _contents(self) -> Part:
         view = MediumView()
         view.navigate.connect(self.navigate)
-        return Part(view, lambda: view.show_medium(self.subject.item.contents()))
+        return Part(view, lambda: view.show_medium(_medium_in(self.subject.item)))
 
     def _items(self) -> Part:
         model = ItemsModel(self.subject, [f for f in self.fields if not f.row and f.group != ADVANCED])
@@ -129,6 +138,10 @@ class Parts:
         table.verticalHeader().setToolTip("The slot. Double-click it to go to the item.")
         table.verticalHeader().sectionDoubleClicked.connect(lambda row: self.navigate(model.item(row)))
         return Part(table, partial(_refresh_items, table, model))
+
+
+def _medium_in(item: Item) -> Medium | None:
+    return item.medium if item.kind.is_settings else item.contents()
 
 
 def _refresh_items(table: FieldTable, model: ItemsModel) -> None:

@@ -1,7 +1,7 @@
 """Sorts an item's pictures and groups of fields into the tabs of its page."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from app.formats.fields import ADVANCED, Field
@@ -13,7 +13,7 @@ from app.formats.pictures import (
     Picture,
     VelocityLayers,
 )
-from app.ui.widgets.field_table import table_shape
+from app.ui.widgets.field_models import table_shape
 
 _SMALL_TABLE = 8  # rows
 
@@ -48,31 +48,42 @@ def plan(
 ) -> list[Section]:
     """The first tab has the main picture and all that belongs nowhere else."""
     groups = grouped(fields)
-    group_of = {each.key: each.group for members in groups.values() for each in members}
     first = Section(title, body=body, tables_first=any(isinstance(p, VelocityLayers) for p in pictures))
-    shaping: dict[str, Section] = {}
-    for place, picture in enumerate(pictures):
-        if key := _shaping_key(picture):
-            topic = _topic(group_of.get(key, title))
-            shaping.setdefault(topic, Section(topic)).pictures.append(place)
-        else:
-            first.pictures.append(place)
-    envelopes = [place for place, picture in enumerate(pictures) if isinstance(picture, EnvelopePicture)]
-    if first.tables_first and len(envelopes) <= 2:
-        first.pictures += envelopes
-    others = []
+    first.pictures = [place for place, picture in enumerate(pictures) if not _shaping_key(picture)]
+    topics = _topics(groups, pictures)
+    if first.tables_first and not any(map(_is_numbered, topics)):
+        first.pictures += [
+            place for place, picture in enumerate(pictures) if isinstance(picture, EnvelopePicture)
+        ]
+    mixed = [picture.group for picture in pictures if isinstance(picture, Mixer)]
+    tables = []
     for name, members in groups.items():
-        if any(isinstance(picture, Mixer) and picture.group == name for picture in pictures):
+        if name in mixed:
             first.groups[name], first.table = members, name
-        elif _is_long_table(members):
+        elif _table_rows(members) > (0 if mixed else _SMALL_TABLE) and name != ADVANCED:
             maps = [n for n, p in enumerate(pictures) if isinstance(p, KeyMap) and name in p.groups]
-            others.append(Section(name, maps, {name: members}, table=name))
+            tables.append(Section(name, maps, {name: members}, table=name))
         elif name != ADVANCED:
-            shaping.get(_topic(name), first).groups[name] = members
-    if ADVANCED in groups and all(section.title != ADVANCED for section in others):
-        others.append(Section(ADVANCED, groups={ADVANCED: groups[ADVANCED]}))
-    sections = [first, *shaping.values(), *others]
+            topics.get(_topic(name), first).groups[name] = members
+    if tables and not first.groups and tables[0].pictures == first.pictures != []:
+        first = replace(tables.pop(0), title=title)
+    advanced = Section(ADVANCED, groups={name: groups[name] for name in groups.keys() & {ADVANCED}})
+    sections = [first, *topics.values(), *tables, advanced]
     return [section for section in sections if section.pictures or section.groups or section.body]
+
+
+def _topics(groups: dict[str, list[Field]], pictures: Sequence[Picture]) -> dict[str, Section]:
+    """A tab for the groups that a filter or envelope draws, and for numbered ones, in the form's order."""
+    topics = {topic: Section(topic) for topic in map(_topic, groups)}
+    topic_of = {each.key: _topic(each.group) for members in groups.values() for each in members}
+    for place, picture in sorted(enumerate(pictures), key=lambda pair: isinstance(pair[1], EnvelopePicture)):
+        if key := _shaping_key(picture):
+            topics[topic_of[key]].pictures.append(place)
+    return {topic: section for topic, section in topics.items() if section.pictures or _is_numbered(topic)}
+
+
+def _is_numbered(topic: str) -> bool:
+    return " " in topic
 
 
 def _shaping_key(picture: Picture) -> str | None:
@@ -88,6 +99,5 @@ def _topic(group: str) -> str:
     return f"{first} {rest[0]}" if rest and rest[0].isdecimal() else first
 
 
-def _is_long_table(members: Sequence[Field]) -> bool:
-    cells = [each for each in members if each.row]
-    return bool(cells) and len(table_shape(cells)[0]) > _SMALL_TABLE
+def _table_rows(members: Sequence[Field]) -> int:
+    return len(table_shape([each for each in members if each.row])[0])

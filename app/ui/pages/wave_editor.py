@@ -7,7 +7,7 @@ from typing import cast
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from app.audio.loops import nearest_zero_crossing
 from app.formats.item import Item
@@ -43,15 +43,18 @@ class WaveEditor(QWidget):
         self._waves.arrived.connect(self._show_arrival)
         audition.ticked.connect(self._show_playheads)
         self.zoom_to_loop = self._action("loop", "Zoom to the loop", self._look_at_loop)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(3)
-        grid.addLayout(self._toolbar(), 0, 0, 1, 2)
-        grid.addWidget(self.view, 1, 0)
-        grid.addWidget(self.overview, 2, 0)
-        grid.addWidget(self.seam, 1, 1, 2, 1)
-        grid.setColumnStretch(0, 9)
-        grid.setColumnStretch(1, 2)
+        self._arrange()
+
+    def _arrange(self) -> None:
+        column, row, waves = QVBoxLayout(self), QHBoxLayout(), QVBoxLayout()
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(3)
+        column.addLayout(self._toolbar())
+        column.addLayout(row, 1)
+        row.addLayout(waves, 9)
+        row.addWidget(self.seam, 2)
+        waves.addWidget(self.view)
+        waves.addWidget(self.overview)
 
     def _toolbar(self) -> QHBoxLayout:
         more = menu_button("sample", "Tools", lambda menu: menu.addActions(self._tools.actions))
@@ -84,7 +87,9 @@ class WaveEditor(QWidget):
         is_new = halves != self._halves or frames != view.frames
         self._halves, view.frames = halves, frames
         self._waves.request(self._subject.session, halves)
-        view.show_points({m.role: self._frame(m) for m in self._markers().values() if m.active and frames})
+        points = {m.role: self._frame(m) for m in self._markers().values() if m.active and frames}
+        ends = [*points.values(), *((sample.start, sample.end) if sample else (0,))]
+        view.show_points(points, range(min(ends), max(ends)))
         if is_new:
             view.show_all()
             view.show_playheads([])
@@ -106,6 +111,7 @@ class WaveEditor(QWidget):
         loop = self._loop()
         self.seam.show_loop(channels, loop, "Release seam" if self._is_release_chosen() else "Seam")
         self.zoom_to_loop.setEnabled(loop is not None)
+        self.seam.setVisible("loop_start" in trace.points)
         self.facts.setText(self._describe(sample, loop, peak) if sample else "")
 
     def _describe(self, sample: Sample, loop: tuple[int, int] | None, peak: float) -> str:

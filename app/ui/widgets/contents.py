@@ -10,10 +10,11 @@ from PySide6.QtWidgets import QTableView
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
-from app.ui.widgets.field_table import Role, calm_table
+from app.ui.widgets.field_models import Role
 from app.ui.widgets.picker import ROOT, Index
+from app.ui.widgets.tables import CalmTable
 
-_COLUMNS = {"Name": 26, "Place": 17, "Size": 12, "Remarks": 20}  # widths in digits
+_COLUMNS = {"Name": 26, "Place": 17, "Details": 24, "Remarks": 20}  # widths in digits
 
 
 class _Model(QAbstractTableModel):
@@ -55,19 +56,17 @@ class _Model(QAbstractTableModel):
         return self.rows[row]
 
 
-class Contents(QTableView):
+class Contents(CalmTable):
     navigate = Signal(object)
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__("Contents")
         self._model = _Model(self)
         self._when_empty = ""
         self.setModel(self._model)
-        calm_table(self, "Contents")
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
         self.verticalHeader().hide()
-        self.horizontalHeader().setStretchLastSection(True)
         for column, digits in enumerate(_COLUMNS.values()):
             self.setColumnWidth(column, digits * self.fontMetrics().horizontalAdvance("0"))
         self.activated.connect(self._go)

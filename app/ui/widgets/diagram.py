@@ -64,6 +64,10 @@ class Diagram(Canvas, Generic[P]):
     def picture(self) -> P:
         return cast(P, self.subject.pictures()[self._index])
 
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None
+
     def handles(self) -> list[Handle]:
         raise NotImplementedError
 
@@ -119,6 +123,7 @@ class Diagram(Canvas, Generic[P]):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._drag, self._step = None, object()
+        self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hovered = None

@@ -1,200 +1,18 @@
-"""One widget for each kind of field. None of them writes unless the user acts, and none clamps."""
+"""The editors that offer a choice, and which editor a field gets."""
 
-import re
-from collections.abc import Callable, Hashable
-from contextlib import suppress
+from collections.abc import Callable
 
-from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QWheelEvent
-from PySide6.QtWidgets import QAbstractSpinBox, QCheckBox, QComboBox, QLineEdit, QSizePolicy, QWidget
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from app.formats.encodings import Value
-from app.formats.errors import WavebankError
-from app.formats.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch, Text
-from app.formats.medium import Medium
-from app.ui import theme
+from app.formats.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch
+from app.ui.widgets.editor import Editor, Write
 from app.ui.widgets.picker import Picker
-from app.ui.widgets.wording import MIXED, field_help, oddity, value_text
+from app.ui.widgets.typed_editors import HexEditor, NumberEditor, TextEditor
 
-# Takes a value, and a token that joins a run of edits into one undo step.
-Write = Callable[[Value, Hashable | None], None]
-
-_GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+")
-_WIDTH = 96
-
-
-class Editor:
-    """What all the editors share. Each is also a QWidget."""
-
-    field: Field
-    medium: Medium
-    value: Value | None = None  # None while it is mixed
-    limits = (0, 0)
-    odd = ""
-    _write: Write
-
-    @property
-    def widget(self) -> QWidget:
-        assert isinstance(self, QWidget)
-        return self
-
-    def attach(self, field: Field, write: Write) -> None:
-        self.field, self._write = field, write
-        self.widget.setAccessibleName(field.title)
-        self.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that the wheel does not take the focus
-        self.widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-
-    def show_value(self, medium: Medium, value: Value | None, limits: tuple[int, int]) -> None:
-        self.medium, self.value, self.limits = medium, value, limits
-        odd = oddity(medium, self.field, value, limits)
-        if odd != self.odd:
-            self.odd = odd
-            self.widget.setPalette(_warning_palette() if odd else QPalette())
-            self.widget.setAccessibleDescription(odd)
-        self.widget.setToolTip(theme.plain_tooltip(field_help(self.field, limits, odd)))
-        self._display()
-
-    def commit(self) -> None:
-        """Store what was typed but not confirmed."""
-
-    def _text(self) -> str:
-        return "⚠ " * bool(self.odd) + value_text(self.medium, self.field, self.value)
-
-    def _display(self) -> None:
-        raise NotImplementedError
-
-
-def _warning_palette() -> QPalette:
-    palette = QPalette()
-    roles = QPalette.ColorRole
-    for role in (roles.Text, roles.ButtonText, roles.WindowText, roles.PlaceholderText):
-        palette.setColor(role, theme.colours().warning)
-    return palette
-
-
-class _Typed(Editor):
-    """An editor with a line to type in."""
-
-    def line(self) -> QLineEdit:
-        raise NotImplementedError
-
-    def commit(self) -> None:
-        if self.line().isModified():
-            typed = self.line().text()
-            self._revert()
-            self._write(self._meant(typed), None)
-
-    def _meant(self, typed: str) -> str:
-        return typed
-
-    def _revert(self) -> None:
-        self.line().setModified(False)
-        self._display()
-
-    def _display(self) -> None:
-        line = self.line()
-        text = "" if self.value is None else self._text()
-        if not line.isModified() and line.text() != text:
-            line.setText(text)
-            line.setCursorPosition(0)
-        line.setPlaceholderText(MIXED if self.value is None else "")
-
-    def _intercept(self, event: QEvent) -> bool:
-        """Esc drops what was typed. Until something is typed, Undo and Redo are the document's."""
-        if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
-            return False
-        if not self.line().isModified():
-            keys = QKeySequence.StandardKey
-            event.setAccepted(event.isAccepted() and event.type() == QEvent.Type.KeyPress)
-            return event.matches(keys.Undo) or event.matches(keys.Redo)
-        if event.key() != Qt.Key.Key_Escape:
-            return False
-        if event.type() == QEvent.Type.KeyPress:
-            self._revert()
-        event.accept()
-        return True
-
-
-class TextEditor(QLineEdit, _Typed):
-    """Names, unknown bytes, and whatever is read-only."""
-
-    def attach(self, field: Field, write: Write) -> None:
-        super().attach(field, write)
-        self.editingFinished.connect(self.commit)
-        if field.read_only:
-            self.setReadOnly(True)
-            self.setStyleSheet("QLineEdit { background: transparent; border: none; padding: 2px }")
-            self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        elif isinstance(field, Text):
-            self.setMaxLength(field.length)
-        elif isinstance(field, Bytes):
-            self.setMaxLength(3 * field.length + 16)
-
-    def line(self) -> QLineEdit:
-        return self
-
-    def event(self, event: QEvent) -> bool:
-        return self._intercept(event) or super().event(event)
-
-
-class NumberEditor(QAbstractSpinBox, _Typed):
-    """Shows the sampler's number with its meaning, and takes a number, a note or a special value's name."""
-
-    field: Number
-    _run: Hashable = None
-
-    def attach(self, field: Field, write: Write) -> None:
-        super().attach(field, write)
-        self.setAccelerated(True)
-        self.editingFinished.connect(self._finish)
-
-    def line(self) -> QLineEdit:
-        return self.lineEdit()
-
-    def sizeHint(self) -> QSize:
-        return QSize(_WIDTH, super().sizeHint().height())
-
-    def event(self, event: QEvent) -> bool:
-        return self._intercept(event) or super().event(event)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
-
-    def stepEnabled(self) -> QAbstractSpinBox.StepEnabledFlag:
-        flags = QAbstractSpinBox.StepEnabledFlag
-        return flags.StepNone if self.value is None else flags.StepUpEnabled | flags.StepDownEnabled
-
-    def stepBy(self, steps: int) -> None:
-        self.commit()
-        if self.value is not None:
-            self._run = self._run or object()
-            self._write(self._stepped(int(self.value), steps), self._run)
-            self.selectAll()
-
-    def _stepped(self, value: int, steps: int) -> int:
-        """Special values outside the range, such as "Off", are one step beyond its ends."""
-        low, high = self.limits
-        if low <= value + steps <= high:
-            return value + steps
-        stops = sorted({low, high, *self.field.names})
-        ahead = [stop for stop in stops if (stop - value) * steps > 0]
-        return min(ahead or stops, key=lambda stop: abs(stop - value))
-
-    def _finish(self) -> None:
-        self._run = None
-        self.commit()
-        if self.hasFocus():
-            self.selectAll()
-
-    def _meant(self, typed: str) -> str:
-        """Without the unit and the meaning, which may still stand behind the number."""
-        with suppress(WavebankError):
-            return str(self.field.parse(typed))
-        text = typed.lstrip("⚠").partition("·")[0].strip().removesuffix(self.field.unit).strip()
-        return text.replace(",", "") if _GROUPED.fullmatch(text) else text.replace("−", "-")
+_LONG = 8  # bytes, beyond which a line is too short
 
 
 class _Combo(QComboBox, Editor):
@@ -289,8 +107,12 @@ _EDITORS: list[tuple[type[Field], Callable[[QWidget | None], Editor]]] = [
 ]
 
 
+def is_long(field: Field) -> bool:
+    return isinstance(field, Bytes) and field.length > _LONG and not field.row
+
+
 def make_editor(field: Field, write: Write, parent: QWidget | None = None) -> Editor:
     build = TextEditor if field.read_only else next(b for kind, b in _EDITORS if isinstance(field, kind))
-    editor = build(parent)
+    editor = HexEditor(parent) if is_long(field) else build(parent)
     editor.attach(field, write)
     return editor

@@ -9,8 +9,8 @@ from app.ui.widgets.canvas import faded
 from app.ui.widgets.diagram import Diagram, Handle, Travel
 from app.ui.widgets.subject import Subject
 
-_SHORTEST = 0.22  # of a stage's room, so that its point can still be told from the one before
-_HELD = 0.14  # of the whole width
+_SHORTEST = 9  # pixels, so that a point can still be told from the one before
+_HELD = 0.2  # of the whole width
 
 
 class EnvelopeView(Diagram[EnvelopePicture]):
@@ -18,6 +18,7 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         super().__init__(
             subject, index, picture.label, "Drag a point: across for its time, up for its level."
         )
+        self._scale = 1.0
 
     def handles(self) -> list[Handle]:
         return [point for point in self._points() if point.keys]
@@ -28,7 +29,6 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         floor = self._y(0)
         for y in (area.top(), area.center().y(), area.bottom()):
             painter.fillRect(QRectF(area.left(), round(y), area.width(), 1), colours.grid)
-        self.scale_mark(painter, area.left(), "Key on")
         if 0 <= sustain < len(corners):
             held = corners[sustain]
             corners.insert(sustain + 1, held + QPointF(area.width() * _HELD, 0))
@@ -40,23 +40,34 @@ class EnvelopeView(Diagram[EnvelopePicture]):
 
     def _points(self) -> list[Handle]:
         area, picture, record = self.area(), self.picture, self.subject.record()
-        room = area.width() * (1 - _HELD) / max(sum(point.time is not None for point in picture.points), 1)
-        low, high = self._levels()
+        (low, high), scale = self._levels(), self._pixels_a_stage()
         x, points = area.left(), []
         for number, point in enumerate(picture.points):
             across = down = None
             if point.time:
                 field = self.subject.number_field(point.time)
-                per_pixel = (field.high - field.low) / (room * (1 - _SHORTEST))
-                time = record.clamped(point.time)
-                x += room * _SHORTEST + (field.high - time if picture.rates else time - field.low) / per_pixel
-                across = Travel(point.time, -per_pixel if picture.rates else per_pixel)
+                x += _SHORTEST + self._length(point.time) * scale
+                across = Travel(point.time, (field.high - field.low) / (-scale if picture.rates else scale))
             if point.level:
                 down = Travel(point.level, (low - high) / area.height())
             y = self._y(record.clamped(point.level) if point.level else 0)
             points.append(Handle(QPointF(x, y), across, down))
             x += area.width() * _HELD * (number == picture.sustain)
         return points
+
+    def _length(self, key: str) -> float:
+        """Of a stage, from 0 to 1."""
+        field = self.subject.number_field(key)
+        share = (self.subject.record().clamped(key) - field.low) / (field.high - field.low)
+        return 1 - share if self.picture.rates else share
+
+    def _pixels_a_stage(self) -> float:
+        """At its longest. The envelope is fitted to the width, but never while it is being dragged."""
+        if not self.is_dragging:
+            lengths = [self._length(point.time) for point in self.picture.points if point.time]
+            room = self.area().width() * (1 - _HELD) - _SHORTEST * len(lengths)
+            self._scale = max(room, 20) / max(1.15 * sum(lengths), 0.6)
+        return self._scale
 
     def _levels(self) -> tuple[int, int]:
         fields = [self.subject.number_field(point.level) for point in self.picture.points if point.level]

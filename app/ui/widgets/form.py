@@ -1,101 +1,71 @@
-"""A form generated from field declarations: groups that flow into columns, and small tables under them."""
+"""A form generated from field declarations: groups that flow into columns, and what needs the whole width."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
 
-from PySide6.QtCore import QPoint, QSize, Qt, Signal
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import (
-    QFrame,
-    QGridLayout,
-    QHBoxLayout,
-    QMenu,
-    QScrollArea,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
 
 from app.formats.encodings import Value
-from app.formats.fields import Bytes, Field
+from app.formats.fields import Field
 from app.ui import theme
-from app.ui.widgets.editors import Editor, make_editor
-from app.ui.widgets.field_table import FieldTable, GroupModel
-from app.ui.widgets.labels import heading
+from app.ui.widgets.columns import GAP, Column, Row, flow
+from app.ui.widgets.editor import Editor
+from app.ui.widgets.editors import is_long, make_editor
+from app.ui.widgets.field_models import GroupModel
+from app.ui.widgets.field_table import FieldTable
+from app.ui.widgets.heading import Heading
 from app.ui.widgets.subject import Subject
+from app.ui.widgets.typed_editors import HexEditor
+from app.ui.widgets.wording import widest
 
-Groups = Mapping[str, Sequence[Field]]
-
-_GAP = 20
-_EDITOR_WIDTH = 15  # in digits
-_LONG = 12  # rows, beyond which a group goes on in the next column
+_SPACE = 8  # pixels between a label and its editor, and between groups
+_ARROWS = 26
+_MOST_EXTRA = 70  # pixels by which an editor grows where there is room
 
 
-class GroupBox(QWidget):
-    """A heading with the group's menu, over its editors or its table."""
-
-    menu_wanted = Signal(str, QMenu)  # to be filled for this group
-
-    def __init__(self, group: str, title: str, body: QWidget) -> None:
-        super().__init__()
-        self.group = group
-        self.button = QToolButton(autoRaise=True)
-        self.button.setText("⋯")
-        self.button.setAccessibleName(f"Copy or paste {group}")
-        self.button.setToolTip(theme.plain_tooltip(f"Copy or paste {group}"))
-        self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the Edit menu serves the keyboard
-        self.button.setFixedHeight(self.fontMetrics().height() + 3)
-        self.button.clicked.connect(self._show_menu)
-        top = QHBoxLayout()
-        top.addWidget(heading(title), 1)
-        top.addWidget(self.button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(3)
-        column.addLayout(top)
-        column.addWidget(body, 1)
-
-    def _show_menu(self) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.menu_wanted.emit(self.group, menu)
-        menu.popup(self.button.mapToGlobal(QPoint(0, self.button.height())))
+class _Line(NamedTuple):
+    label: QLabel
+    editor: QWidget
+    needs: Row
 
 
 class Form(QScrollArea):
-    def __init__(self, subject: Subject, groups: Groups, tables_first: bool = False) -> None:
+    """Places its widgets itself: Qt's layouts cannot divide a group between columns."""
+
+    def __init__(
+        self, subject: Subject, groups: Mapping[str, Sequence[Field]], tables_first: bool = False
+    ) -> None:
         super().__init__()
-        self._subject = subject
-        parts = [(self._add_fields, self._place_boxes), (self._add_table, self._place_tables)]
-        adders, self._placers = zip(*(parts[::-1] if tables_first else parts), strict=True)
+        self._subject, self._tables_first = subject, tables_first
         self.editors: dict[str, Editor] = {}
-        self._tables: dict[GroupBox, FieldTable] = {}
-        self._boxes: list[GroupBox] = []
+        self._groups: list[tuple[Heading, list[_Line]]] = []
+        self._wide: list[tuple[QWidget, FieldTable | HexEditor]] = []
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._sheet = QWidget()
+        for group, fields in groups.items():
+            self._add(group, fields)
         self.setWidget(self._sheet)
-        for add in adders:
-            for group, fields in groups.items():
-                add(group, fields)
+        lines = [line.editor for _, lines in self._groups for line in lines]
+        wide: list[QWidget] = [body for _, body in self._wide]
+        for one, other in pairwise(wide + lines if tables_first else lines + wide):
+            self.setTabOrder(one, other)
 
     def refresh(self) -> None:
         subject = self._subject
         for key, editor in self.editors.items():
             editor.show_value(subject.item.medium, subject.value(key), subject.limits(editor.field))
-        for table in self._tables.values():
-            table.refresh()
-
-    def height_for(self, width: int) -> int:
-        """Arrange itself for this width, and say how tall that makes it."""
-        top = 0
-        for place in self._placers:
-            top = place(top, width)
-        return top - _GAP // 2 + 2
+        for _, body in self._wide:
+            if isinstance(body, FieldTable):
+                body.refresh()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(200, 60)
+        return QSize(200, 50)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.arrange()
@@ -108,76 +78,66 @@ class Form(QScrollArea):
             height = self.height_for(width)
         self._sheet.resize(width, height)
 
-    def _add_fields(self, group: str, fields: Sequence[Field]) -> None:
-        fields = [field for field in fields if not field.row]
-        parts = -(-len(fields) // _LONG)
-        for part in range(parts):
-            size = -(-len(fields) // parts)
-            body = self._rows(fields[part * size : (part + 1) * size])
-            self._boxes.append(self._box(group, f"{group} (continued)" if part else group, body))
+    def height_for(self, width: int) -> int:
+        """Arrange itself for this width, and say how tall that makes it."""
+        if self._tables_first:
+            return self._place_groups(self._place_wide(0, width), width) - _SPACE
+        return self._place_wide(self._place_groups(0, width), width) - _SPACE
 
-    def _rows(self, fields: Sequence[Field]) -> QWidget:
-        body = QWidget()
-        grid = QGridLayout(body)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(3)
-        grid.setColumnStretch(1, 1)
-        digits = max(20 if isinstance(field, Bytes) else _EDITOR_WIDTH for field in fields)
-        grid.setColumnMinimumWidth(1, digits * self.fontMetrics().horizontalAdvance("0"))
-        for row, field in enumerate(fields):
-            editor = self.editors[field.key] = make_editor(field, partial(self._write, field.key))
-            label = theme.plain_label(field.label)
-            label.setToolTip(theme.plain_tooltip(field.help) if field.help else "")
-            grid.addWidget(label, row, 0)
-            grid.addWidget(editor.widget, row, 1)
-        return body
+    def _add(self, group: str, fields: Sequence[Field]) -> None:
+        if lines := [self._line(field) for field in fields if not field.row and not is_long(field)]:
+            self._groups.append((Heading(group, self._sheet), lines))
+        if cells := [field for field in fields if field.row]:
+            table = FieldTable(GroupModel(self._subject, cells), group)
+            table.setParent(self._sheet)
+            self._wide.append((Heading(group, self._sheet), table))
+        for line in (self._line(field) for field in fields if not field.row and is_long(field)):
+            assert isinstance(line.editor, HexEditor)
+            self._wide.append((line.label, line.editor))
 
-    def _add_table(self, group: str, fields: Sequence[Field]) -> None:
-        if fields := [field for field in fields if field.row]:
-            table = FieldTable(GroupModel(self._subject, fields), group)
-            self._tables[self._box(group, group, table)] = table
-
-    def _box(self, group: str, title: str, body: QWidget) -> GroupBox:
-        box = GroupBox(group, title, body)
-        box.setParent(self._sheet)
-        box.show()
-        return box
+    def _line(self, field: Field) -> _Line:
+        editor = self.editors[field.key] = make_editor(field, partial(self._write, field.key), self._sheet)
+        label = theme.plain_label(field.label)
+        label.setParent(self._sheet)
+        label.setToolTip(theme.plain_tooltip(field.help))
+        metrics = self.fontMetrics()
+        needs = Row(metrics.horizontalAdvance(field.label) + _SPACE, widest(field, metrics) + _ARROWS)
+        return _Line(label, editor.widget, needs)
 
     def _write(self, key: str, value: Value, merge: Hashable | None) -> None:
         self._subject.set({key: value}, merge)
 
-    def _place_boxes(self, top: int, width: int) -> int:
-        """In reading order, in columns of about equal height. Returns where the next part begins."""
-        if not self._boxes:
+    def _place_groups(self, top: int, width: int) -> int:
+        """Returns where the next part begins."""
+        if not self._groups:
             return top
-        sizes = [box.sizeHint() for box in self._boxes]
-        count = max((width + _GAP) // (max(size.width() for size in sizes) + _GAP), 1)
-        step = (width + _GAP) // min(count, max(len(sizes), 3))
-        places = _columns([size.height() + _GAP // 2 for size in sizes], count)
-        for box, size, (column, y) in zip(self._boxes, sizes, places, strict=True):
-            box.setGeometry(column * step, top + y, step - _GAP, size.height())
-        return max(box.geometry().bottom() for box in self._boxes) + _GAP // 2
+        columns = flow([[line.needs for line in lines] for _, lines in self._groups], width)
+        spare = width + GAP - sum(column.label + column.editor + GAP for column in columns)
+        left, bottom = 0, top
+        for column in columns:
+            column.editor += min(spare // len(columns), _MOST_EXTRA)
+            bottom = max(bottom, self._place_column(column, left, top))
+            left += column.label + column.editor + GAP
+        return bottom
 
-    def _place_tables(self, top: int, width: int) -> int:
-        for box, table in self._tables.items():
-            table.fit_rows(width)
-            box.setGeometry(0, top, width, box.sizeHint().height())
-            top += box.height() + _GAP // 2
+    def _place_column(self, column: Column, left: int, top: int) -> int:
+        height = self.fontMetrics().height() + 9
+        for group, rows in column.pieces:
+            heading, lines = self._groups[group]
+            if rows.start == 0:
+                heading.setGeometry(left, top, column.label + column.editor, heading.height())
+            top += heading.height() + 3
+            for line in lines[rows.start : rows.stop]:
+                line.label.setGeometry(left, top, column.label, height)
+                line.editor.setGeometry(left + column.label, top, column.editor, height)
+                top += height + 2
+            top += _SPACE
         return top
 
-
-def _columns(heights: Sequence[int], count: int) -> list[tuple[int, int]]:
-    """The column and top of each box, in order, with the tallest column as short as can be."""
-    runs = {sum(heights[a:b]) for b in range(len(heights) + 1) for a in range(b)}
-    fillings = (_filled(heights, limit) for limit in sorted(runs) if limit >= max(heights))
-    return next(places for places in fillings if places[-1][0] < count)
-
-
-def _filled(heights: Sequence[int], limit: int) -> list[tuple[int, int]]:
-    places, column, top = [], 0, 0
-    for height in heights:
-        if top + height > limit:
-            column, top = column + 1, 0
-        places.append((column, top))
-        top += height
-    return places
+    def _place_wide(self, top: int, width: int) -> int:
+        for title, body in self._wide:
+            title.setGeometry(0, top, width, self.fontMetrics().height() + 3)
+            top += title.height() + 3
+            body.setGeometry(0, top, width, body.height_for(width))
+            top += body.height() + _SPACE
+        return top

@@ -12,15 +12,6 @@ from app.ui import theme
 _NOTICE_TIME = 8000  # milliseconds
 
 
-def heading(text: str) -> QLabel:
-    label = theme.plain_label(text)
-    font = label.font()
-    font.setBold(True)
-    label.setFont(font)
-    label.setForegroundRole(QPalette.ColorRole.Link)
-    return label
-
-
 def tool_button(action: QAction, with_text: bool = False) -> QToolButton:
     button = QToolButton(autoRaise=True)
     button.setDefaultAction(action)

@@ -13,12 +13,13 @@ from app.formats.pictures import Band, Mixer
 from app.ui import theme
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
 from app.ui.widgets.canvas import Align, faded, small, write
-from app.ui.widgets.field_table import FieldTable, GroupModel, Role
+from app.ui.widgets.field_models import GroupModel, Role
+from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.picker import Index
 from app.ui.widgets.subject import Subject
 
 RANGE_COLUMN = 1
-_RANGE_WIDTH = 230
+_RANGE_WIDTH = 190
 _HELP = "Drag either end of the range. The columns to the right take its keys and fades as numbers."
 
 

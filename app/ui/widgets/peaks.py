@@ -31,9 +31,9 @@ class Peaks:
     def peak(self) -> float:
         return float(np.abs(to_floats(np.concatenate([self.lows, self.highs]))).max(initial=0))
 
-    def frames(self, start: int, stop: int) -> Floats:
-        """Silence where the audio has no such frames."""
-        window = np.zeros(stop - start, np.float32)
+    def frames(self, start: int, stop: int, beyond: float = 0) -> Floats:
+        """With the value `beyond` where the audio has no such frames."""
+        window = np.full(stop - start, beyond, np.float32)
         part = to_floats(self.pcm[max(start, 0) : max(stop, 0)])
         window[max(-start, 0) :][: len(part)] = part
         return window

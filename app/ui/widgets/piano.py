@@ -73,6 +73,6 @@ class Piano:
         font.setPixelSize(min(max(round(self.step * 1.1), 7), 10))
         painter.setFont(font)
         painter.setPen(colour)
-        for key in range(self.low + -self.low % 12, self.high + 1, 12):
+        for key in range(self.low + -self.low % 12, self.high, 12):
             front = self.rect(key).adjusted(-8, 0, 9, -2)
             painter.drawText(front, Align.AlignHCenter | Align.AlignBottom, note_name(key))

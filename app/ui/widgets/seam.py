@@ -56,15 +56,16 @@ class SeamView(Plot):
             if shown:
                 count = len(self._channels)
                 for curve, values in zip(curves, self._curves(self._channels[lane]), strict=True):
-                    curve.setData(np.arange(-reach, reach), (values + count - 1 - 2 * lane) / count)
+                    heights = (values + count - 1 - 2 * lane) / count
+                    curve.setData(np.arange(-reach, reach), heights, connect="finite")
 
     def _curves(self, peaks: Peaks) -> Floats:
         """What is heard and what is skipped, scaled to fill the lane."""
         assert self._loop
         reach = self._reach
-        start, end = (peaks.frames(point - reach, point + reach) for point in self._loop)
+        start, end = (peaks.frames(point - reach, point + reach, np.nan) for point in self._loop)
         both = np.array([np.r_[end[:reach], start[reach:]], np.r_[start[:reach], end[reach:]]])
-        scaled: Floats = both * (0.8 / max(np.abs(both).max(), 1e-4))
+        scaled: Floats = both * (0.8 / max(np.abs(np.nan_to_num(both)).max(), 1e-4))
         return scaled
 
     def wheelEvent(self, event: QWheelEvent) -> None:

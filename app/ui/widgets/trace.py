@@ -27,6 +27,7 @@ class Trace(QGraphicsItem):
         self._box = box
         self.channels: Sequence[Peaks] = ()
         self.points: Mapping[Role, int] = {}
+        self.played: range | None = None  # the rest is dimmed
         self.gain = 1.0
         self.message = ""  # in place of the audio
         self._cached: tuple[Hashable, list[QImage]] = (None, [])
@@ -44,9 +45,9 @@ class Trace(QGraphicsItem):
         if not self.channels:
             write(painter, whole, self.message, colours.muted, Align.AlignHCenter)
             return
-        self._shade(painter, points.get("loop_start"), points.get("loop_end"), faded(colours.loop, 34))
+        self._shade(painter, points.get("loop_start"), points.get("loop_end"), faded(colours.loop, 22))
         self._shade(
-            painter, points.get("release_start"), points.get("release_end"), faded(colours.release_loop, 34)
+            painter, points.get("release_start"), points.get("release_end"), faded(colours.release_loop, 22)
         )
         height = whole.height() / len(self.channels)
         lanes = [QRectF(0, n * height, whole.width(), height) for n in range(len(self.channels))]
@@ -58,14 +59,13 @@ class Trace(QGraphicsItem):
         else:
             for lane, image in zip(lanes, self._images(painter, lanes[0]), strict=True):
                 painter.drawImage(lane.topLeft(), image)
-        if points:
-            unplayed = faded(colours.canvas, 165)
-            self._shade(painter, -1, min(points.values()), unplayed)
-            self._shade(painter, max(points.values()), len(self.channels[0].pcm), unplayed)
+        if self.played is not None:
+            self._shade(painter, 0, self.played.start, faded(colours.canvas, 165))
+            self._shade(painter, self.played.stop, len(self.channels[0].pcm), faded(colours.canvas, 165))
         if len(lanes) == 2 and height > 40:
             painter.setFont(small(painter.font()))
             for lane, side in zip(lanes, "LR", strict=True):
-                write(painter, QRectF(8, lane.center().y() - 20, 20, 18), side, colours.text)
+                write(painter, QRectF(6, lane.bottom() - 18, 20, 18), side, colours.muted)
 
     def _shade(self, painter: QPainter, start: int | None, end: int | None, colour: QColor) -> None:
         if start is not None and end is not None:
@@ -124,7 +124,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         self.box = pg.ViewBox(enableMouse=False, enableMenu=False, defaultPadding=0)
         self.box.setRange(xRange=(0, 1), yRange=(-1, 1))
         self.grid = pg.GraphicsLayout()
-        self.grid.setContentsMargins(0, 0, 2, 2)  # for the frame, which pyqtgraph does not count
+        self.grid.setContentsMargins(0, 0, 4, 2)  # for the frame, which pyqtgraph does not count
         self.grid.setSpacing(0)
         self.grid.addItem(self.box, 0, 0)
         self.setCentralItem(self.grid)

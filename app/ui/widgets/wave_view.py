@@ -48,6 +48,12 @@ class _FrameAxis(pg.AxisItem):  # type: ignore[misc]
         return [f"{value:,.0f}" for value in values]
 
 
+class _Flag(pg.InfLineLabel):  # type: ignore[misc]
+    def valueChanged(self) -> None:
+        """Its text does not hold the value, and need not be laid out again."""
+        self.updatePosition()
+
+
 class WaveView(Plot):
     dragged = Signal(str, int)  # a marker's role, and the frame that it was taken to
     nudged = Signal(str, int)  # its role, and by how many frames
@@ -68,8 +74,10 @@ class WaveView(Plot):
         self._held: tuple[Role | None, float] | None = None  # a marker or the wave, and where it was taken
 
     def _line(self, label: str | None = None, height: float = 0) -> pg.InfiniteLine:
-        line = pg.InfiniteLine(label=label, labelOpts={"position": height})
+        line = pg.InfiniteLine()
         if label:
+            line.label = _Flag(line, label, position=height)
+            line.label.setText(label)
             line.label.setFont(small(self.font()))
             line.label.textItem.document().setDocumentMargin(2)
         line.hide()
@@ -97,8 +105,10 @@ class WaveView(Plot):
 
     # What it shows
 
-    def show_points(self, points: Mapping[Role, int]) -> None:
-        self.trace.points = points
+    def show_points(self, points: Mapping[Role, int], played: range) -> None:
+        self.trace.points, self.trace.played = points, played
+        is_plain_end = "loop_start" not in points and "end" not in points
+        self.markers["loop_end"].label.setText(_FLAGS["end" if is_plain_end else "loop_end"][0])
         for role, line in self.markers.items():
             line.setVisible(role in points)
             line.setValue(points.get(role, 0))

@@ -1,7 +1,9 @@
 """How items and their values read on a page."""
 
+from PySide6.QtGui import QFontMetrics
+
 from app.formats.encodings import Value
-from app.formats.fields import NO_LINK, Field, Link, Number
+from app.formats.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch, Text
 from app.formats.medium import Medium
 
 MIXED = "Mixed"
@@ -18,6 +20,22 @@ def value_text(medium: Medium, field: Field, value: Value | None) -> str:
     if value is None:
         return MIXED
     return link_text(medium, field.target, int(value)) if isinstance(field, Link) else field.show(value)
+
+
+def widest(field: Field, metrics: QFontMetrics) -> int:
+    """The width of its longest values."""
+    if isinstance(field, Switch):
+        texts = ["Off"]
+    elif isinstance(field, Choice):
+        texts = list(field.names.values())
+    elif isinstance(field, Number) and not isinstance(field, Link):
+        values = (field.low, field.low + 1, (field.low + field.high) // 2, field.high, *field.names)
+        texts = [field.show(value) for value in values]
+    elif isinstance(field, Bytes):
+        texts = [bytes(field.length).hex(" ")]
+    else:
+        texts = ["0" * (min(field.length, 32) if isinstance(field, Text) else 16)]
+    return max(map(metrics.horizontalAdvance, texts))
 
 
 def oddity(medium: Medium, field: Field, value: Value | None, limits: tuple[int, int]) -> str:

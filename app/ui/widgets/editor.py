@@ -1,0 +1,64 @@
+"""What the editors of all fields share. None of them writes unless the user acts, and none clamps."""
+
+from collections.abc import Callable, Hashable
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QWidget
+
+from app.formats.encodings import Value
+from app.formats.fields import Field
+from app.formats.medium import Medium
+from app.ui import theme
+from app.ui.widgets.wording import field_help, oddity, value_text
+
+# Takes a value, and a token that joins a run of edits into one undo step.
+Write = Callable[[Value, Hashable | None], None]
+
+
+class Editor:
+    """Each is also a QWidget."""
+
+    field: Field
+    medium: Medium
+    value: Value | None = None  # None while it is mixed
+    limits = (0, 0)
+    odd = ""
+    _write: Write
+
+    @property
+    def widget(self) -> QWidget:
+        assert isinstance(self, QWidget)
+        return self
+
+    def attach(self, field: Field, write: Write) -> None:
+        self.field, self._write = field, write
+        self.widget.setAccessibleName(field.title)
+        self.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that the wheel does not take the focus
+
+    def show_value(self, medium: Medium, value: Value | None, limits: tuple[int, int]) -> None:
+        self.medium, self.value, self.limits = medium, value, limits
+        odd = oddity(medium, self.field, value, limits)
+        if odd != self.odd:
+            self.odd = odd
+            self.widget.setPalette(_warning_palette() if odd else QPalette())
+            self.widget.setAccessibleDescription(odd)
+        self.widget.setToolTip(theme.plain_tooltip(field_help(self.field, limits, odd)))
+        self._display()
+
+    def commit(self) -> None:
+        """Store what was typed but not confirmed."""
+
+    def _text(self) -> str:
+        return "⚠ " * bool(self.odd) + value_text(self.medium, self.field, self.value)
+
+    def _display(self) -> None:
+        raise NotImplementedError
+
+
+def _warning_palette() -> QPalette:
+    palette = QPalette()
+    roles = QPalette.ColorRole
+    for role in (roles.Text, roles.ButtonText, roles.WindowText, roles.PlaceholderText):
+        palette.setColor(role, theme.colours().warning)
+    return palette

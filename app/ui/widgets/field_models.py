@@ -1,0 +1,182 @@
+"""Models whose cells are fields: a table group of one item, or many items side by side."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractTableModel, Qt
+
+from app.formats.encodings import Value
+from app.formats.fields import NO_LINK, Field, Link, Switch, Text
+from app.formats.item import Item
+from app.ui import theme
+from app.ui.widgets.editors import check_state
+from app.ui.widgets.picker import ROOT, Index
+from app.ui.widgets.subject import Subject
+from app.ui.widgets.wording import field_help, oddity, value_text
+
+Role = Qt.ItemDataRole
+_TURNED_FROM = 13  # columns, from which a table of a few rows reads better on its side
+
+
+class Cell(NamedTuple):
+    field: Field
+    item: int | None = None  # its place among the subject's items; None for all of them
+
+
+class FieldModel(QAbstractTableModel):
+    def __init__(self, subject: Subject, columns: Sequence[str]) -> None:
+        super().__init__(subject)
+        self.subject, self.columns = subject, columns
+
+    def cell(self, index: Index) -> Cell | None:
+        raise NotImplementedError
+
+    def row_title(self, row: int) -> str:
+        raise NotImplementedError
+
+    def fields_in(self, column: int) -> list[Field]:
+        """Those that decide how wide it must be."""
+        raise NotImplementedError
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        across = orientation == Qt.Orientation.Horizontal
+        if role == Role.DisplayRole:
+            return self.columns[section] if across else self.row_title(section)
+        return None
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        if (cell := self.cell(index)) is None or cell.field.read_only:
+            return flags
+        is_switch = isinstance(cell.field, Switch)
+        return flags | (Qt.ItemFlag.ItemIsUserCheckable if is_switch else Qt.ItemFlag.ItemIsEditable)
+
+    def value(self, cell: Cell) -> Value | None:
+        key = cell.field.key
+        return self.subject.value(key) if cell.item is None else self.subject.record(cell.item)[key]
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in _ANSWERED or not self.subject.items or (cell := self.cell(index)) is None:
+            return None
+        if cell.field.key not in self.subject.record(cell.item or 0):  # its page is hidden
+            return None
+        field, value = cell.field, self.value(cell)
+        if role == Role.CheckStateRole:
+            return check_state(value) if isinstance(field, Switch) else None
+        medium, limits = self.subject.items[cell.item or 0].medium, self.subject.limits(*cell)
+        odd = oddity(medium, field, value, limits)
+        if role == Role.ToolTipRole:
+            return theme.plain_tooltip(field_help(field, limits, odd))
+        if role == Role.ForegroundRole:
+            faint = value is None or field.read_only or (isinstance(field, Link) and value == NO_LINK)
+            return theme.colours().warning if odd else theme.colours().muted if faint else None
+        if role == Role.DisplayRole and isinstance(field, Switch) and not odd:
+            return None
+        return "⚠ " * bool(odd) + value_text(medium, field, value)
+
+    def write(self, indexes: Sequence[Index], value: Value, merge: Hashable | None = None) -> None:
+        cells = [cell for index in indexes if (cell := self.cell(index))]
+        items = [self.subject.items[cell.item] for cell in cells if cell.item is not None]
+        self.subject.set({cell.field.key: value for cell in cells}, merge, items or None)
+
+
+_ANSWERED = {
+    int(role)
+    for role in (
+        Role.DisplayRole,
+        Role.AccessibleTextRole,
+        Role.CheckStateRole,
+        Role.ToolTipRole,
+        Role.ForegroundRole,
+    )
+}
+
+
+class GroupModel(FieldModel):
+    """A table group: `Field.row` names the row, and the label the column."""
+
+    def __init__(self, subject: Subject, fields: Sequence[Field], may_turn: bool = True) -> None:
+        self.rows, columns = table_shape(fields, may_turn)
+        turned = self.rows[0] != fields[0].row
+        self._fields = {(f.label, f.row) if turned else (f.row, f.label): f for f in fields}
+        super().__init__(subject, columns)
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.rows)
+
+    def row_title(self, row: int) -> str:
+        return self.rows[row]
+
+    def cell(self, index: Index) -> Cell | None:
+        field = self._fields.get((self.rows[index.row()], self.columns[index.column()]))
+        return Cell(field) if field else None
+
+    def fields_in(self, column: int) -> list[Field]:
+        by_label = {f.label: f for (_, title), f in self._fields.items() if title == self.columns[column]}
+        return list(by_label.values())
+
+
+def table_shape(fields: Sequence[Field], may_turn: bool = True) -> tuple[list[str], list[str]]:
+    """The titles of a table group's rows and columns, as it is shown."""
+    rows, columns = list(dict.fromkeys(f.row for f in fields)), list(dict.fromkeys(f.label for f in fields))
+    turned = may_turn and len(columns) >= _TURNED_FROM and len(rows) <= 8
+    return (columns, rows) if turned else (rows, columns)
+
+
+class ItemsModel(FieldModel):
+    """A row for each of the subject's items, in an order of its own."""
+
+    def __init__(self, subject: Subject, fields: Sequence[Field]) -> None:
+        labels = [field.label for field in fields]
+        super().__init__(subject, [f.label if labels.count(f.label) == 1 else _placed(f) for f in fields])
+        self._fields = fields
+        self._items: list[Item] = []
+        self._order: list[int] = []
+
+    def reload(self) -> bool:
+        """Whether the subject has other items now. An edit leaves the rows where they are."""
+        if self._items is self.subject.items:
+            return False
+        self.beginResetModel()
+        self._items, self._order = self.subject.items, list(range(len(self.subject.items)))
+        self.endResetModel()
+        return True
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self._order)
+
+    def item(self, row: int) -> Item:
+        return self._items[self._order[row]]
+
+    def row_title(self, row: int) -> str:
+        item = self.item(row)
+        return str(item.slot) if "name" in item.layout.fields else f"{item.slot} · {item.title}"
+
+    def cell(self, index: Index) -> Cell | None:
+        is_current = self._items is self.subject.items
+        return Cell(self._fields[index.column()], self._order[index.row()]) if is_current else None
+
+    def fields_in(self, column: int) -> list[Field]:
+        return [self._fields[column]]
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        if column < 0:
+            return
+        field = self._fields[column]
+
+        def rank(place: int) -> Value:
+            value = self.subject.record(place)[field.key]
+            if isinstance(field, Link | Text):
+                return value_text(self.subject.items[place].medium, field, value).casefold()
+            return value
+
+        self.beginResetModel()
+        self._order.sort(key=rank, reverse=order == Qt.SortOrder.DescendingOrder)
+        self.endResetModel()
+
+
+def _placed(field: Field) -> str:
+    return f"{field.group}: {field.label}"
