@@ -1,0 +1,45 @@
+"""The PyInstaller recipe for a double-click application: pyinstaller packaging/wavebank.spec"""
+
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QImageReader
+
+ROOT = Path(SPECPATH).parent
+sys.path.insert(0, str(ROOT))
+
+from app import __version__
+
+NAME = "wavebank" if sys.platform == "linux" else "Wavebank"
+# Sound must go through the user's own ALSA, which alone finds its plugins and settings.
+SYSTEM_LIBRARIES = ("libasound.so", "libportaudio.so", "libjack.so")
+
+
+def icon():
+    """The program's SVG icon in the form that this system wants."""
+    if sys.platform == "linux":
+        return None
+    reader = QImageReader(str(ROOT / "resources/icons/wavebank.svg"))
+    reader.setScaledSize(QSize(256, 256))
+    path = Path(workpath, "wavebank.icns" if sys.platform == "darwin" else "wavebank.ico")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if not reader.read().save(str(path)):
+        sys.exit(f"Qt could not write {path}.")
+    return str(path)
+
+
+modules = [path.relative_to(ROOT).with_suffix("").parts for path in ROOT.glob("app/**/*.py")]
+analysis = Analysis(
+    [str(ROOT / "packaging/launch.py")],
+    pathex=[str(ROOT)],
+    datas=[(str(ROOT / "resources"), "app/resources")],
+    hiddenimports=[*(".".join(parts).removesuffix(".__init__") for parts in modules), "mido.backends.rtmidi"],
+    excludes=["tkinter", "pytest", "hypothesis", "mypy", "setuptools", "scipy", "matplotlib"],
+    module_collection_mode={"app": "pyz+py"},  # numba caches only functions whose source it can find
+)
+program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name=NAME, console=False, icon=icon())
+binaries = [entry for entry in analysis.binaries if not Path(entry[0]).name.startswith(SYSTEM_LIBRARIES)]
+folder = COLLECT(program, binaries, analysis.datas, name=NAME)
+if sys.platform == "darwin":
+    BUNDLE(folder, name="Wavebank.app", icon=icon(), version=__version__)
