@@ -43,6 +43,7 @@ def _next_rom(inner: Container, after: int) -> int | None:
     far = ((at, 0) for at in range(after + _REACH, end, ROM_SIZE))  # past blank places in the row
     for places in ([(after, 0)] if after < end else [], near, far):
         for at, length in places:
-            if found := _SIGNATURE.search(inner.read(at, min(length + _HEAD, inner.size - at)), _LEAD):
+            data = inner.read(at, min(length + _HEAD, inner.size - at))
+            if 0xEB in data and (found := _SIGNATURE.search(data, _LEAD)):  # the first test is far quicker
                 return at + found.start() - _LEAD
     return None

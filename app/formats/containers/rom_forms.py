@@ -12,7 +12,7 @@ from app.formats.errors import WavebankError
 
 CARD = "card"  # the form of a file that holds several ROMs, and has no other
 
-_KEPT_SPANS = 68  # a whole board with tables appended
+_KEPT_SPANS = 32  # enough for the headers of all the ROMs on a card
 _JOINED = 512  # changed bytes that are closer than this make one write
 _LOOK = 1 << 14  # a scrambled header lies within these bytes
 

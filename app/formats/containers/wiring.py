@@ -36,18 +36,25 @@ class Wiring:
         return bytes(plain[address] for address in self.label_addresses).translate(TO_DUMP)
 
     def unscramble(self, span: bytes) -> bytes:
-        return np.frombuffer(span, np.uint8).take(self._places).tobytes().translate(TO_PLAIN)
+        return np.frombuffer(span, self._unit).take(self._places).tobytes().translate(TO_PLAIN)
 
     def scramble(self, span: bytes) -> bytes:
-        dump = np.empty(SPAN, np.uint8)
-        dump[self._places] = np.frombuffer(span.translate(TO_DUMP), np.uint8)
+        dump = np.empty(len(self._places), self._unit)
+        dump[self._places] = np.frombuffer(span.translate(TO_DUMP), self._unit)
         return dump.tobytes()
+
+    @property
+    def _unit(self) -> str:
+        """On a 16-bit board the bytes move in pairs."""
+        return "u1" if self.lines[0] else "u2"
 
     @cached_property
     def _places(self) -> NDArray[np.intp]:
+        """`place` for every unit."""
+        uncrossed = self.lines[0] == 0
         places = np.zeros(1, np.intp)
-        for line in self.lines:
-            places = np.concatenate([places, places | 1 << line])
+        for line in self.lines[uncrossed:]:
+            places = np.concatenate([places, places | 1 << line - uncrossed])
         return places
 
 

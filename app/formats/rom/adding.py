@@ -32,13 +32,12 @@ class _Use:
     take: Take
     cents: float
     gain: float
-    instrument: int
 
 
 def add(rom: SrxRom, instruments: Sequence[Instrument], name: str, progress: Progress) -> Added:
     plan = _Plan(rom)
-    for number, instrument in enumerate(instruments):
-        plan.include(instrument, instrument.name or name, number)
+    for instrument in instruments:
+        plan.include(instrument, instrument.name or name)
     plan.store(progress)
     return Added([rom.at("multisample", slot) for slot in plan.multisamples], plan.losses)
 
@@ -70,24 +69,24 @@ class _Plan:
         self._slots: dict[Hashable, int] = {}
         self._uses: dict[int, _Use] = {}
 
-    def include(self, instrument: Instrument, name: str, number: int) -> None:
+    def include(self, instrument: Instrument, name: str) -> None:
         layers = layering.layers(instrument)
         if not layers:
             self.losses.append(f"{name} has nothing that sounds, and was left out.")
             return
         self.losses += layering.losses(instrument, layers)
         stem = free_name(name, [layer.suffix for layer in layers], self._names)
-        slots = {id(zone): self._slot(zone, number) for zone in instrument.zones}
+        slots = {id(zone): self._slot(zone) for zone in instrument.zones}
         for layer in layers:
             ranges = runs([slots[id(zone)] if zone else NO_LINK for zone in layer.zones])
             record = with_runs(srx_multisample(srx_multisample_size(len(ranges))).blank, ranges)
             self.multisamples.append(len(self.draft.multisamples.records))
             self.draft.multisamples.records.append(record.updated({"name": stem + layer.suffix}).data)
 
-    def _slot(self, zone: Zone, instrument: int) -> int:
+    def _slot(self, zone: Zone) -> int:
         sample, middle = zone.sample, (zone.keys.low + zone.keys.high) // 2
         cents = zone.cents(middle) - 100 * (middle - sample.root_key) - sample.tune
-        use = _Use(Take.of(sample), cents, sample.gain * zone.gain, instrument)
+        use = _Use(Take.of(sample), cents, sample.gain * zone.gain)
         key = (use.take.key, use.take.record(self.rom.sample_form.layout.blank, 0, cents).data, use.gain)
         if key not in self._slots:
             records = self.draft.samples.records
@@ -101,14 +100,11 @@ class _Plan:
         commit_if_room(self.draft, sum(footprint(take.frames, GUARD) for take in takes.values()))
         starts = self._encode(list(takes.values()), progress)
         gains = {slot: use.gain / takes[use.take.key].scale for slot, use in self._uses.items()}
-        # A level cannot raise a sample, so each instrument's loudest sets the scale for the rest.
-        loudest: dict[int, float] = {}
-        for slot, use in self._uses.items():
-            loudest[use.instrument] = max(loudest.get(use.instrument, 1), gains[slot])
+        loudest = max([1, *gains.values()])  # a level can only turn a sample down
         blank = self.rom.sample_form.layout.blank
         records = [
             use.take.record(blank, starts[use.take.key], use.cents)
-            .updated({"level": laws.gain_level(gains[slot] / loudest[use.instrument])})
+            .updated({"level": laws.gain_level(gains[slot] / loudest)})
             .data
             for slot, use in self._uses.items()
         ]

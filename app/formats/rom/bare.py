@@ -13,7 +13,7 @@ from app.formats.hints import WantedFile
 from app.formats.image import Extent, Image
 from app.formats.item import Item
 from app.formats.medium import Room
-from app.formats.record import Layout
+from app.formats.record import Layout, Record
 from app.formats.rom.dpcm import BLOCK, GUARD, Waves
 from app.formats.rom.header import JV_HEADER, SRX_HEADER, Header
 from app.formats.rom.jv_models import JV880_PATCH
@@ -87,7 +87,7 @@ class BareRom(WaveRom):
     def places(self, kind: str) -> Mapping[int, Extent]:
         return self._records[1][kind]
 
-    def watched(self, kind: str) -> Sequence[Extent]:
+    def watched(self, *kinds: str) -> Sequence[Extent]:
         return ()
 
     @property
@@ -121,8 +121,7 @@ class BareRom(WaveRom):
 
 
 class GuessedSample(RomSample):
-    @property
-    def title(self) -> str:
+    def _title(self, record: Record) -> str:
         return f"Guessed wave {self.slot}"
 
     def marks(self) -> list[Finding]:

@@ -130,7 +130,7 @@ def _checked(image: Image, table: Table, length: int) -> Table | None:
 
 
 def _with_multisamples(table: Table, data: bytes) -> Table:
-    found, damaged, named = {}, [], False
+    found, damaged, named = {}, [], 0
     for slot, row in table.rows.items():
         offset, length = POINTER.unpack_from(data, row.offset - table.offset)
         record = data[offset : offset + min(length, _LONGEST_MULTISAMPLE)]
@@ -138,8 +138,8 @@ def _with_multisamples(table: Table, data: bytes) -> Table:
             damaged.append(slot)
         elif record != DELETED:
             found[slot] = Extent(table.offset + offset, length)
-            named = named or has_name(record)
-    return replace(table, multisamples=found, damaged=tuple(damaged), is_nameless=bool(found) and not named)
+            named += has_name(record)
+    return replace(table, multisamples=found, damaged=tuple(damaged), is_nameless=2 * named < len(found))
 
 
 def _with_tones(table: Table, kits: list[bytes], length: int) -> Table | None:

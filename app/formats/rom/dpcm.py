@@ -24,6 +24,8 @@ _STEPS = np.array(
     [1 << exponent + SHIFT if exponent <= MAX_EXPONENT else 0 for exponent in range(16)], np.int32
 )
 
+_NIBBLES = np.array([(byte & 15, byte >> 4) for byte in range(256)], np.int8).view(np.uint16).ravel()
+
 Values = NDArray[np.int32]
 Steps = NDArray[np.int64]  # values in steps of the 18-bit word
 Exponents = NDArray[np.int8]
@@ -38,7 +40,7 @@ class Coded:
     exponents: Exponents
 
     def deltas(self) -> Values:
-        steps = _STEPS[self.exponents].repeat(GROUP)[self.phase : self.phase + len(self.mantissas)]
+        steps = _STEPS.take(self.exponents).repeat(GROUP)[self.phase : self.phase + len(self.mantissas)]
         steps *= self.mantissas
         return steps
 
@@ -115,7 +117,6 @@ class Waves:
     def _nibbles(self, span: range) -> tuple[Exponents, slice]:
         """Both halves of each exponent byte that it touches, and which of them are its own."""
         packed = np.frombuffer(self.image.read(*self.extents(span)[1]), np.uint8)
-        nibbles = np.empty(2 * len(packed), np.int8)
-        nibbles[0::2], nibbles[1::2] = packed & 15, packed >> 4
+        nibbles = _NIBBLES.take(packed).view(np.int8)
         skip = span.start // GROUP % 2
         return nibbles, slice(skip, skip + groups(span))

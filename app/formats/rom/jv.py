@@ -102,8 +102,8 @@ class JvRom(WaveRom):
             kind, (), lambda: dict(enumerate(row for t in self._rows(kind) for row in t.values()))
         )
 
-    def watched(self, kind: str) -> Sequence[Extent]:
-        return [rows.extent for rows in self._rows(kind)]
+    def watched(self, *kinds: str) -> Sequence[Extent]:
+        return [rows.extent for kind in kinds for rows in self._rows(kind)]
 
     def model_at(self, kind: str, slot: int) -> Model:
         for table in self._read[kind]:

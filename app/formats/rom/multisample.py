@@ -12,7 +12,7 @@ from app.formats.instrument import Instrument, Span, Zone
 from app.formats.item import Kind
 from app.formats.pictures import KeyMap, Picture
 from app.formats.record import Layout, Record
-from app.formats.rom.records import KEY_RANGES, NAME_LENGTH, range_sample, top_key
+from app.formats.rom.records import KEY_RANGES, NAME_LENGTH, NO_SAMPLE, range_offsets, range_sample, top_key
 from app.formats.rom.rom import RomItem
 
 KEYS = 128
@@ -28,9 +28,10 @@ class KeyRange(NamedTuple):
 def key_ranges(record: Record) -> Iterator[KeyRange]:
     """Those in force: a key plays the first range that reaches up to it."""
     low = 0
-    for number, link in enumerate(record.layout.links, 1):
-        if (high := min(record.number(top_key(number)), KEYS - 1)) >= low:
-            yield KeyRange(number, low, high, int(record.stored(link)))
+    for number, (top, at) in enumerate(range_offsets(record.layout), 1):
+        if (high := min(record.data[top], KEYS - 1)) >= low:
+            sample = int.from_bytes(record.data[at : at + 2])
+            yield KeyRange(number, low, high, NO_LINK if sample == NO_SAMPLE else sample)
             low = high + 1
         if low == KEYS:
             return
@@ -117,7 +118,7 @@ class Multisample(RomItem):
         return f"{count} range{'s' * (count != 1)}"
 
     def marks(self) -> list[Finding]:
-        watched = [*self.medium.watched("header"), *self.extents()]
+        watched = [*self.medium.watched(), *self.extents()]
         key = ("marks", self.id, len(self.medium.sample_rows))
         return list(self.medium.cached(key, watched, super().marks))
 

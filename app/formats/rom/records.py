@@ -12,10 +12,11 @@ from app.formats.rom.dpcm import BLOCK
 
 PING_PONG, ONE_SHOT, REVERSE = 1, 2, 4  # the bits of a loop mode; with none it is a forward loop
 RATES = (8000, 12000, 15000, 16000, 24000, 30000, 32000, 44100, 48000)
-JV_RATE = 32000
+LOWEST_RATE, HIGHEST_RATE, JV_RATE = 1000, 96000, 32000
 NAME_LENGTH = 12
 SRX_SAMPLE_SIZE = 24
 SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE = 16, 4
+NO_SAMPLE = 0xFFFF
 KEY_RANGES = "Key ranges"
 
 _MODES = {0: "Forward", 1: "Ping-pong", 2: "One-shot", 4: "Reverse, loop bit set", 6: "Reverse"}
@@ -69,7 +70,14 @@ class _AnyRate(Rate):
 def rate_field(offset: int) -> Rate:
     names = {hertz: f"{hertz / 1000:g} kHz" for hertz in RATES}
     return _AnyRate(
-        "rate", "Rate", _Hundreds(big(offset, 2)), 1000, 96000, unit="Hz", names=names, default=44100
+        "rate",
+        "Rate",
+        _Hundreds(big(offset, 2)),
+        LOWEST_RATE,
+        HIGHEST_RATE,
+        unit="Hz",
+        names=names,
+        default=44100,
     )
 
 
@@ -150,7 +158,7 @@ def _range(number: int, top: int, sample: int) -> list[Entry]:
     return group(
         KEY_RANGES,
         Note(top_key(number), "Top key", Int(top), row=row, default=127),
-        link(range_sample(number), "Sample", big(sample, 2), "sample", 0xFFFF, row=row),
+        link(range_sample(number), "Sample", big(sample, 2), "sample", NO_SAMPLE, row=row),
     )
 
 
@@ -173,6 +181,14 @@ def srx_multisample(size: int) -> Layout:
 
 
 JV_MULTISAMPLE = Layout(60, name_field(), *(_range(n + 1, 12 + n, 28 + 2 * n) for n in range(16)))
+
+
+@lru_cache(maxsize=256)
+def range_offsets(layout: Layout) -> list[tuple[int, int]]:
+    """Those of each range's top key and sample, for reading all of a ROM's ranges quickly."""
+    keys = ((top_key(number), range_sample(number)) for number in range(1, len(layout.links) + 1))
+    first = {key: min(field.encoding.bits()) // 8 for key, field in layout.fields.items()}
+    return [(first[top], first[sample]) for top, sample in keys]
 
 
 @lru_cache(maxsize=256)

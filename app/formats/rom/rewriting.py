@@ -9,18 +9,21 @@ import numpy as np
 from app.formats.errors import NoRoomError, Shortfall, WavebankError
 from app.formats.pcm import Pcm
 from app.formats.record import Record
-from app.formats.rom.dpcm import CELL, GROUP, GUARD, SHIFT, Coded, Steps
+from app.formats.rom.dpcm import CELL, FULL_SCALE, GROUP, GUARD, SHIFT, Coded, Steps
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.space import LONGEST, Space, Spans, footprint, overlapping, unshared
-from app.formats.rom.takes import Take, placed, to_steps
+from app.formats.rom.takes import Take, headroom, placed, scaled, to_steps
 
 if TYPE_CHECKING:
     from app.formats.rom.sample import RomSample
 
+_BACKWARD_PEAK = 0.98 * FULL_SCALE  # with room for the encoder's rounding
+
 
 def store_values(item: RomSample, pcm: Pcm, cut: int) -> None:
-    """New values under the same points. An end that was the audio's last frame still is."""
-    values, loop = to_steps(pcm), item.sample().loop
+    """New values under the same points. The last is its end; they are turned down if the chip needs it."""
+    sample = item.sample()
+    values, loop = to_steps(pcm), sample.loop
     if not 0 < len(values) < LONGEST:
         raise WavebankError(f"A ROM's sample has 1 to {LONGEST - 1:,} frames, not {len(values):,}.")
     record = item.record
@@ -29,6 +32,11 @@ def store_values(item: RomSample, pcm: Pcm, cut: int) -> None:
         record = record.updated({"loop_mode": 0})  # a ping-pong loop before the start arrives unrolled
         if first == 0 and values[-1]:  # the decoder starts from zero, so the loop moves on by a frame
             values, first = np.append(values, values[0]), 1
+    if sample.reverse or (loop and loop.ping_pong):
+        # Going back, the chip adds the deltas to zero or to the last value, and that must not wrap either.
+        back = values[-1] * (1 if sample.reverse else 2) - values[first or 0 :]
+        values = scaled(values, _BACKWARD_PEAK / max(int(np.abs(back).max()), 1))
+    values = scaled(values, headroom(values))
     start = _rewrite(item, values, first, item.points.played.start + cut)
     idle_loop = min(max(record.number("loop_start") - cut, 0), len(values) - 1)
     item.store(placed(record, start, len(values), idle_loop if first is None else first))

@@ -70,8 +70,8 @@ class WaveRom(Medium):
         """Where the records of a kind lie in `tables`, by slot."""
 
     @abstractmethod
-    def watched(self, kind: str) -> Sequence[Extent]:
-        """All bytes that say which records of a kind there are, and what they hold."""
+    def watched(self, *kinds: str) -> Sequence[Extent]:
+        """All bytes that say which records of these kinds there are, and what they hold."""
 
     def table_spans(self) -> list[range]:
         """The addresses that its tables take up."""
@@ -100,7 +100,7 @@ class WaveRom(Medium):
 
     def user_index(self, target: str) -> Mapping[int, Sequence[Item]]:
         """The users of each slot of a kind. An edit of a sample does not outdate it."""
-        kinds = [kind.key for kind in self.kinds if kind.key in _USED_BY.get(target, ())]
+        kinds = _USED_BY.get(target, ())
 
         def index() -> dict[int, list[Item]]:
             found: dict[int, list[Item]] = {}
@@ -109,7 +109,16 @@ class WaveRom(Medium):
                     found.setdefault(slot, []).append(user)
             return found
 
-        return self.cached(("users", target), [e for kind in kinds for e in self.watched(kind)], index)
+        return self.cached(("users", target), self.watched(*kinds), index)
+
+    def owners(self) -> Mapping[int, str]:
+        """For each sample that is used, the name of its first multisample."""
+
+        def names() -> dict[int, str]:
+            named = {item.slot: item.name.strip() for item in self.items("multisample")}
+            return {slot: named[users[0].slot] for slot, users in self.user_index("sample").items()}
+
+        return self.cached("owners", self.watched("multisample"), names)
 
     def audio_spans(self) -> Spans:
         """The addresses that each sample plays, by slot."""

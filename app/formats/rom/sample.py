@@ -13,7 +13,7 @@ from app.formats.record import Layout, Record
 from app.formats.rom import laws, rewriting
 from app.formats.rom.dpcm import BITS, FULL_SCALE
 from app.formats.rom.points import Points, is_looped
-from app.formats.rom.records import JV_RATE, REVERSE
+from app.formats.rom.records import HIGHEST_RATE, JV_RATE, LOWEST_RATE, REVERSE
 from app.formats.rom.rom import RomItem
 from app.formats.rom.takes import Take
 from app.formats.sample import Loop, Sample
@@ -36,10 +36,12 @@ class RomSample(RomItem):
 
     @property
     def title(self) -> str:
+        return self._title(self.record)
+
+    def _title(self, record: Record) -> str:
         """Samples have no names, so it borrows that of its first multisample."""
-        users = self.medium.user_index("sample").get(self.slot)
-        owner = users[0].name.strip() if users else ""
-        return f"{owner} {note_name(self.record.clamped('root_key'))}" if owner else super().title
+        owner = self.medium.owners().get(self.slot)
+        return f"{owner} {note_name(record.number('root_key'))}" if owner else f"Sample {self.slot}"
 
     @property
     def points(self) -> Points:
@@ -60,7 +62,7 @@ class RomSample(RomItem):
         record = self.record
         points = Points.of(record, self.medium.waves)
         return Sample(
-            self.title,
+            self._title(record),
             self._audio(points),
             _rate(record),
             record.clamped("root_key"),
@@ -72,6 +74,7 @@ class RomSample(RomItem):
             gain=laws.level_gain(record.number("level")),
             from_deltas=True,
             source=self.id,
+            damage=_damage(record, points),
         )
 
     def _audio(self, points: Points) -> Audio:
@@ -107,11 +110,9 @@ class RomSample(RomItem):
 
     def _misplaced(self, record: Record, points: Points) -> Iterator[Finding]:
         last = len(points.played) - 1
-        if not points.played:
-            yield Finding("Its start and end enclose none of the ROM's audio.", True, self.id)
-        elif record.number("loop_end") > last:
-            repair = self._setting(f"End it at frame {last:,}.", loop_end=last)
-            yield Finding("It runs past the end of its block, where its audio stops.", True, self.id, repair)
+        if damage := _damage(record, points):
+            repair = self._setting(f"End it at frame {last:,}.", loop_end=last) if points.played else None
+            yield Finding(damage, True, self.id, repair)
         elif is_looped(record) and not points.loop:
             repair = self._setting("Turn the loop off.", loop_mode=2, loop_start=last)
             yield Finding("Its loop starts outside its audio.", True, self.id, repair)
@@ -139,8 +140,16 @@ class RomSample(RomItem):
         yield Finding(message, fault, self.id, repair if self.medium.is_editable else None)
 
 
+def _damage(record: Record, points: Points) -> str:
+    if not points.played:
+        return "Its start and end enclose none of the ROM's audio."
+    is_cut = record.number("loop_end") >= len(points.played)
+    return "It runs past the end of its block, where its audio stops." if is_cut else ""
+
+
 def _rate(record: Record) -> int:
-    return ((record.number("rate") and record.clamped("rate")) or JV_RATE) if "rate" in record else JV_RATE
+    """A JV's records have none, and a blank one is taken for the same."""
+    return min(max(int(record.get("rate") or JV_RATE), LOWEST_RATE), HIGHEST_RATE)
 
 
 def _loop(points: Points, tune: float) -> Loop | None:

@@ -87,12 +87,12 @@ class SrxRom(WaveRom):
     def entries(self) -> list[Entry]:
         return self.cached("entries", self._header, lambda: read_entries(self.image.read(*self._header[0])))
 
-    def watched(self, kind: str) -> Sequence[Extent]:
+    def watched(self, *kinds: str) -> Sequence[Extent]:
         def extents() -> list[Extent]:
-            spans = (entry.span for entry in self._entries_of(kind))
+            spans = (entry.span for kind in kinds for entry in self._entries_of(kind))
             return [*self._header, *(Extent(self.base + span.start, len(span)) for span in spans)]
 
-        return self.cached(("watched", kind), self._header, extents)
+        return self.cached(("watched", kinds), self._header, extents)
 
     def _entries_of(self, kind: str) -> Iterator[Entry]:
         return (e for e in self.entries if e.type == _TYPES.get(kind) and e.is_used and e.is_known)
@@ -167,6 +167,7 @@ class SrxRom(WaveRom):
 
     @property
     def is_nameless(self) -> bool:
+        """Whether most multisamples have no name, as in Roland Cloud's ROMs."""
         return any(table.is_nameless for table in self.tables_of("multisample"))
 
     def given_name(self, slot: int) -> str:
@@ -178,8 +179,7 @@ class SrxRom(WaveRom):
     # Health and rearranging
 
     def findings(self) -> list[Finding]:
-        watched = [extent for kind in _TYPES for extent in self.watched(kind)]
-        return list(self.cached("findings", watched, lambda: list(health.table_findings(self))))
+        return list(self.cached("findings", self.watched(*_TYPES), lambda: list(health.table_findings(self))))
 
     def room(self) -> list[Room]:
         kinds = ("sample", "multisample")

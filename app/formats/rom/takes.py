@@ -76,12 +76,10 @@ class Take:
         elif self.loop and not self.sample.from_deltas:
             # The way into the loop must be the way round it. This keeps the loop's own frames as they are.
             values[self.loop - 1] = values[-1]
-        steps = np.diff(values, prepend=0)
-        if (steepest := max(int(steps.max()), -int(steps.min()))) > STEEPEST:
-            self.scale = STEEPEST / steepest
+        self.scale = headroom(values)
+        if self.scale < 1:
             self.losses.append("Audio too steep for the ROM's deltas was stored at a lower level.")
-            values = (values * self.scale).astype(np.int64)
-        return values
+        return scaled(values, self.scale)
 
     def encoded(self, phase: int) -> Coded:
         from app.formats.rom.encoder import encode
@@ -114,6 +112,15 @@ def to_steps(pcm: Pcm) -> Steps:
     if pcm.dtype == np.int32:
         return pcm.astype(np.int64) + (1 << SHIFT - 1) >> SHIFT
     return np.rint(np.clip(to_floats(pcm), -1, 1) * FULL_SCALE).astype(np.int64)
+
+
+def headroom(values: Steps) -> float:
+    """The factor, at most 1, that makes them no steeper than the deltas can follow."""
+    return min(STEEPEST / max(int(np.abs(np.diff(values, prepend=0)).max()), 1), 1)
+
+
+def scaled(values: Steps, factor: float) -> Steps:
+    return values if factor >= 1 else (values * factor).astype(np.int64)
 
 
 def placed(record: Record, start: int, frames: int, loop: int | None) -> Record:

@@ -6,6 +6,7 @@ import pytest
 from app.formats.errors import NoRoomError
 from app.formats.pcm import Audio
 from app.formats.sample import Loop, Sample
+from app.librarian import audio_tools
 from tests import roms
 from tests.formats.rom.probes import contents, faults, played, stored
 from tests.roms import MB, Wave
@@ -126,3 +127,25 @@ def test_the_slight_drift_that_another_builder_left_takes_a_slight_change(opened
     item.marks()[0].repair.apply()
     assert item.marks() == []
     assert np.abs(before - stored(item)).max() <= 64
+
+
+@pytest.mark.parametrize("mode", [1, 6])
+def test_normalising_leaves_room_for_the_way_back(opened, mode):
+    rom = roms.Srx()
+    whole = roms.put_sine(rom.data, 0x8008)
+    wave = Wave(whole.start, whole.start + 16, whole.start + 271, mode)  # it turns on the sine's peak
+    document = opened(rom.add_sounds([wave], []).data)
+    audio_tools.normalise(document.medium.find("sample:0"))
+    heard = np.array(waves_of(document)[0].played(contents(document), 2000))
+    assert np.abs(heard).max() > 120_000
+    assert np.abs(np.diff(heard)).max() < 10_000
+
+
+def test_a_crossfade_cures_the_drift_of_a_moved_loop(opened):
+    document = opened(roms.srx_board().data)
+    item = document.medium.find("sample:0")
+    audio_tools.set_loop(item, 272, 500)
+    assert item.marks()[0].fault
+    audio_tools.crossfade(item, 100)
+    wave = waves_of(document)[0]
+    assert (wave.loop - wave.start, wave.end - wave.start, wave.loop_sum(contents(document))) == (272, 499, 0)
