@@ -16,7 +16,7 @@ from app.formats.pictures import KeyMap, Picture
 from app.formats.record import Layout, group
 from app.formats.rom import laws
 from app.formats.rom.models import padded
-from app.formats.rom.patches import GUESSED, KIT, DrumTone, Patch
+from app.formats.rom.patches import KIT, DrumTone, Patch
 from app.formats.rom.records import big
 from app.formats.rom.voices import on_key
 from app.formats.rom.xv_models import KIT_KEYS, KIT_KEYS_AT, KIT_SIZE, has_keys
@@ -85,7 +85,7 @@ class SrxKit(Patch):
             return
         if count := sum(any(tone.needs()) for _, tone in self._tones()):
             yield f"{count} of its keys need a synthesizer's internal waves or another board's."
-        yield GUESSED
+        yield from self._effects()
 
     def pictures(self) -> Sequence[Picture]:
         slots = tuple(self._key_slots())

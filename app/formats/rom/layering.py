@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from app.formats.instrument import Envelope, Instrument, Span, Zone
 from app.formats.rom.multisample import KEYS
 
+_SHORT_RELEASE = 0.25  # seconds
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -54,6 +56,14 @@ def _has_splits(zones: Sequence[Zone]) -> bool:
     return any(zone.velocities.low > 1 or zone.velocities.high < 127 for zone in zones)
 
 
+def _is_shaped(envelope: Envelope) -> bool:
+    """More than the gate with a short release that a bare audio file is given."""
+    return (
+        envelope.attack != Envelope().attack
+        or sum(stage.seconds for stage in envelope.release) > _SHORT_RELEASE
+    )
+
+
 def losses(instrument: Instrument, made: Sequence[Layer]) -> Iterator[str]:
     zones = instrument.zones
     sides = _sides(zones)
@@ -64,7 +74,7 @@ def losses(instrument: Instrument, made: Sequence[Layer]) -> Iterator[str]:
     lost = {
         "velocity ranges": _has_splits(zones),
         "pan": any(zone.pan and not side for zone, side in zip(zones, sides, strict=True)),
-        "envelopes": any(zone.amplitude != Envelope() or zone.pitch for zone in zones),
+        "envelopes": any(_is_shaped(zone.amplitude) or zone.pitch for zone in zones),
         "filters": any(zone.filter for zone in zones),
         "LFOs": any(zone.lfos for zone in zones),
         "key follow": any(zone.key_follow != 100 and zone.keys.low < zone.keys.high for zone in zones),

@@ -22,7 +22,6 @@ from app.formats.rom.rom import RomItem
 from app.formats.rom.voices import Voice, on_key
 
 KIT = Kind("kit", "Drum kit", "Drum kits", is_instrument=True)
-GUESSED = "A ROM patch's envelopes, filter and LFOs follow guessed laws; its effects are left out."
 
 
 class Patch(RomItem):
@@ -84,7 +83,12 @@ class Patch(RomItem):
             yield f"Only the name of a {self.model.name} {self.kind.key} is decoded: it is silent."
             return
         yield from self.needs()
-        yield GUESSED
+        yield from self._effects()
+
+    def _effects(self) -> Iterator[str]:
+        record = self._plain
+        if any(record.get(f"{effect}_type") for effect in ("mfx", "chorus", "reverb")):
+            yield "Its effects are left out."
 
     def needs(self) -> Iterator[str]:
         """Sentences on the parts whose waves lie outside this ROM."""

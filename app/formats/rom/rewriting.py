@@ -21,9 +21,9 @@ _BACKWARD_PEAK = 0.98 * FULL_SCALE  # with room for the encoder's rounding
 
 
 def store_values(item: RomSample, pcm: Pcm, cut: int) -> None:
-    """New values under the same points. The last is its end; they are turned down if the chip needs it."""
+    """New values under the same points. They are turned down if the chip needs it."""
     sample = item.sample()
-    values, loop = to_steps(pcm), sample.loop
+    values, loop = to_steps(pcm[: max(sample.end - cut, 0)]), sample.loop
     if not 0 < len(values) < LONGEST:
         raise WavebankError(f"A ROM's sample has 1 to {LONGEST - 1:,} frames, not {len(values):,}.")
     record = item.record

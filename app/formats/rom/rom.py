@@ -14,7 +14,7 @@ from app.formats.image import Extent, Image
 from app.formats.item import Item
 from app.formats.medium import Medium, Room
 from app.formats.record import Layout, Record
-from app.formats.rom.dpcm import AUDIO_START, BLOCK, Waves
+from app.formats.rom.dpcm import AUDIO_START, BLOCK, GUARD, Waves
 from app.formats.rom.records import ONE_SHOT, REVERSE, SampleForm, locked
 from app.formats.rom.rows import Rows
 from app.formats.rom.space import Space, Spans
@@ -129,6 +129,16 @@ class WaveRom(Medium):
         block = start - start % BLOCK
         loops_early = (mode & (ONE_SHOT | REVERSE) == 0) & (loop < start) & (loop >= block + AUDIO_START)
         return np.stack([np.where(loops_early, loop, start), np.clip(end + 1, start, block + BLOCK)], axis=1)
+
+    def tail(self, span: range) -> int:
+        """The frames between a span and the next guard or sample, as when its end has been moved in."""
+        after = range(span.stop, self.waves.area(span.start).stop)
+        if not self.image.read(self.base + after.start, min(len(after), GUARD)).strip(b"\0"):
+            return 0
+        starts = self.cached("starts", self.watched("sample"), lambda: np.sort(self.audio_spans()[:, 0]))
+        stop = min([after.stop, *starts[starts.searchsorted(after.start) :][:1].tolist()])
+        data = self.image.read(self.base + after.start, stop - after.start)
+        return len(data.partition(bytes(GUARD))[0].rstrip(b"\0"))
 
     def free_space(self) -> Space:
         space = Space.between(self.audio_spans(), self.table_spans(), min(self.size, ADDRESSABLE))

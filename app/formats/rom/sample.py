@@ -78,10 +78,13 @@ class RomSample(RomItem):
         )
 
     def _audio(self, points: Points) -> Audio:
+        """With its tail as spare frames, so that an end which was moved in can be moved out again."""
         waves = self.medium.waves
-        version = waves.image.version(waves.extents(points.span) if points.span else ())
-        key = (version, waves.base, points if points.lead else points.played)
-        return Audio(key, points.frames, BITS, True, lambda start, stop: points.decode(waves, stop)[start:])
+        spare = self.medium.tail(points.played) if points.played and not points.lead else 0
+        if not points.lead:
+            points = Points(range(points.played.start, points.played.stop + spare), range(0), False)
+        key = (waves.image.version(waves.extents(points.span) if points.span else ()), waves.base, points)
+        return Audio(key, points.frames, BITS, True, lambda a, b: points.decode(waves, b)[a:], spare)
 
     def detail(self) -> str:
         return f"{len(self.points.played) / _rate(self.record):.1f} s"

@@ -10,7 +10,8 @@ def contents(document):
 
 
 def stored(item):
-    return (item.sample().audio.read() >> 14).tolist()
+    audio = item.sample().audio
+    return (audio.read(0, audio.length) >> 14).tolist()
 
 
 def played(item, frames):

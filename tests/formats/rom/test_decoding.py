@@ -125,3 +125,12 @@ def test_moving_the_start_leaves_the_loop_on_its_audio(sample_of):
     item = sample_of(rom, roms.put_sine(rom.data, 0x8008))
     item.set({"address": 0x8048})
     assert (item.record["loop_start"], item.record["loop_end"]) == (192, 447)
+
+
+def test_an_end_that_is_moved_in_leaves_its_audio_in_view(sample_of):
+    rom = roms.Srx()
+    item = sample_of(rom, roms.put_sine(rom.data, 0x8008))
+    whole = item.sample().audio
+    item.set({"loop_end": 300})
+    audio = item.sample().audio
+    assert (whole.spare, audio.key, audio.frames, audio.length) == (0, whole.key, 512, 301)

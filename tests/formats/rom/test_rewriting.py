@@ -78,8 +78,9 @@ def test_neighbours_that_share_an_exponent_survive(opened, full):
 
 def test_longer_audio_is_refused_where_there_is_no_room(opened):
     document = opened(packed_board(full=True)[0])
+    longer = Sample("Longer", Audio.of(np.zeros(5000, np.float32)), 44100, 60, 0, 5000)
     with pytest.raises(NoRoomError), document.editing():
-        document.medium.find("sample:1").store_audio(np.zeros(5000, np.int32))
+        document.medium.find("sample:1").store_sample(longer)
     assert not document.modified
 
 
