@@ -152,15 +152,17 @@ class Document:
         if self._is_own(path, form):
             self.save(progress=progress)
             return [file.path for file in self.image.container.files]
+        if self._is_wrapper(path):
+            raise WavebankError(f"{path.name} is what this image was opened from. Choose another name.")
         outputs = plans.as_copy(container, self.image.unsaved.writes(), path.absolute(), form)
         paths = [output.path for output in outputs]
         overwrites_own = any(is_same_file(file.path, target) for file in container.files for target in paths)
-        notes = [] if self._is_intact() else [_MIXED]
         with Transaction(paths) as transaction:
-            if overwrites_own:
+            if overwrites_own or not (go_on or self._is_intact()):
                 self._require_undisturbed()
             transaction.write(outputs, progress, self._release)
             if go_on or overwrites_own:
+                notes = [] if overwrites_own or self._is_intact() else [_MIXED]
                 self._go_on_with(path, outputs)
                 self._notes = notes
         return paths
@@ -170,6 +172,11 @@ class Document:
         container = self.image.container
         is_own = any(is_same_file(file.path, path) and form == container.form for file in container.files)
         return is_own and self.can_save
+
+    def _is_wrapper(self, path: Path) -> bool:
+        """Whether this is its archive or its cue sheet, which hold more than the image."""
+        is_opened = self.path is not None and is_same_file(self.path, path)
+        return is_opened and not any(is_same_file(file.path, path) for file in self.image.container.files)
 
     def _require_undisturbed(self) -> None:
         if disturbance := self.disturbance():

@@ -13,9 +13,7 @@ from app.formats.errors import WavebankError
 
 LARGEST = 1 << 16  # a sheet for 99 tracks with titles has a quarter of this
 
-_FILE = re.compile(
-    r"FILE\s+(?:[\"“„'](.*)[\"”“']\s*\w*|(.*?\S)(?:\s+(?:BINARY|MOTOROLA|WAVE|AIFF|MP3))?)", re.I
-)
+_FILE = re.compile(r"FILE\s+(?:[\"“„'](.*)[\"”“'].*|(.*?\S)(?:\s+(?:BINARY|MOTOROLA|WAVE|AIFF|MP3))?)", re.I)
 _TRACK = re.compile(r"TRACK\s+\d+\s+(AUDIO|CDG|(?:MODE\d|CDI)\s*/\s*(\d{4}))", re.I)
 _INDEX = re.compile(r"INDEX\s+(\d{1,2})\s+(\d{1,3}):(\d{1,2}):(\d{1,2})", re.I)
 _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
@@ -64,7 +62,7 @@ def read(container: Container, path: Path, folder: Folder) -> Sheet | None:
     if index is None:
         raise WavebankError("It is the cue sheet of an audio CD, which has no track of data.")
     names = [reading[index].file for reading in readings if len(reading) == len(tracks)]
-    names = [unicodedata.normalize(form, name) for name in names for form in ("NFC", "NFD")]
+    names = [unicodedata.normalize(form, name) for name in names for form in ("NFC", "NFD", "NFKC")]
     if len({track.file for track in tracks}) == 1:  # people rename both files and leave the text
         names += [path.stem + suffix for suffix in (".bin", ".img", ".iso", "")]
     if not (file := folder.find(path, *names)):

@@ -26,6 +26,11 @@ def home_folder() -> Path:
     return data_folder() / "journals"
 
 
+def at_home(path: Path) -> Path:
+    """The name in that folder, less its suffix, of what belongs to this file."""
+    return home_folder() / _key(str(path))
+
+
 @contextmanager
 def claim(path: Path, patience: float | None = None) -> Iterator[Claim]:
     """`path` has no links in it."""
@@ -37,7 +42,7 @@ def claim(path: Path, patience: float | None = None) -> Iterator[Claim]:
         result = Claim(lock.path.with_suffix(".part"))
     except OSError as error:
         home_folder().mkdir(parents=True, exist_ok=True)
-        lock = Lock(home_folder() / f"{_key(str(path))}.lock")
+        lock = Lock(at_home(path).with_suffix(".lock"))
         acquired = lock.acquire(patience)
         result = Claim(None, error)
     if not acquired:

@@ -27,7 +27,8 @@ class Lock:
         return True
 
     def _try(self) -> bool:
-        self.path.parent.mkdir(exist_ok=True)
+        with suppress(FileExistsError):
+            self.path.parent.mkdir()
         try:
             descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT | getattr(os, "O_NOFOLLOW", 0), 0o666)
         except FileNotFoundError:  # its last holder has just removed the folder

@@ -15,7 +15,7 @@ from app.formats.containers.file import SMALL, StoredFile
 from app.formats.errors import WavebankError
 from app.formats.progress import Progress
 from app.formats.saving import durable, journal, rollback
-from app.formats.saving.claims import Claim, claim, home_folder
+from app.formats.saving.claims import Claim, at_home, claim, home_folder
 from app.formats.saving.fingerprint import fingerprint
 from app.formats.saving.journal import Change, Range
 
@@ -135,7 +135,7 @@ class Transaction:
                     rollback.pointer_to(path).write_bytes(os.fsencode(path))
                 return path
         home_folder().mkdir(parents=True, exist_ok=True)
-        return _write_journal(home_folder() / f"{secrets.token_hex(8)}.draft", changes)
+        return _write_journal(at_home(changes[0].path).with_suffix(".draft"), changes)
 
 
 class _HeldOpenError(Exception):

@@ -229,6 +229,8 @@ def test_a_packed_image_is_edited_and_saved_plain(tmp_path):
     assert not document.can_save and document.forms()[0].key == "plain"
     with pytest.raises(NotWritableError):
         document.save()
+    with pytest.raises(WavebankError, match="Choose another name"):
+        document.save_as(document.path)
     document.save_as(tmp_path / "a.img")
     assert document.can_save and document.path.read_bytes() == document.image.read(0, len(plain)) != plain
 
