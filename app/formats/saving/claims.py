@@ -4,7 +4,6 @@ import hashlib
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from app.formats.errors import WavebankError
@@ -15,10 +14,8 @@ WORK_FOLDER = ".wavebank-saving"  # beside the image, and only while it is being
 PATIENCE = 10.0
 
 
-@dataclass(frozen=True)
-class Claim:
-    part: Path | None  # where its next contents can be put together; None if its folder cannot be written
-    obstacle: OSError | None = None  # then, why not
+# Where a file's next contents can be put together, or why its folder cannot be written.
+Claim = Path | OSError
 
 
 def home_folder() -> Path:
@@ -39,19 +36,19 @@ def claim(path: Path, patience: float | None = None) -> Iterator[Claim]:
     lock = Lock(work / f"{_key(path.name)}.lock")
     try:
         acquired = lock.acquire(patience)
-        result = Claim(lock.path.with_suffix(".part"))
+        part: Claim = lock.path.with_suffix(".part")
     except OSError as error:
         home_folder().mkdir(parents=True, exist_ok=True)
         lock = Lock(at_home(path).with_suffix(".lock"))
         acquired = lock.acquire(patience)
-        result = Claim(None, error)
+        part = error
     if not acquired:
         raise WavebankError(f"Another Wavebank is saving {path.name}. Try again when it has finished.")
     try:
-        _remove(result.part)
-        yield result
+        _remove(part)
+        yield part
     finally:
-        _remove(result.part)
+        _remove(part)
         lock.release()
         with suppress(OSError):
             work.rmdir()
@@ -73,7 +70,7 @@ def _key(name: str) -> str:
     return hashlib.sha1(os.fsencode(name.casefold())).hexdigest()[:16]
 
 
-def _remove(path: Path | None) -> None:
-    if path:
+def _remove(path: Claim) -> None:
+    if isinstance(path, Path):
         with suppress(OSError):
             path.unlink()

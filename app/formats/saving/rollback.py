@@ -17,6 +17,11 @@ from app.formats.saving.claims import WORK_FOLDER, claim, home_folder, sweep
 from app.formats.saving.fingerprint import fingerprint
 from app.formats.saving.journal import Change, Journal, Range
 
+_MISFIT = (
+    "The journal of an interrupted save ({}) does not fit this file, which was left as it is. "
+    "If it is the file that was being saved, check it."
+)
+
 
 class State(Enum):
     OLD = auto()
@@ -33,9 +38,9 @@ def roll_back(changes: Sequence[Change]) -> None:
             durable.sync_folder(change.path.parent)
             continue
         with closing(StoredFile(change.path)) as file:
-            spoilt = [span for span in change.ranges if _present(file, span) != span.old]
+            repairs = [_repair(_present(file, span), span) for span in change.ranges]
         with durable.writing(change.path) as descriptor:
-            for offset, old, _ in spoilt:
+            for offset, old in repairs:
                 durable.write_at(descriptor, offset, old)
             os.ftruncate(descriptor, change.old_size)
         with suppress(OSError):  # so that whoever has it open sees no change
@@ -98,10 +103,7 @@ def _settle(journal: Journal, paths: Sequence[Path], is_own: bool) -> str:
             states = {State.FOREIGN}
         is_where_named = paths == _named(journal)
         if State.FOREIGN in states:
-            return (
-                f"The journal of an interrupted save ({journal.path}) does not fit this file, which was left "
-                "as it is. If it is the file that was being saved, check it."
-            ) * is_where_named
+            return _MISFIT.format(journal.path) if is_where_named else ""
         is_torn = states not in ({State.OLD}, {State.NEW})
         if is_torn:
             roll_back(changes)
@@ -113,7 +115,7 @@ def _settle(journal: Journal, paths: Sequence[Path], is_own: bool) -> str:
                 elif states == {State.NEW}:
                     durable.sync_files(paths)
                 forget(journal.path)
-        return "Its last save was interrupted, and has been undone." * is_torn
+        return "Its last save was interrupted, and has been undone." if is_torn else ""
 
 
 def _journals(folder: Path) -> Iterator[Journal]:
@@ -184,6 +186,14 @@ def _state(change: Change) -> State:
 
 def _present(file: StoredFile, span: Range) -> bytes:
     return file.read(span.offset, max(min(max(len(span.old), len(span.new)), file.size - span.offset), 0))
+
+
+def _repair(present: bytes, span: Range) -> Write:
+    """Only as far as the last spoilt byte: on a full disk, writing into a hole beyond it would fail again."""
+    if len(present) != len(span.old):
+        return Write(span.offset, span.old)
+    spoilt = np.flatnonzero(np.frombuffer(present, np.uint8) != np.frombuffer(span.old, np.uint8))
+    return Write(span.offset, span.old[: spoilt[-1] + 1] if len(spoilt) else b"")
 
 
 def _is_between(present: bytes, span: Range) -> bool:

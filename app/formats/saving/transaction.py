@@ -56,6 +56,7 @@ class Transaction:
         for output in outputs:
             with _explained(output.path):
                 _require_writable(output)
+                rollback.set_aside(output.path)
         try:
             self._write(outputs, progress, release, in_place=False)
         except _HeldOpenError:
@@ -82,28 +83,28 @@ class Transaction:
                     else:
                         _write_in_place(changes[output.path], progress)
             for folder in {path.parent for path in parts}:
-                with suppress(*[OSError] * is_atomic):  # a lone file has been replaced, for better or worse
+                try:
                     durable.sync_folder(folder)
+                except OSError:
+                    if not is_atomic:  # a lone file has been replaced, and there is no way back
+                        raise
 
     def _stage(self, output: Output, in_place: bool, progress: Progress) -> Path | None:
         """Put a file's new contents together beside it, unless it is better written in place."""
-        held = self._claims[output.path]
+        part = self._claims[output.path]
         status = output.path.stat() if output.path.exists() else None
         can_patch = _can_patch(output)
-        if (
-            status
-            and can_patch
-            and (in_place or not held.part or status.st_nlink > 1 or status.st_size > SMALL)
-        ):
+        is_linked_or_large = status and (status.st_nlink > 1 or status.st_size > SMALL)
+        if can_patch and (in_place or is_linked_or_large or isinstance(part, OSError)):
             return None
-        if not held.part:
-            raise held.obstacle or AssertionError
-        held.part.unlink(missing_ok=True)
-        with durable.writing(held.part, create=True) as descriptor:
-            if status and not _take_on_permissions(held.part, output.path, status) and can_patch:
+        if isinstance(part, OSError):
+            raise part
+        part.unlink(missing_ok=True)
+        with durable.writing(part, create=True) as descriptor:
+            if status and not _take_on_permissions(part, output.path, status) and can_patch:
                 return None
             durable.write_all(descriptor, _watched(output.content, progress))
-        return held.part
+        return part
 
     @contextmanager
     def _journalled(self, changes: Sequence[Change]) -> Iterator[None]:
@@ -120,10 +121,8 @@ class Transaction:
 
     def _write_journal(self, changes: Sequence[Change]) -> Path:
         """Beside the images if it can be, so that it goes with their card to another computer."""
-        for change in changes:
-            rollback.set_aside(change.path)
-        part = self._claims[changes[0].path].part
-        if part and len({change.path.parent for change in changes}) == 1:
+        part = self._claims[changes[0].path]
+        if isinstance(part, Path) and len({change.path.parent for change in changes}) == 1:
             try:
                 path = _write_journal(part.with_suffix(".draft"), changes)
             except OSError as error:

@@ -143,6 +143,24 @@ def test_a_full_disk_is_named(tmp_path, monkeypatch):
     assert [path.name for path in tmp_path.iterdir()] == ["disk.img"] and document.path.name == "disk.img"
 
 
+def test_a_disk_that_fills_up_inside_a_sparse_image_still_takes_the_rollback(tmp_path, monkeypatch):
+    document = scenes.large(tmp_path)
+    before, inode, hole = state(tmp_path), document.path.stat().st_ino, document.image.size - 100_000
+    document.image.write(hole - 100_000, b"x" * 150_000)
+
+    def act(_, name, arguments, real=os.write):
+        descriptor, data = arguments
+        room = hole - os.lseek(descriptor, 0, os.SEEK_CUR)
+        if os.fstat(descriptor).st_ino == inode and len(data) > room:
+            real(descriptor, data[:room])
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    intercept(monkeypatch, act, ("write",))
+    with pytest.raises(WavebankError, match="No space left"):
+        document.save()
+    assert state(tmp_path) == before and not litter(tmp_path)
+
+
 def test_a_card_with_no_room_for_the_journal_is_still_saved(tmp_path, monkeypatch):
     document = scenes.large(tmp_path)
     intercept(monkeypatch, failing(lambda number: number == 0, errno.ENOSPC), ("write",))

@@ -1,0 +1,1 @@
+"""Mutations of files that we built, fed to every parser. Only a WavebankError may come out."""
