@@ -28,12 +28,15 @@ def show_error(parent: QWidget | None, headline: str, reason: object = "") -> No
     box.deleteLater()
 
 
-def ask(parent: QWidget | None, headline: str, text: str, answers: Sequence[str]) -> str | None:
-    """The chosen answer, of which the first is the default; None for Cancel."""
+def ask(
+    parent: QWidget | None, headline: str, text: str, answers: Sequence[str], is_risky: bool = False
+) -> str | None:
+    """The chosen answer; None for Cancel. Enter gives the first, unless that is risky."""
     box = message_box(parent, headline, text, "question")
     buttons = [box.addButton(plain_caption(answer), QMessageBox.ButtonRole.AcceptRole) for answer in answers]
-    box.setEscapeButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
-    box.setDefaultButton(buttons[0])
+    cancel = box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole)
+    box.setEscapeButton(cancel)
+    box.setDefaultButton(cancel if is_risky else buttons[0])
     box.exec()
     clicked = box.clickedButton()
     box.deleteLater()

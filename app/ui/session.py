@@ -1,6 +1,7 @@
 """One open document in the window: the gateway of every edit, with undo and redo."""
 
 from collections.abc import Callable, Hashable, Iterable
+from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
@@ -61,6 +62,11 @@ class Session(QObject):
     def title(self) -> str:
         return self.document.path.name if self.document.path else self._untitled
 
+    @property
+    def files(self) -> list[Path]:
+        """Those that it is stored in, such as all the disks of a set."""
+        return [file.path for file in self.document.image.container.files]
+
     def owns(self, item: Item) -> bool:
         return item.medium.image is self.document.image
 
@@ -113,6 +119,12 @@ class Session(QObject):
     def mark_saved(self) -> None:
         self.undo_stack.setClean()
         self.saved.emit()
+
+    def close(self) -> None:
+        # A stack that is destroyed tells of its emptying, when the image can no longer be read.
+        self.undo_stack.blockSignals(True)
+        self.undo_stack.clear()
+        self.document.close()
 
     def _push(self, label: str, edit: Edit, merge: Hashable | None) -> None:
         if edit:

@@ -39,6 +39,10 @@ class Task(QObject, Generic[T]):
     def is_done(self) -> bool:
         return self._outcome.done()
 
+    @property
+    def has_failed(self) -> bool:
+        return self.is_done and self._outcome.exception() is not None
+
     def result(self) -> T:
         """What the work returned; or it raises what the work raised."""
         return self._outcome.result()

@@ -62,16 +62,17 @@ LIGHT = _colours(
     fault="#c4302b",
     zones="#6dbcc6 #e6b168 #9db8ee #a5cc84 #dba0c6 #e89c8a #b8a6e8 #7ecdb0",
 )
+# Fields are lighter than the window, or Fusion's dark outlines would vanish on them.
 DARK = _colours(
-    window="#24272c",
-    base="#1b1d21",
+    window="#202328",
+    base="#2b2f36",
     canvas="#15171a",
-    button="#32363d",
-    border="#3c414a",
+    button="#353a42",
+    border="#424852",
     grid="#2a2e34",
     text="#e0e4e9",
     muted="#98a2ae",
-    selection="#24505a",
+    selection="#285a65",
     accent="#4cc2cf",
     waveform="#4cc2cf",
     marker="#c5ccd6",

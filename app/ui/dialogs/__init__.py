@@ -1,0 +1,1 @@
+"""The dialogs that jobs ask their questions with."""

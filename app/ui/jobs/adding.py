@@ -1,0 +1,131 @@
+"""Bringing sounds into an image: from files, or from another image."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from app.formats.document import Document
+from app.formats.errors import NoRoomError, WavebankError
+from app.formats.item import Item
+from app.formats.medium import Added
+from app.formats.progress import Progress
+from app.librarian import rearrange
+from app.ui.dialogs.exchange import ImportDialog, KeyMapping
+from app.ui.dialogs.files import AUDIO, choose_files, choose_folder
+from app.ui.jobs.arranging import duplicate
+from app.ui.jobs.opening import new_image
+from app.ui.messages import ask, show_error
+from app.ui.session import found_in
+from app.ui.tasks import show_refusal
+from app.ui.words import counted, describe, describe_files
+from app.ui.workspace import Notice, Place, Workspace
+
+Adder = Callable[[bool, Document, Progress], Added]  # the first argument: whether to make it fit
+
+
+def import_chosen(workspace: Workspace, place: Place) -> None:
+    _import_with_options(workspace, choose_files(workspace, "Import Audio", "audio", AUDIO), place)
+
+
+def import_folder(workspace: Workspace, place: Place) -> None:
+    if folder := choose_folder(workspace, "Import Folder", "audio"):
+        _import_with_options(workspace, [folder], place)
+
+
+def import_paths(
+    workspace: Workspace,
+    paths: Sequence[Path],
+    place: Place,
+    mapping: KeyMapping = "auto",
+    as_stored: bool = False,
+) -> None:
+    def add(fit: bool, fork: Document, progress: Progress) -> Added:
+        from app.librarian.importing import import_files
+
+        target = place.target_in(fork)
+        return import_files(target, paths, mapping=mapping, as_stored=as_stored, fit=fit, progress=progress)
+
+    _add(workspace, place, f"Import {describe_files(paths)}", add)
+
+
+def copy_items(workspace: Workspace, items: Sequence[Item], place: Place) -> None:
+    def add(fit: bool, fork: Document, progress: Progress) -> Added:
+        return rearrange.copy(items, place.target_in(fork), fit=fit, progress=progress)
+
+    _add(workspace, place, f"Copy {describe(items)}", add)
+
+
+def copy_to_new(workspace: Workspace) -> None:
+    items = workspace.selection.sounds()
+    if session := new_image(workspace, f"A new image for {describe(items)}"):
+        copy_items(workspace, items, Place(session))
+
+
+def copy(workspace: Workspace) -> None:
+    items = workspace.selection.sounds()
+    workspace.copied = {item: item.title for item in items}
+    workspace.status.emit(f"Copied {describe(items)}" if items else "There is nothing to copy")
+    workspace.changed.emit()
+
+
+def paste(workspace: Workspace, place: Place) -> None:
+    items = list(workspace.copied)
+    if not all(item.exists and item.title == title for item, title in workspace.copied.items()):
+        show_error(workspace.window, "What was copied has been deleted, moved or renamed", "Copy it again.")
+    elif place.holds(items[0]):
+        duplicate(workspace, place.session, items)
+    else:
+        copy_items(workspace, items, place)
+
+
+def replace_audio_chosen(workspace: Workspace, place: Place, item: Item) -> None:
+    for path in choose_files(workspace, "Replace Audio", "audio", AUDIO, several=False):
+        replace_audio(workspace, place, item, path)
+
+
+def replace_audio(workspace: Workspace, place: Place, item: Item, path: Path) -> None:
+    def work(fork: Document, progress: Progress) -> list[str]:
+        from app.librarian import importing
+
+        losses = importing.replace_audio(fork.medium.find(item.id), path)
+        progress(1, 1)
+        return losses
+
+    workspace.commit.emit()
+    label = f"Replace the audio of {describe([item])}"
+    place.session.edit_in_background(
+        label, work, lambda losses: _tell(workspace, place, Added([item], losses))
+    )
+
+
+def _import_with_options(workspace: Workspace, paths: Sequence[Path], place: Place) -> None:
+    if paths and (dialog := ImportDialog(workspace.window, describe_files(paths), place.title).answered()):
+        import_paths(workspace, paths, place, dialog.mapping, dialog.as_stored.isChecked())
+
+
+def _add(workspace: Workspace, place: Place, label: str, adder: Adder) -> None:
+    workspace.commit.emit()
+    try:
+        try:
+            added = place.session.attempt(label, partial(adder, False))
+        except NoRoomError as error:
+            if not all(shortfall.is_audio for shortfall in error.shortfalls):
+                raise
+            offer = f"{error}\n\nA lower sampling rate, or mono in place of stereo, may make it fit."
+            if not ask(workspace.window, f"{place.title} has too little room", offer, ["Make It Fit"]):
+                return
+            added = place.session.attempt(label, partial(adder, True))
+    except WavebankError as error:
+        show_refusal(workspace.window, label, error)
+    else:
+        _tell(workspace, place, added)
+
+
+def _tell(workspace: Workspace, place: Place, added: Added) -> None:
+    items = found_in(place.session.document, added.items)
+    workspace.reveal.emit(items)
+    headline = f"{place.title} now has {describe(items)}" if items else f"Nothing was added to {place.title}"
+    workspace.status.emit(headline)
+    if added.losses:
+        headline += f", with {counted(len(added.losses), 'remark')}"
+        workspace.notify.emit(Notice(headline, added.losses, session=place.session))

@@ -1,0 +1,94 @@
+"""Duplicating, renaming and deleting items, and swapping the media that a collection holds."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from app.formats.document import Document
+from app.formats.errors import WavebankError
+from app.formats.item import Item
+from app.formats.progress import Progress
+from app.librarian import editing, rearrange
+from app.librarian.filenames import file_name
+from app.ui.dialogs.delete import DeleteDialog
+from app.ui.dialogs.files import choose_files
+from app.ui.dialogs.rename import RenameDialog
+from app.ui.jobs.exporting import folder_offer
+from app.ui.jobs.saving import pick_destination
+from app.ui.session import Session, found_in
+from app.ui.tasks import run_task, show_refusal, wait_for
+from app.ui.words import describe, describe_files
+from app.ui.workspace import Notice, Place, Workspace
+
+
+def duplicate(workspace: Workspace, session: Session, items: Sequence[Item]) -> None:
+    workspace.commit.emit()
+    session.edit_in_background(
+        f"Duplicate {describe(items)}",
+        lambda fork, _: rearrange.duplicate(found_in(fork, items)),
+        lambda twins: workspace.reveal.emit(found_in(session.document, twins)),
+    )
+
+
+def rename(workspace: Workspace, session: Session, items: Sequence[Item]) -> None:
+    workspace.commit.emit()
+    items = [item for item in items if "name" in item.layout.fields]
+    if not items:
+        workspace.status.emit("The selection has no name that is stored on the image")
+    elif dialog := RenameDialog(workspace.window, items).answered():
+        pattern, wanted = dialog.pattern.text(), dialog.wanted.text()
+        label = f"Rename {describe(items)}"
+        session.edit_in_background(
+            label, lambda fork, _: editing.rename(found_in(fork, items), pattern, wanted)
+        )
+
+
+def delete(workspace: Workspace, session: Session, items: Sequence[Item]) -> None:
+    workspace.commit.emit()
+    label = f"Delete {describe(items)}"
+
+    def plan(progress: Progress) -> list[rearrange.Deletion]:
+        return [rearrange.plan_deletion(items, with_unused) for with_unused in (False, True)]
+
+    def confirm(plans: list[rearrange.Deletion]) -> None:
+        if dialog := DeleteDialog(workspace.window, *plans).answered():
+            doomed = dialog.deletion.items
+            session.edit_in_background(
+                label,
+                lambda fork, _: rearrange.delete(rearrange.plan_deletion(found_in(fork, doomed), False)),
+            )
+
+    run_task(workspace.window, label, plan, confirm)
+
+
+def extract(workspace: Workspace, place: Place, item: Item) -> None:
+    """Write an area or a ROM as an image of its own."""
+    workspace.commit.emit()
+    window = workspace.window
+    label = f"Extract {describe([item])}"
+    try:
+        document = wait_for(window, label, lambda _: Document.of(item.extract()))
+        name = f"{file_name(item.title)}{document.forms()[0].suffix}"
+        suggestion = workspace.settings.folder("images") / name
+        if not (destination := pick_destination(workspace, document, "Extract as Image", suggestion)):
+            return
+        paths = wait_for(window, label, lambda progress: document.write_copy(*destination, progress))
+    except WavebankError as error:
+        show_refusal(window, label, error)
+    else:
+        offers = folder_offer(paths[0].parent)
+        workspace.notify.emit(Notice(f"Wrote {describe_files(paths)}", symbol="check", offers=offers))
+
+
+def replace_chosen(workspace: Workspace, place: Place, item: Item) -> None:
+    for path in choose_files(workspace, "Replace with Image", "images", several=False):
+        replace_contents(workspace, place, item, path)
+
+
+def replace_contents(workspace: Workspace, place: Place, item: Item, path: Path) -> None:
+    def work(fork: Document, progress: Progress) -> None:
+        with Document.open(path) as source:
+            fork.medium.find(item.id).replace_with(source.medium)
+        progress(1, 1)
+
+    workspace.commit.emit()
+    place.session.edit_in_background(f"Replace {describe([item])} with {path.name}", work)

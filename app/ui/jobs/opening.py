@@ -1,0 +1,116 @@
+"""Opening images, and making new ones."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from app.formats.document import Document
+from app.formats.errors import CancelledError, ChoiceNeededError, WavebankError
+from app.formats.hints import Hints, WantedFile
+from app.formats.progress import Progress
+from app.ui.dialogs.choice import ChoiceDialog
+from app.ui.dialogs.files import choose_files
+from app.ui.dialogs.new_image import NewImageDialog
+from app.ui.jobs.saving import may_close
+from app.ui.messages import show_error
+from app.ui.session import Session
+from app.ui.tasks import show_refusal, wait_for
+from app.ui.workspace import Notice, Workspace, demo_images
+
+
+def open_chosen(workspace: Workspace) -> None:
+    open_paths(workspace, choose_files(workspace, "Open Image", "images"))
+
+
+def open_paths(workspace: Workspace, paths: Iterable[Path]) -> None:
+    for path in paths:
+        open_path(workspace, path)
+
+
+def open_path(workspace: Workspace, path: Path, hints: Hints | None = None) -> Session | None:
+    """An image that is open already is shown instead, so that no two copies can be edited apart."""
+    if session := workspace.session_at(path, hints.member if hints else None):
+        workspace.reveal.emit([session])
+        return session
+    try:
+        document = load(workspace, path, hints)
+    except ChoiceNeededError as error:
+        dialog = ChoiceDialog(workspace.window, f"{path.name}: {error}", error.options, "Open").answered()
+        return open_path(workspace, path, list(error.options.values())[dialog.chosen]) if dialog else None
+    except WavebankError as error:
+        _refuse(workspace, path, error)
+        return None
+    workspace.remember(path)
+    return welcome(workspace, document)
+
+
+def load(workspace: Workspace, path: Path, hints: Hints | None) -> Document:
+    def work(progress: Progress) -> Document:
+        document = Document.open(path.absolute(), hints)
+        try:
+            document.warnings()  # the first asking may decode a whole floppy
+            progress(1, 1)
+        except BaseException:
+            document.close()
+            raise
+        return document
+
+    return wait_for(workspace.window, f"Opening {path.name}", work)
+
+
+def welcome(workspace: Workspace, document: Document) -> Session:
+    """Put it in the tree, and offer the second file that it wants. Its page shows its warnings."""
+    session = workspace.add(document)
+    if wanted := document.medium.wanted_files():
+        offers = {f"{each.label}…": partial(supply, workspace, session, each) for each in wanted}
+        headline = f"A second file would make {session.title} more useful"
+        workspace.notify.emit(Notice(headline, session=session, offers=offers))
+    return session
+
+
+def supply(workspace: Workspace, session: Session, wanted: WantedFile | None = None) -> None:
+    """Open an image again, with a second file that the user picks."""
+    wanted = wanted or session.document.medium.wanted_files()[0]
+    chosen = choose_files(workspace, wanted.label, "images", several=False)
+    if not chosen or not may_close(workspace, session) or not (path := session.document.path):
+        return
+    hints = session.document.hints
+    hints = (
+        replace(hints, names=chosen[0]) if wanted.hint == "names" else replace(hints, program_rom=chosen[0])
+    )
+    try:
+        document = load(workspace, path, hints)
+    except WavebankError as error:
+        _refuse(workspace, chosen[0], error)
+    else:
+        workspace.remove(session)
+        welcome(workspace, document)
+
+
+def open_demo(workspace: Workspace) -> None:
+    """Open the demo's images, and select an instrument of the first."""
+    sessions = [session for path in demo_images() if (session := open_path(workspace, path))]
+    if sessions:
+        medium = sessions[0].document.medium
+        kind = [kind for kind in medium.kinds if kind.is_instrument][-1]
+        workspace.reveal.emit(medium.items(kind.key)[:1])
+
+
+def new_image(workspace: Workspace, headline: str = "") -> Session | None:
+    dialog = NewImageDialog(workspace.window, workspace.settings.text("new/kind"), headline).answered()
+    if not dialog:
+        return None
+    kind, megabytes = dialog.kind, dialog.megabytes
+    workspace.settings.setValue("new/kind", kind)
+    try:
+        document = wait_for(workspace.window, "Formatting", lambda _: Document.new(kind, megabytes))
+    except WavebankError as error:
+        show_refusal(workspace.window, "New image", error)
+        return None
+    return workspace.add(document)
+
+
+def _refuse(workspace: Workspace, path: Path, error: WavebankError) -> None:
+    if not isinstance(error, CancelledError):
+        show_error(workspace.window, f"{path.name} cannot be opened", error)

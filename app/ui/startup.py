@@ -1,0 +1,48 @@
+"""The Qt application: its name and theme, and what happens once the window is on screen."""
+
+import sys
+import threading
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from app import __version__
+from app.formats.families import families
+from app.ui.faults import FaultCatcher
+from app.ui.jobs.opening import open_paths
+from app.ui.settings import Settings
+from app.ui.theme import apply_theme, icon
+from app.ui.window import MainWindow
+
+_SETTLED = 300  # milliseconds; then the formats load while the user looks for a file
+
+
+class Application(QApplication):
+    def __init__(self) -> None:
+        super().__init__(["wavebank"])
+        self.setApplicationName("Wavebank")
+        self.setApplicationVersion(__version__)
+        self.setDesktopFileName("wavebank")
+        self.setWindowIcon(icon("wavebank"))
+        # Painting calls into Python many times, and beside a busy task each call waits this long.
+        sys.setswitchinterval(0.0005)
+        self._settings = Settings()
+        self._apply_theme()
+        self.styleHints().colorSchemeChanged.connect(self._apply_theme)
+        self.window = MainWindow(self._settings)
+        FaultCatcher(self.window.workspace).install()
+
+    def start(self, paths: Sequence[Path]) -> None:
+        self.window.show()
+        QTimer.singleShot(0, self.window, partial(self._open, paths))
+
+    def _open(self, paths: Sequence[Path]) -> None:
+        open_paths(self.window.workspace, paths)
+        self.window.safekeeper.offer_recovered()
+        QTimer.singleShot(_SETTLED, self.window, threading.Thread(target=families).start)
+
+    def _apply_theme(self) -> None:
+        apply_theme(self._settings.text("theme"))

@@ -1,0 +1,159 @@
+"""The main window: it lays out the parts and joins their signals."""
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent, QPalette
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from app.ui.actions import Actions
+from app.ui.jobs import dropping, opening, saving
+from app.ui.listening import Listener
+from app.ui.menus import Menus
+from app.ui.pages.audition import Audition
+from app.ui.pages.host import PageHost
+from app.ui.pages.transport import Transport
+from app.ui.panels.check import CheckPanel
+from app.ui.panels.library import LibraryPanel
+from app.ui.panels.notices import NoticeBar
+from app.ui.panels.status import StatusBar
+from app.ui.panels.welcome import Welcome
+from app.ui.safekeeping import Safekeeper
+from app.ui.settings import Settings
+from app.ui.tree.browser import Browser
+from app.ui.workspace import Workspace
+
+_FIRST_SIZE = QSize(1280, 800)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, settings: Settings, audition: Audition | None = None) -> None:
+        super().__init__()
+        self.workspace = workspace = Workspace(self, settings)
+        self.audition = audition or Audition(self)
+        self.browser = Browser(workspace)
+        self.check_panel, self.library_panel = CheckPanel(workspace), LibraryPanel(workspace)
+        self.notices, self.welcome = NoticeBar(workspace), Welcome(workspace)
+        self.pages, self.transport = PageHost(self.audition), Transport(self.audition)
+        self.status = StatusBar(workspace)
+        self.listener, self.safekeeper = Listener(workspace, self.audition), Safekeeper(workspace)
+        self.commands = Actions(self)
+        self.menus = Menus(self, self.commands)
+        self._lay_out()
+        self._connect()
+        self._restore_layout()
+        self._show_state()
+
+    def play_demo(self) -> None:
+        opening.open_demo(self.workspace)
+        self.audition.play()
+
+    def show_library(self) -> None:
+        self._side.show()
+        self.library_panel.activate()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
+            self.safekeeper.look_at_files()
+        super().changeEvent(event)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not saving.close(self.workspace, self.workspace.sessions):
+            event.ignore()
+            return
+        self._save_layout()
+        self.library_panel.shut_down()
+        self.audition.close()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        self.dragMoveEvent(event)
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        event.setAccepted(dropping.is_welcome(event.mimeData(), self.workspace.selection.place))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        """Outside the tree, a drop goes to what the page shows."""
+        dropping.take(self.workspace, event, self.workspace.selection.place, self.workspace.selection.item)
+
+    def _lay_out(self) -> None:
+        self._panes = _splitter(Qt.Orientation.Vertical, self.browser, self.check_panel, self.library_panel)
+        self._side = _column(self.menus.tool_bar(), self._panes, stretching=1)
+        self._work = _column(self.pages, self.transport, stretching=0)
+        self._stage = QStackedWidget()
+        self._stage.addWidget(self.welcome)
+        self._stage.addWidget(self._work)
+        main = _column(self.notices, self._stage, stretching=1)
+        self._halves = _splitter(Qt.Orientation.Horizontal, self._side, main)
+        self._halves.setStretchFactor(1, 1)
+        self.setCentralWidget(self._halves)
+        self.setStatusBar(self.status)
+        self.setAcceptDrops(True)
+
+    def _connect(self) -> None:
+        workspace = self.workspace
+        workspace.selected.connect(self._show_page)
+        workspace.changed.connect(self._show_state)
+        workspace.commit.connect(self.pages.commit)
+        self.pages.navigate.connect(lambda item: workspace.reveal.emit([item]))
+        self.audition.message.connect(self.status.tell)
+        self.browser.browsed.connect(self.listener.browse)
+        self.browser.play.connect(self.audition.play)
+        self.browser.menu_requested.connect(self.menus.pop_up)
+        self.library_panel.results.heard.connect(self.listener.hear_result)
+        self.library_panel.closed.connect(self._show_state)
+        self.welcome.demo_wanted.connect(self.play_demo)
+
+    def _show_page(self) -> None:
+        selection = self.workspace.selection
+        if selection.session:
+            self.pages.show_items(selection.session, selection.local_items)
+        else:
+            self.pages.clear()
+
+    def _show_state(self) -> None:
+        session, is_empty = self.workspace.selection.session, not self.workspace.sessions
+        self._stage.setCurrentWidget(self.welcome if is_empty else self._work)
+        self._side.setVisible(not is_empty or not self.library_panel.isHidden())
+        # Qt puts the unsaved mark in place of [*], and reads a doubled one as the text itself.
+        self.setWindowTitle(
+            f"{session.title.replace('[*]', '[*][*]')}[*] – Wavebank" if session else "Wavebank[*]"
+        )
+        self.setWindowModified(bool(session and session.document.modified))
+
+    def _restore_layout(self) -> None:
+        settings = self.workspace.settings
+        if not self.restoreGeometry(settings.state("layout/window")):
+            self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
+        if not self._halves.restoreState(settings.state("layout/halves")):
+            self._halves.setSizes([300, self.width() - 300])
+        if not self._panes.restoreState(settings.state("layout/panes")):
+            self._panes.setSizes([360, 280, 280])
+        self.library_panel.setVisible(settings.flag("layout/library"))
+        self.transport.restore_state(settings)
+
+    def _save_layout(self) -> None:
+        settings = self.workspace.settings
+        settings.setValue("layout/window", self.saveGeometry())
+        settings.setValue("layout/halves", self._halves.saveState())
+        settings.setValue("layout/panes", self._panes.saveState())
+        settings.setValue("layout/library", not self.library_panel.isHidden())
+        self.transport.save_state(settings)
+        settings.sync()
+
+
+def _splitter(orientation: Qt.Orientation, *widgets: QWidget) -> QSplitter:
+    splitter = QSplitter(orientation, childrenCollapsible=False, handleWidth=1)
+    for widget in widgets:
+        splitter.addWidget(widget)
+    for handle in map(splitter.handle, range(1, len(widgets))):
+        handle.setBackgroundRole(QPalette.ColorRole.Mid)
+        handle.setAutoFillBackground(True)
+    return splitter
+
+
+def _column(*widgets: QWidget, stretching: int) -> QWidget:
+    column = QWidget()
+    layout = QVBoxLayout(column)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(0)
+    for number, widget in enumerate(widgets):
+        layout.addWidget(widget, int(number == stretching))
+    return column

@@ -1,0 +1,160 @@
+"""Works the window as a person would: by clicks, keys and drops, answering each dialog that comes."""
+
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QPlainTextEdit,
+)
+
+from app.ui.jobs.opening import open_path
+from app.ui.tasks import ProgressDialog
+from app.ui.tree.nodes import ItemNode
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def words_of(widget):
+    labels = [label.text() for label in widget.findChildren(QLabel) if label.isVisible()]
+    return "\n".join(labels + [box.toPlainText() for box in widget.findChildren(QPlainTextEdit)])
+
+
+def press(widget, caption):
+    buttons = [b for b in widget.findChildren(QAbstractButton) if b.isVisible() and b.isEnabled()]
+    [button] = [b for b in buttons if caption in (b.text().replace("&", ""), b.accessibleName())]
+    button.click()
+
+
+def pick(path, kind=None):
+    """An answer to a file dialog."""
+
+    def answer(dialog):
+        assert isinstance(dialog, QFileDialog)
+        if kind:
+            dialog.selectNameFilter(next(name for name in dialog.nameFilters() if kind in name))
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
+
+    return answer
+
+
+def files_mime(*paths):
+    mime = QMimeData()
+    mime.setUrls([QUrl.fromLocalFile(path) for path in paths])
+    return mime
+
+
+class User:
+    def __init__(self, qtbot, window):
+        self.qtbot, self.window, self.workspace = qtbot, window, window.workspace
+        self.player = window.audition.player
+        self.answers = []  # for the dialogs to come: a button's caption, or a function of the dialog
+        self.read = []  # the words of each dialog that came
+        self.surprises = []
+        self._watch = QTimer(interval=5)
+        self._watch.timeout.connect(self._answer)
+        self._watch.start()
+        window.resize(1280, 720)
+        window.show()
+        self.focus(window)
+
+    def leave(self):
+        self.answers[:] = ["Don’t Save"] * len(self.workspace.sessions)
+        self.window.close()
+        self._watch.stop()
+
+    def _answer(self):
+        dialog = QApplication.activeModalWidget()
+        if dialog is None or isinstance(dialog, ProgressDialog):
+            return
+        self.read.append(words_of(dialog))
+        try:
+            answer = self.answers.pop(0)
+            press(dialog, answer) if isinstance(answer, str) else answer(dialog)
+            assert not dialog.isVisible(), "the answer did not close the dialog"
+        except Exception as error:
+            self.surprises.append((self.read[-1], error))
+            dialog.reject()
+
+    def expect(self, *answers):
+        self.answers += answers
+
+    def settle(self):
+        self.qtbot.waitUntil(lambda: not self.answers or bool(self.surprises), timeout=8000)
+        assert not self.surprises
+
+    def focus(self, widget):
+        self.window.activateWindow()
+        self.qtbot.waitUntil(self.window.isActiveWindow)
+        widget.setFocus()
+
+    # Menus and keys
+
+    def do(self, key, *answers):
+        self.expect(*answers)
+        assert self.window.commands[key].isEnabled()
+        self.window.commands[key].trigger()
+        self.settle()
+
+    def key(self, key, modifiers=PLAIN, answers=()):
+        self.expect(*answers)
+        self.focus(self.window.focusWidget() or self.window)
+        self.qtbot.keyClick(self.window.focusWidget(), key, modifiers)
+        self.settle()
+
+    def open(self, path):
+        session = open_path(self.workspace, path)
+        self.settle()
+        return session
+
+    @property
+    def notice(self):
+        return words_of(self.window.notices)
+
+    # The tree
+
+    @property
+    def view(self):
+        return self.window.browser.view
+
+    def row(self, *titles):
+        """The row at the end of these titles, with those above it expanded."""
+        node = self.view.rows.root
+        for title in titles:
+            self.view.expand(self.view.rows.index_of(node))
+            node = next(child for child in node.children if child.title().removesuffix(" •") == title)
+        return node
+
+    def titles(self, *above):
+        return [self.view.rows.title(child) for child in self.row(*above).children]
+
+    def point(self, node):
+        self.view.scrollTo(self.view.rows.index_of(node))
+        return self.view.visualRect(self.view.rows.index_of(node)).center()
+
+    def click(self, node, modifiers=PLAIN):
+        self.qtbot.mouseClick(self.view.viewport(), LEFT, modifiers, self.point(node))
+        self.view.setFocus()
+        return node.item if isinstance(node, ItemNode) else None
+
+    def select(self, *items):
+        self.workspace.reveal.emit(items)
+        self.view.setFocus()
+
+    def drop(self, mime, node=None, answers=()):
+        """On a row, or on the window. Whether the drop was taken."""
+        self.expect(*answers)
+        target, at = (self.view.viewport(), self.point(node)) if node else (self.window, QPoint(900, 300))
+        details = (Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
+        for event in (QDragEnterEvent(QPointF(at), *details), QDragMoveEvent(QPointF(at), *details)):
+            QApplication.sendEvent(target, event)
+        if not event.isAccepted():
+            return False
+        QApplication.sendEvent(target, QDropEvent(QPointF(at), *details))
+        self.qtbot.wait(80)
+        self.settle()
+        return True
