@@ -31,6 +31,7 @@ class Kind:
     plural: str
     has_audio: bool = False  # its items have a `sample()`
     is_instrument: bool = False  # its items export as an SFZ or SF2 preset of their own
+    is_top: bool = False  # no item can use it, though it is not the medium's first kind
     is_container: bool = False  # its items hold a medium, which can be extracted and replaced
     is_settings: bool = False  # there is always one, which belongs to the medium as a whole
 
@@ -117,6 +118,10 @@ class Item(ABC):
             with self.medium.image.editing():
                 self.store(updated)
                 self.keep_in_step(record, changed.keys())
+
+    def set_paired(self, values: Mapping[str, Value]) -> None:
+        """`set`, with the other half of its stereo pair following."""
+        self.set(values)
 
     def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:  # noqa: B027
         """After `set`, update whatever outside this record must agree with these fields."""

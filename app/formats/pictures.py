@@ -14,6 +14,7 @@ class Marker:
     key: str
     bias: int = 0  # the frame boundary that it stands on is the field's value + bias
     active: bool = True  # whether the current loop mode uses it
+    fraction: str | None = None  # the key of its fine part, in 1/256 of a frame
 
 
 @dataclass(frozen=True)

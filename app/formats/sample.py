@@ -45,6 +45,7 @@ class Sample:
     side: Side | None = None
     from_deltas: bool = False  # a ROM's: going backwards still adds the deltas, which inverts the wave
     source: str = ""  # the id of its item
+    damage: str = ""  # a sentence, if part of its audio is not there
 
     @property
     def seconds(self) -> float:

@@ -1,0 +1,33 @@
+"""The S-770, S-750, S-760, SP-700 and DJ-70: volumes, performances, patches, partials and samples."""
+
+from app.formats.errors import WavebankError
+from app.formats.family import Family
+from app.formats.hints import Hints
+from app.formats.image import Image
+from app.formats.medium import Medium
+from app.formats.s7xx import disk, fat, floppy, header
+from app.formats.s7xx.blank import BLANKS
+
+
+def _recognise(image: Image, hints: Hints) -> Medium | None:
+    if image.size < 16 or image.read(4, len(header.MAGIC)) != header.MAGIC:
+        return None
+    media = header.media(image)
+    if media in header.SYSTEM_DISKS:
+        raise WavebankError(
+            f"It is an {header.SYSTEM_DISKS[media]} system disk: it holds a program, but no sounds."
+        )
+    if media in header.VOLUME_DUMPS:
+        raise WavebankError(
+            "It is an S-7XX volume dump, whose layout is not known. Load it and save a sound disk."
+        )
+    on_disk = media in header.DISKS
+    if image.size < (needed := fat.AUDIO_AT if on_disk else floppy.AUDIO_AT):
+        raise WavebankError(
+            f"It is an S-7XX {'hard disk' if on_disk else 'floppy'} that is cut short: "
+            f"it has {image.size:,} bytes, and its lists and parameters alone take {needed:,}."
+        )
+    return disk.Disk(image) if on_disk else floppy.Floppy(image)
+
+
+FAMILY = Family(_recognise, BLANKS)

@@ -1,0 +1,247 @@
+"""The S-7XX's volumes, performances, patches and partials, and a hard disk's label."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import groupby
+
+from app.formats.fields import NO_LINK, Link
+from app.formats.findings import Finding, Repair
+from app.formats.image import Extent
+from app.formats.instrument import Instrument, Zone
+from app.formats.item import Item, Kind
+from app.formats.names import size_text
+from app.formats.pictures import (
+    Band,
+    EnvelopePicture,
+    EnvelopePoint,
+    FilterPicture,
+    KeyMap,
+    Mixer,
+    Picture,
+    VelocityLayers,
+)
+from app.formats.record import Layout, Record
+from app.formats.s7xx import voicing
+from app.formats.s7xx.records import partial, patch, performance, volume
+from app.formats.s7xx.records.common import KEYS
+from app.formats.s7xx.storage import RAM_PARTIALS, RAM_SEGMENTS, SEGMENT_BYTES, Storage
+from app.formats.sample import Sample
+
+
+class Listed(Item):
+    """An item with parameters, and an entry in its kind's list."""
+
+    medium: Storage
+
+    @property
+    def name(self) -> str:
+        return self.medium.names(self.kind.key).get(self.slot, "")
+
+    def extents(self) -> Sequence[Extent]:
+        kind = self.kind.key
+        return [
+            self.medium.record_extent(kind, self.slot),
+            *self._apart(),
+            self.medium.entry_extent(kind, self.slot),
+        ]
+
+    def _apart(self) -> list[Extent]:
+        """The parts of its record that the S-760 keeps elsewhere."""
+        return []
+
+    def extension(self) -> bytes | None:
+        """All that the S-760 adds to it, if it has any."""
+        return None
+
+    def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:
+        if any(isinstance(self.field(key), Link) for key in keys):
+            self.medium.refresh_totals([self])
+
+    def detail(self) -> str:
+        segments = self.medium.segments_below(self.kind.key, self.slot)
+        return size_text(segments * SEGMENT_BYTES) if segments else ""
+
+
+class Label(Item):
+    kind = Kind("disk", "Disk label", "Disk label", is_settings=True)
+    layout = volume.LABEL
+
+    def extents(self) -> Sequence[Extent]:
+        return [Extent(0x100, 16)]
+
+
+class Volume(Listed):
+    kind = Kind("volume", "Volume", "Volumes")
+
+    @property
+    def layout(self) -> Layout:
+        return volume.DISK if self.medium.on_disk else volume.FLOPPY
+
+    def extents(self) -> Sequence[Extent]:
+        return super().extents() if self.medium.on_disk else [self.medium.table_extent("volume")]
+
+    def links(self) -> list[tuple[Link, int]]:
+        """A floppy's list ends at its first gap."""
+        links = super().links()
+        if self.medium.on_disk:
+            return links
+        return [pair for pair, key in zip(links, volume.PERFORMANCES, strict=False) if pair[0].key == key]
+
+    def clear_links(self, keys: Iterable[str]) -> None:
+        gone = set(keys)
+        self.list_performances([slot for link, slot in self.links() if link.key not in gone])
+
+    def list_performances(self, slots: Sequence[int]) -> None:
+        padded = [*slots, *[NO_LINK] * len(volume.PERFORMANCES)]
+        self.store(self.record.updated(dict(zip(volume.PERFORMANCES, padded, strict=False))))
+
+    def instrument(self) -> Instrument | None:
+        """Its first performance, which is what plays once it is loaded."""
+        return next((first.instrument() for first in self.uses()), None)
+
+    def marks(self) -> list[Finding]:
+        return [*super().marks(), *self._too_big(), *self._listed_past_gap()]
+
+    def _too_big(self) -> Iterator[Finding]:
+        segments = self.medium.segments_below("volume", self.slot)
+        partials = len(self.medium.below("volume", self.slot, "partial"))
+        if segments > RAM_SEGMENTS:
+            yield Finding(
+                f"It needs {size_text(segments * SEGMENT_BYTES)}; an S-760 holds 32 MB.", False, self.id
+            )
+        if partials > RAM_PARTIALS:
+            yield Finding(f"It has {partials} partials; the samplers hold {RAM_PARTIALS}.", False, self.id)
+
+    def _listed_past_gap(self) -> Iterator[Finding]:
+        listed = dict.fromkeys(slot for _, slot in super().links() if self.medium.has("performance", slot))
+        if listed.keys() - {slot for _, slot in self.links()}:
+            repair = Repair("Close the gap.", lambda: self.list_performances(list(listed)))
+            yield Finding("Its list has a gap, and the sampler reads no further.", False, self.id, repair)
+
+
+class Performance(Listed):
+    kind = Kind("performance", "Performance", "Performances", is_instrument=True)
+
+    @property
+    def layout(self) -> Layout:
+        return performance.layout(self.medium.on_disk, self.extension() is not None)
+
+    def _apart(self) -> list[Extent]:
+        at = self.medium.extension_at("performance", self.slot)
+        return [] if at is None or self.medium.on_disk or self.extension() is None else [Extent(at, 128)]
+
+    def extension(self) -> bytes | None:
+        if (at := self.medium.extension_at("performance", self.slot)) is None:
+            return None
+        flagged = self.medium.image.read(at - 1, 129)
+        unwritten = flagged[1 : 1 + performance.EXTRA_SIZE] in (b"\x0f" * 100, b"\xff" * 100)
+        return None if (flagged[0] if self.medium.on_disk else unwritten) else flagged[1:]
+
+    def instrument(self) -> Instrument:
+        record = self.record
+        zones: list[Zone] = []
+        for number in performance.PARTS:
+            played = self.medium.get("patch", record.number(f"part_{number}_patch"))
+            if isinstance(played, Patch) and record[f"part_{number}_on"]:
+                pan = record.clamped(key) if (key := f"part_{number}_pan") in record else 0
+                zones += [cut for zone in played.zones(pan) for cut in voicing.in_part(zone, record, number)]
+        return Instrument(self.title, tuple(zones), self.id)
+
+    def pictures(self) -> Sequence[Picture]:
+        keys = ("patch", "low_key", "high_key", "low_fade", "high_fade")
+        bands = (Band(f"Part {n}", *(f"part_{n}_{key}" for key in keys)) for n in performance.PARTS)
+        return [Mixer(performance.PARTS_GROUP, tuple(bands))]
+
+
+class Patch(Listed):
+    kind = Kind("patch", "Patch", "Patches", is_instrument=True)
+
+    @property
+    def layout(self) -> Layout:
+        return patch.layout(self.medium.on_disk)
+
+    def zones(self, part_pan: int = 0) -> Iterator[Zone]:
+        record = self.record
+        voiced: dict[int, list[Zone]] = {}
+        runs = groupby(
+            KEYS, lambda key: (record.number(patch.partial_key(key)), record.clamped(patch.assign_key(key)))
+        )
+        for (slot, assign), run in runs:
+            keys = list(run)
+            if slot not in voiced:
+                played = self.medium.get("partial", slot)
+                voiced[slot] = played.zones(record, part_pan) if isinstance(played, Partial) else []
+            yield from (voicing.on_keys(zone, keys[0], keys[-1], assign) for zone in voiced[slot])
+
+    def instrument(self) -> Instrument:
+        return Instrument(self.title, tuple(self.zones()), self.id)
+
+    def pictures(self) -> Sequence[Picture]:
+        record = self.record
+        slots = tuple(record.number(patch.partial_key(key)) for key in KEYS)
+        return [KeyMap("Partials", "partial", KEYS.start, slots, groups=(patch.SPLIT_GROUP,))]
+
+    def assign_keys(self, layer: int, slots: Mapping[int, int]) -> None:
+        self.set({patch.partial_key(key): slot for key, slot in slots.items()})
+
+
+class Partial(Listed):
+    kind = Kind("partial", "Partial", "Partials")
+
+    @property
+    def layout(self) -> Layout:
+        return partial.layout(self.medium.on_disk, tuple(self._sub_samples()))
+
+    def _sub_samples(self) -> dict[int, Extent]:
+        """The slots that have their own copy of the sample's points."""
+        if (at := self.medium.extension_at("partial", self.slot)) is None:
+            return {}
+        own = self.medium.record_extent("partial", self.slot).offset
+        flags = self.medium.image.read(own + partial.SUB_SAMPLE_FLAGS, 4)
+        return {n: Extent(at + 32 * (n - 1), 32) for n in partial.SLOTS if flags[n - 1] == 1}
+
+    def _apart(self) -> list[Extent]:
+        return list(self._sub_samples().values())
+
+    def extension(self) -> bytes | None:
+        at = self.medium.extension_at("partial", self.slot)
+        return self.medium.image.read(at, 128) if at is not None and self._sub_samples() else None
+
+    def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:
+        """A sub-sample begins as a copy of its sample."""
+        keys = list(keys)
+        super().keep_in_step(before, keys)
+        for number, extent in self._sub_samples().items():
+            source = self.medium.get("sample", self.record.number(f"slot_{number}_sample"))
+            if source and {f"slot_{number}_sub_sample", f"slot_{number}_sample"}.intersection(keys):
+                self.medium.image.write(extent.offset, source.record.data[0x10:0x30])
+
+    def zones(self, in_patch: Record, part_pan: int = 0) -> list[Zone]:
+        record = self.record
+        samples: dict[int, Sample] = {}
+        for number in partial.SLOTS:
+            item = self.medium.get("sample", record.number(f"slot_{number}_sample"))
+            if item and (sample := item.sample()):
+                if f"sub_{number}_start" in record:
+                    sample = voicing.sample(record, item.name, sample.audio, item.id, f"sub_{number}_")
+                samples[number] = sample
+        return list(voicing.zones(record, samples, in_patch, self.id, part_pan))
+
+    def instrument(self) -> Instrument:
+        return Instrument(self.title, tuple(self.zones(patch.layout(False).blank)), self.id)
+
+    def pictures(self) -> Sequence[Picture]:
+        keys = ("sample", "low_velocity", "high_velocity", "low_fade", "high_fade")
+        bands = (Band(f"Slot {n}", *(f"slot_{n}_{key}" for key in keys)) for n in partial.SLOTS)
+        return [
+            VelocityLayers(tuple(bands)),
+            _envelope_picture("TVA Envelope", "tva", None),
+            _envelope_picture("TVF Envelope", "tvf", "tvf_level_4"),
+            FilterPicture("TVF", "cutoff", "resonance", voicing.tvf(self.record, patch.layout(False).blank)),
+        ]
+
+
+def _envelope_picture(label: str, name: str, rest: str | None) -> EnvelopePicture:
+    held = (EnvelopePoint(f"{name}_time_{n}", f"{name}_level_{n}") for n in (1, 2, 3))
+    return EnvelopePicture(
+        label, (EnvelopePoint(None, rest), *held, EnvelopePoint(f"{name}_time_4", rest)), sustain=3
+    )

@@ -1,0 +1,157 @@
+"""Stores drafts on an S-7XX medium, reusing the items that are already there."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+
+from app.formats.errors import Shortfall, require_room
+from app.formats.medium import Added
+from app.formats.progress import Progress
+from app.formats.record import Record
+from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted, unlinked
+from app.formats.s7xx.items import Volume
+from app.formats.s7xx.records import partial, performance, sample, volume
+from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, Storage
+
+_CARRIED_IN_ENTRY = ("list_bytes_11", "list_bytes_18", "list_bytes_1b", "program")
+
+
+class Placing:
+    def __init__(self, medium: Storage, tops: Sequence[Draft]) -> None:
+        self._medium = medium
+        self._tops = tops
+        self._slots: dict[Draft, int] = {}
+        self._losses: dict[str, None] = {}
+
+    def given(self, slots: Mapping[Draft, int]) -> "Placing":
+        """Say which drafts are there already."""
+        self._slots.update(slots)
+        return self
+
+    def run(self, progress: Progress, reuse: bool = True) -> Added:
+        medium, new = self._medium, self._new_drafts(reuse)
+        # A floppy has one volume, which takes in the performances of all that arrive.
+        merged = [] if medium.on_disk else new["volume"][0 if medium.has("volume", 0) else 1 :]
+        new["volume"] = [draft for draft in new["volume"] if draft not in merged]
+        self._require_room(new)
+        for kind in reversed(KINDS):
+            self._enter(kind, new[kind])
+        if new["sample"]:
+            medium.write_audio(self._audio(new["sample"], progress))
+        self._slots |= dict.fromkeys(merged, 0)
+        if not medium.on_disk:
+            self._list_in_volume([self._slots[draft] for draft in self._all("performance")])
+        medium.refresh_totals([medium.at(d.kind, self._slots[d]) for drafts in new.values() for d in drafts])
+        tops = dict.fromkeys(medium.at(draft.kind, self._slots[draft]) for draft in self._tops)
+        return Added(list(tops), list(self._losses))
+
+    def _audio(self, samples: Sequence[Draft], progress: Progress) -> Iterator[tuple[int, bytes]]:
+        for done, draft in enumerate(samples):
+            progress(done, len(samples))
+            yield self._slots[draft], draft.audio()
+
+    def _all(self, kind: str) -> list[Draft]:
+        level: dict[Draft, None] = {}
+        for each in KINDS[: KINDS.index(kind) + 1]:
+            below = (target for draft in level for target in draft.links.values())
+            level = dict.fromkeys([*below, *(draft for draft in self._tops if draft.kind == each)])
+        return list(level)
+
+    def _new_drafts(self, reuse: bool) -> dict[str, list[Draft]]:
+        new: dict[str, list[Draft]] = {}
+        for kind in reversed(KINDS):
+            by_name: dict[str, list[int]] = {}
+            for slot, name in self._medium.names(kind).items() if reuse else ():
+                by_name.setdefault(name, []).append(slot)
+            for draft in self._all(kind):
+                candidates = (slot for name in (*draft.aliases, draft.name) for slot in by_name.get(name, ()))
+                if (
+                    twin := next((slot for slot in candidates if self._is_twin(draft, slot)), None)
+                ) is not None:
+                    self._slots[draft] = twin
+            new[kind] = [draft for draft in self._all(kind) if draft not in self._slots]
+        return new
+
+    def _is_twin(self, draft: Draft, slot: int) -> bool:
+        item = self._medium.at(draft.kind, slot)
+        links = {link.key: target for link, target in item.links() if self._medium.has(link.target, target)}
+        if links != {key: self._slots.get(target) for key, target in self._links(draft).items()}:
+            return False
+        there = lifted(item)
+        if self._substance(there) != self._substance(draft):
+            return False
+        size = draft.segments * SEGMENT_BYTES
+        return there.audio().ljust(size, b"\0") == draft.audio().ljust(size, b"\0")
+
+    def _substance(self, draft: Draft) -> Hashable:
+        """What it would be stored as here, but for its name, links and place."""
+        body = bytearray(draft.record.updated(unlinked(draft.record)).data[: BODY_SIZES[draft.kind]])
+        if draft.kind == "sample":
+            body[sample.PLACEMENT] = bytes(4)
+        return bytes(body[16:]), draft.segments, self._extension(draft)
+
+    def _extension(self, draft: Draft) -> bytes | None:
+        medium = self._medium
+        if draft.kind not in ("performance", "partial") or medium.extension_at(draft.kind, 0) is None:
+            return None
+        if (
+            draft.extension is None
+            and draft.kind == "performance"
+            and medium.is_s760
+            and (draft.made or not medium.on_disk)
+        ):
+            return performance.layout(False, True).blank.data[256:384]
+        return draft.extension
+
+    def _links(self, draft: Draft) -> dict[str, Draft]:
+        if draft.kind == "volume":  # without gaps, at which a floppy's list would end
+            return dict(zip(volume.PERFORMANCES, draft.links.values(), strict=False))
+        return draft.links
+
+    def _require_room(self, new: Mapping[str, Sequence[Draft]]) -> None:
+        medium = self._medium
+        segments = sum(draft.segments for draft in new["sample"])
+        require_room(
+            Shortfall("KB of audio", segments * 9, medium.free_segments() * 9, is_audio=True),
+            *(
+                Shortfall(
+                    f"{kind} slots",
+                    len(new[kind]),
+                    medium.capacity[kind] - len(medium.slots(kind)),
+                    kind == "sample",
+                )
+                for kind in KINDS
+            ),
+        )
+
+    def _enter(self, kind: str, drafts: Sequence[Draft]) -> None:
+        if not drafts:
+            return
+        medium = self._medium
+        self._slots.update(zip(drafts, medium.claim_slots(kind, len(drafts)), strict=True))
+        medium.enter(kind, {self._slots[draft]: self._record(draft) for draft in drafts})
+        for draft in drafts:
+            at, extension = medium.extension_at(kind, self._slots[draft]), self._extension(draft)
+            if at is not None and extension is not None:
+                medium.image.write(at, extension)
+
+    def _record(self, draft: Draft) -> Record:
+        on_disk, extension, source = self._medium.on_disk, self._extension(draft), draft.record
+        blank = layout_for(draft.kind, on_disk, extended=on_disk and extension is not None).blank
+        size = BODY_SIZES[draft.kind]
+        if source.layout is blank.layout and draft.kind != "volume":
+            size = self._medium.record_extent(draft.kind, 0).length
+        data = bytearray(source.data[:size] + blank.data[size:])
+        if draft.kind == "sample":
+            data[sample.PLACEMENT] = bytes(4)
+        if draft.extension is not None and extension is None:
+            self._losses["The S-760's own performance and sub-sample settings have no place here."] = None
+            if draft.kind == "partial":
+                data[partial.SUB_SAMPLE_FLAGS : partial.SIZE] = bytes(4)
+        name_from, name_to = source.layout.fields["name"].base, blank.layout.fields["name"].base
+        data[name_to : name_to + 16] = source.data[name_from : name_from + 16]
+        carried = {key: source[key] for key in _CARRIED_IN_ENTRY if key in source and key in blank}
+        links = unlinked(blank) | {key: self._slots[target] for key, target in self._links(draft).items()}
+        return Record(blank.layout, bytes(data)).updated(carried | links)
+
+    def _list_in_volume(self, performances: Sequence[int]) -> None:
+        if isinstance(only := self._medium.get("volume", 0), Volume):
+            only.list_performances(list(dict.fromkeys([*(slot for _, slot in only.links()), *performances])))

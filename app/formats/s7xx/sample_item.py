@@ -1,0 +1,150 @@
+"""An S-7XX sample: its audio, its stereo partner, and new audio in its place."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from app.formats.encodings import Value
+from app.formats.fields import ADVANCED, Number
+from app.formats.findings import Finding
+from app.formats.image import Extent, part_of
+from app.formats.item import Item, Kind
+from app.formats.pcm import Audio, Pcm
+from app.formats.pictures import Marker, Picture, Role, WavePicture
+from app.formats.record import Layout, Record
+from app.formats.s7xx import voicing
+from app.formats.s7xx.items import Listed
+from app.formats.s7xx.records import sample as records
+from app.formats.s7xx.records.partial import SLOTS
+from app.formats.s7xx.records.sample import POINTS, Mode
+from app.formats.s7xx.scoring import sample_bytes, sample_values
+from app.formats.s7xx.storage import SEGMENT_BYTES, TAIL_FRAMES
+from app.formats.sample import Sample
+from app.formats.waves import audio_16, missing_audio, points_outside
+
+_ROLES: tuple[Role, ...] = ("start", "loop_start", "loop_end", "release_start", "release_end")
+_FRACTIONS = {"loop_start": "loop_start_fine", "release_start": "release_start_fine"}
+_IN_FORCE: dict[int, Sequence[str]] = {
+    Mode.FORWARD_RELEASE: POINTS,
+    Mode.FORWARD_ONCE: ("start", "loop_start", "loop_end", "release_end"),
+    Mode.ONE_SHOT: ("start", "loop_end"),
+    Mode.REVERSE_ONCE: ("start", "loop_end"),
+}
+
+
+class SampleItem(Listed):
+    kind = Kind("sample", "Sample", "Samples", has_audio=True)
+
+    @property
+    def layout(self) -> Layout:
+        return records.DISK if self.medium.on_disk else records.FLOPPY
+
+    def audio(self) -> Audio:
+        return audio_16(self.medium.image, self.medium.audio_extents(self.slot), 16, emphasised=True)
+
+    def sample(self) -> Sample:
+        record, extents = self.record, self.medium.audio_extents(self.slot)
+        audio = audio_16(self.medium.image, extents, 16, emphasised=True)
+        sample = voicing.sample(record, self.title, audio, self.id)
+        damage = self._damage(record, extents)
+        return replace(sample, damage=damage) if damage else sample
+
+    def _damage(self, record: Record, extents: Sequence[Extent]) -> str:
+        owned, claimed = sum(extent.length for extent in extents) // SEGMENT_BYTES, record.number("segments")
+        if owned < claimed:
+            return f"Only {owned:,} of its {claimed:,} segments are there: the file or its chain ends early."
+        return missing_audio(self.medium.image, extents)
+
+    def partner(self) -> Item | None:
+        other = self.medium.get("sample", self.medium.partners().get(self.slot, -1))
+        return other if other and other.record["rate"] == self.record["rate"] else None
+
+    def set_paired(self, values: Mapping[str, Value]) -> None:
+        if not (partner := self.partner()):
+            self.set(values)
+            return
+        shared = {key: value for key, value in values.items() if self.field(key).group != ADVANCED}
+        for half, own in ((self, dict(values)), (partner, shared)):
+            if "name" in own:  # each keeps its side
+                stem, _ = voicing.split_name(str(self.field("name").parse(own["name"])))
+                own["name"] = stem + half.name[-2:]
+            half.set(own)
+
+    def detail(self) -> str:
+        return Item.detail(self)
+
+    def limits(self, field: Number, record: Record) -> tuple[int, int]:
+        if field.key not in POINTS:
+            return super().limits(field, record)
+        value, frames = record.number, min(self.audio().frames, field.high)
+        low, high = {
+            "start": (0, value("loop_end") - 1),
+            "loop_start": (0, value("loop_end") - 1),
+            "loop_end": (max(value("start"), value("loop_start")) + 1, frames),
+            "release_start": (0, value("release_end") - 1),
+            "release_end": (value("release_start") + 1, frames),
+        }[field.key]
+        high = min(max(high, 0), frames)
+        return min(low, high), high
+
+    def _in_force(self) -> Sequence[str]:
+        return _IN_FORCE.get(self.record.number("loop_mode"), POINTS[:3])
+
+    def pictures(self) -> Sequence[Picture]:
+        in_force = self._in_force()
+        markers = tuple(
+            Marker(role, role, active=role in in_force, fraction=_FRACTIONS.get(role)) for role in _ROLES
+        )
+        return [WavePicture(markers, looped=("loop_mode", Mode.FORWARD))]
+
+    def marks(self) -> list[Finding]:
+        if damage := self._damage(self.record, self.medium.audio_extents(self.slot)):
+            return [Finding(damage, True, self.id), *super().marks()]
+        return [*points_outside(self, POINTS, self.audio().frames, self._in_force()), *super().marks()]
+
+    def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
+        data = pcm.astype("<i2").tobytes()
+        if (
+            not cut
+            and self.sample().audio.length <= len(pcm) <= self.audio().frames
+            and self._fills(len(data))
+        ):
+            self.medium.image.scatter(part_of(self.medium.audio_extents(self.slot), 0, len(data)), data)
+            return
+        self.medium.write_audio([(self.slot, data + bytes(2 * TAIL_FRAMES))])
+        self.store(_moved(self.record, "", cut, len(pcm)))
+        self._move_sub_samples(cut, len(pcm))
+
+    def _fills(self, size: int) -> bool:
+        """Whether new audio reaches into the last segment, so that none falls free."""
+        return size + 2 * TAIL_FRAMES > (self.record.number("segments") - 1) * SEGMENT_BYTES
+
+    def store_sample(self, sample: Sample) -> list[str]:
+        self.medium.write_audio([(self.slot, sample_bytes(sample))])
+        self.store(self.record.fitted(sample_values(sample)))
+        self._move_sub_samples(0, sample.audio.length)
+        if abs(sample.tune) < 0.5:
+            return []
+        return [f"An S-7XX sample has no tuning of its own: add {sample.tune:+.0f} cents in its partials."]
+
+    def _move_sub_samples(self, cut: int, frames: int) -> None:
+        for user in self.users():
+            for number in SLOTS:
+                record = user.record
+                if f"sub_{number}_start" in record and record[f"slot_{number}_sample"] == self.slot:
+                    user.store(_moved(record, f"sub_{number}_", cut, frames))
+        self.medium.refresh_totals([self])
+
+
+def _moved(record: Record, prefix: str, cut: int, frames: int) -> Record:
+    """Its points after `cut` frames went from the front and `frames` remain."""
+    start, loop_start, end, release_start, release_end = (record.number(prefix + key) - cut for key in POINTS)
+    end = min(max(end, 1), frames)
+    release_end = min(max(release_end, 1), frames + TAIL_FRAMES - 4)
+    points = (
+        min(start, end - 1),
+        min(loop_start, end - 1),
+        end,
+        min(release_start, max(release_end - 4, 0)),
+        release_end,
+    )
+    return record.fitted({prefix + key: point for key, point in zip(POINTS, points, strict=True)})

@@ -1,0 +1,189 @@
+"""What the items ask of an S-7XX floppy or hard disk, and all that is the same on both."""
+
+from abc import abstractmethod
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import ClassVar
+
+from app.formats.image import Extent
+from app.formats.item import Item
+from app.formats.medium import AudioFormat, Medium, Room
+from app.formats.record import Record
+from app.formats.s7xx.records.common import Name
+from app.formats.s7xx.records.sample import MAX_POINT, RATES
+from app.formats.s7xx.voicing import split_name
+
+SEGMENT_BYTES = 9216
+SEGMENT_FRAMES = SEGMENT_BYTES // 2
+RAM_SEGMENTS = 3638  # an S-760 with all 32 MB
+RAM_PARTIALS = 255
+TAIL_FRAMES = 18  # after the loop end: the release loop and the interpolator's reach
+
+KINDS = ("volume", "performance", "patch", "partial", "sample")
+CHILD = dict(pairwise(KINDS))
+PARENT = {child: parent for parent, child in CHILD.items()}
+
+
+def segments_for(size: int) -> int:
+    return max(-(-size // SEGMENT_BYTES), 1)
+
+
+class Storage(Medium):
+    family = "s7xx"
+    audio_format = AudioFormat(RATES, 16, True, MAX_POINT - TAIL_FRAMES, pairs=True, fractional_loops=True)
+    on_disk: ClassVar[bool]
+    capacity: ClassVar[Mapping[str, int]]
+    counts_at: ClassVar[int]
+
+    @property
+    def is_s760(self) -> bool:
+        return b"S-760" in self.image.read(0x20, 32)
+
+    # Where things lie
+
+    @abstractmethod
+    def list_extent(self, kind: str) -> Extent: ...
+
+    @abstractmethod
+    def table_extent(self, kind: str) -> Extent:
+        """All the records of a kind."""
+
+    def entry_extent(self, kind: str, slot: int) -> Extent:
+        size = 32 if self.on_disk else 16
+        return Extent(self.list_extent(kind).offset + size * slot, size)
+
+    @abstractmethod
+    def record_extent(self, kind: str, slot: int) -> Extent: ...
+
+    @abstractmethod
+    def extension_at(self, kind: str, slot: int) -> int | None:
+        """Where the S-760's addition to a performance or partial goes, if this medium has room for it."""
+
+    @abstractmethod
+    def audio_extents(self, slot: int) -> list[Extent]:
+        """As much of a sample's audio as it owns and the file holds."""
+
+    # Names and relations
+
+    def names(self, kind: str) -> dict[int, str]:
+        def read() -> dict[int, str]:
+            entries, size = memoryview(self.image.read(*self.list_extent(kind))), 32 if self.on_disk else 16
+            return {slot: Name().read(entries[size * slot : size * slot + 16]) for slot in self.slots(kind)}
+
+        return self.cached(("names", kind), self._list_and_count(kind), read)
+
+    def _list_and_count(self, kind: str) -> list[Extent]:
+        return [self.list_extent(kind), Extent(self.counts_at, 2 * len(KINDS))]
+
+    def partners(self) -> dict[int, int]:
+        """Stereo halves by name. Halves whose name occurs twice pair off in the order of their slots."""
+
+        def pair() -> dict[int, int]:
+            halves: dict[tuple[str, str | None], list[int]] = {}
+            for slot, name in self.names("sample").items():
+                halves.setdefault(split_name(name), []).append(slot)
+            pairs: dict[int, int] = {}
+            for (stem, side), lefts in halves.items():
+                if side == "L":
+                    pairs.update(zip(lefts, halves.get((stem, "R"), ()), strict=False))
+            return pairs | {right: left for left, right in pairs.items()}
+
+        return self.cached("partners", self._list_and_count("sample"), pair)
+
+    def targets(self, kind: str) -> dict[int, set[int]]:
+        """For each used slot of a kind above the samples, the slots that it links to, empty ones too."""
+        extents = [*self._list_and_count(kind), self.table_extent(kind)]
+        return self.cached(("targets", kind), extents, lambda: self._read_targets(kind))
+
+    def _read_targets(self, kind: str) -> dict[int, set[int]]:
+        return {item.slot: {slot for _, slot in item.links()} for item in self.items(kind)}
+
+    def referrers(self, kind: str) -> dict[int, list[int]]:
+        """For each slot of a kind, the slots of the kind above that link to it."""
+
+        if kind not in PARENT:
+            return {}
+        parent = PARENT[kind]
+
+        def invert() -> dict[int, list[int]]:
+            index: dict[int, list[int]] = {}
+            for user, slots in self.targets(parent).items():
+                for slot in slots:
+                    index.setdefault(slot, []).append(user)
+            return index
+
+        return self.cached(
+            ("referrers", kind), [*self._list_and_count(parent), self.table_extent(parent)], invert
+        )
+
+    def users(self, item: Item) -> list[Item]:
+        kind = item.kind.key
+        return [self.at(PARENT[kind], slot) for slot in self.referrers(kind).get(item.slot, ())]
+
+    def below(self, kind: str, slot: int, lower: str) -> set[int]:
+        """The used slots of a lower kind that an item reaches."""
+        slots = {slot}
+        while kind != lower:
+            targets, kind = self.targets(kind), CHILD[kind]
+            used = self.slots(kind)
+            slots = {target for each in slots for target in targets.get(each, ()) if target in used}
+        return slots
+
+    @abstractmethod
+    def segment_counts(self) -> dict[int, int]:
+        """What each sample's record claims."""
+
+    def segments_below(self, kind: str, slot: int) -> int:
+        counts = self.segment_counts()
+        return sum(counts[sample] for sample in self.below(kind, slot, "sample"))
+
+    # Counts and room
+
+    def stored_count(self, kind: str) -> int:
+        return int.from_bytes(self.image.read(self.counts_at + 2 * KINDS.index(kind), 2), "little")
+
+    def write_count(self, kind: str, count: int) -> None:
+        self.image.write(self.counts_at + 2 * KINDS.index(kind), count.to_bytes(2, "little"))
+
+    def room(self) -> list[Room]:
+        used = sum(self.segment_counts().values())
+        audio = Room(
+            "audio", used * SEGMENT_BYTES, (used + self.free_segments()) * SEGMENT_BYTES, is_bytes=True
+        )
+        kinds = [kind for kind in reversed(self.kinds) if not kind.is_settings]
+        return [audio, *(Room(k.plural.lower(), len(self.slots(k.key)), self.capacity[k.key]) for k in kinds)]
+
+    @abstractmethod
+    def free_segments(self) -> int: ...
+
+    # Changing it
+
+    @abstractmethod
+    def claim_slots(self, kind: str, count: int) -> list[int]:
+        """Free slots, made ready for `enter`."""
+
+    @abstractmethod
+    def enter(self, kind: str, records: Mapping[int, Record]) -> None:
+        """Store new records in claimed slots, and keep the list and its count right."""
+
+    @abstractmethod
+    def write_audio(self, audio: Iterable[tuple[int, bytes]]) -> None:
+        """Give these samples these bytes, in as many segments as they need."""
+
+    def clear_links_to(self, kind: str, slots: Collection[int]) -> list[Item]:
+        """Turn off every link to these slots, and return the items that had one."""
+        referrers = self.referrers(kind)
+        users = [
+            self.at(PARENT[kind], user) for user in {u for slot in slots for u in referrers.get(slot, ())}
+        ]
+        for user in users:
+            user.clear_links([link.key for link, slot in user.links() if slot in slots])
+        return users
+
+    @abstractmethod
+    def release(self, kind: str, slots: Collection[int]) -> None:
+        """Empty slots that nothing links to any more, and free their audio."""
+
+    @abstractmethod
+    def refresh_totals(self, items: Sequence[Item]) -> None:
+        """Bring up to date the segment totals of these items and of all above them."""
