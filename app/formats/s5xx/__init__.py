@@ -1,0 +1,21 @@
+"""The S-50, S-550, S-330 and W-30: patches and tones, on floppies and in the areas of hard disks and CDs."""
+
+from app.formats.family import Family
+from app.formats.hints import Hints
+from app.formats.image import Image
+from app.formats.medium import Medium
+from app.formats.s5xx import disk, floppy
+from app.formats.s5xx.blank import BLANKS
+from app.formats.s5xx.sounds import Sounds
+
+
+def _recognise(image: Image, hints: Hints) -> Medium | None:
+    head = image.read(0, min(image.size, 16))
+    if head == disk.MAGIC:
+        return disk.Disk(image)
+    if head.startswith(b"S5XX"):  # one area behind a 16-byte header, as sampler_file_manager saves it
+        return Sounds(image, disk.AREA_MODEL, 16)
+    return floppy.sounds_on(image) if floppy.model_of(head) else None
+
+
+FAMILY = Family(_recognise, BLANKS)
