@@ -1,0 +1,70 @@
+"""Edits that reach past one field of one item: stereo pairs, groups of parameters, and many names at once."""
+
+from collections.abc import Mapping, Sequence
+
+from app.formats.encodings import Value
+from app.formats.errors import WavebankError
+from app.formats.fields import Text
+from app.formats.item import Item
+from app.formats.names import fit_name
+
+
+def edit(item: Item, values: Mapping[str, Value], paired: bool = True) -> None:
+    """Set fields. If `paired`, the other half of a stereo pair follows."""
+    with item.medium.image.editing():
+        if paired:
+            item.set_paired(values)
+        else:
+            item.set(values)
+
+
+def copy_group(item: Item, group: str) -> dict[str, Value]:
+    """The values under one heading of its form, but for its name and what is out of range."""
+    record = item.record
+    fields = (field for field in item.layout.fields.values() if field.group == group and not field.read_only)
+    return {f.key: record[f.key] for f in fields if f.key != "name" and f.allows(record[f.key])}
+
+
+def paste_group(items: Sequence[Item], values: Mapping[str, Value]) -> None:
+    """Give each item those of the values that it has a field for."""
+    for item in items:
+        fields = item.layout.fields
+        if not (own := {k: v for k, v in values.items() if k in fields and not fields[k].read_only}):
+            raise WavebankError(f"{item.title} has none of the copied parameters.")
+        try:
+            edit(item, own)
+        except WavebankError as error:
+            raise WavebankError(f"{item.title}: {error}") from error
+
+
+def renamed(items: Sequence[Item], pattern: str, find: str = "") -> list[str]:
+    """The names that `rename` would give.
+
+    In the pattern, {name} is the present name and {n} a running number, which a stereo pair shares.
+    With `find`, the pattern replaces only that text.
+    """
+    numbers: dict[Item | None, int] = {}
+    names, count = [], 0
+    for item in items:
+        partner, sample = item.partner(), item.sample()
+        if item not in numbers:
+            count += 1
+            numbers[item] = numbers[partner] = count
+        old = sample.name if partner and sample else item.name
+        number = str(numbers[item]).zfill(len(str(len(items))))
+        text = old.join(piece.replace("{n}", number) for piece in pattern.split("{name}"))
+        new = old.replace(find, text) if find else text
+        names.append(new if new == old else fit_name(new, _name_length(item) - 2 * bool(partner)))
+    return names
+
+
+def rename(items: Sequence[Item], pattern: str, find: str = "") -> None:
+    for item, name in zip(items, renamed(items, pattern, find), strict=True):
+        edit(item, {"name": name})
+
+
+def _name_length(item: Item) -> int:
+    field = item.layout.fields.get("name")
+    if not isinstance(field, Text):
+        raise WavebankError(f"{item.title} has no name that can be changed.")
+    return field.length
