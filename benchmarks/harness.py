@@ -1,5 +1,6 @@
 """What every benchmark shares: a row of the table, and ways to time a call or a whole process."""
 
+import importlib
 import os
 import subprocess
 import sys
@@ -21,6 +22,11 @@ class Row:
 class Run:
     seconds: float
     peak_megabytes: float
+
+
+def run_module(name: str, work: Path) -> list[Row]:
+    rows: list[Row] = importlib.import_module(f"benchmarks.{name}").run(work)
+    return rows
 
 
 def best(work: Callable[[], object], repeats: int = 5, before: Callable[[], object] | None = None) -> float:
