@@ -26,10 +26,11 @@ def spectrum(signal):
     return np.abs(np.fft.rfft(signal * np.kaiser(len(signal), 16), 8 * len(signal)))
 
 
-def hertz(signal, rate):
-    """The frequency of the strongest partial."""
+def hertz(signal, rate, near=None):
+    """The frequency of the strongest partial, or of the strongest within 5 % of `near`."""
     levels = np.log(spectrum(signal) + 1e-20)
-    peak = int(levels[1:-1].argmax()) + 1
+    low, high = (round(near * share * 8 * len(signal) / rate) for share in (0.95, 1.05)) if near else (1, -1)
+    peak = int(levels[low:high].argmax()) + low
     below, at, above = levels[peak - 1 : peak + 2]
     return (peak + (below - above) / (2 * (below - 2 * at + above))) * rate / (8 * len(signal))
 

@@ -39,12 +39,14 @@ def plan_audio(plan: Plan, selection: Selection, options: Options, namer: Namer)
         joined.update(halves)
         samples = [_audible(half, options) for half in halves.values()]
         plan.warnings += damage(halves.values())
-        is_plain = (len(samples) == 2 or not samples[0].side) and samples[0].name.strip()
-        place = namer.claim(
-            selection.folder, samples[0].name if is_plain else item.title, f".{options.format}"
-        )
+        place = namer.claim(selection.folder, recording_name(samples) or item.title, f".{options.format}")
         plan.outputs.append(audio_output(place, samples, options))
     plan.warnings += without_sound(silent)
+
+
+def recording_name(halves: Sequence[Sample]) -> str:
+    name, side = halves[0].name.strip(), halves[0].side
+    return f"{name} {side}" if side and len(halves) == 1 else name
 
 
 def audio_output(place: Place, halves: Sequence[Sample], options: Options) -> Output:

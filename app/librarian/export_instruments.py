@@ -5,13 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from app.formats.exchange.plain import plain_zones
+from app.formats.exchange.plain import BENDS, plain_zones
 from app.formats.exchange.sf2 import Bank
 from app.formats.exchange.sfz_writer import Region, path_text, regions, sfz_text
-from app.formats.instrument import FilterMode, Instrument, Waveform, Zone
+from app.formats.instrument import FilterMode, Instrument, Zone
 from app.formats.item import Item
 from app.formats.progress import Progress
-from app.librarian.export_audio import Options, audio_output, damage
+from app.librarian.export_audio import Options, audio_output, damage, recording_name
 from app.librarian.export_selection import Selection
 from app.librarian.export_tree import Leaf, leaves
 from app.librarian.export_writing import Output, Plan
@@ -21,9 +21,8 @@ _Lacks = dict[str, Callable[[Zone], object]]
 
 _BOTH_LACK: _Lacks = {
     "has no release loop, so the sustain loop goes on": lambda zone: zone.sample.release_loop,
-    "has no LFO that bends once, so it is left out": lambda zone: any(
-        lfo.waveform in (Waveform.BEND_UP, Waveform.BEND_DOWN) and (lfo.pitch or lfo.cutoff or lfo.level)
-        for lfo in zone.lfos
+    "has no LFO that bends once, except for the pitch": lambda zone: any(
+        lfo.waveform in BENDS and (lfo.cutoff or lfo.level or lfo.pan) for lfo in zone.lfos
     ),
 }
 _SF2_LACKS: _Lacks = {
@@ -40,7 +39,7 @@ _SF2_LACKS: _Lacks = {
 def plan_instruments(
     plan: Plan, selection: Selection, options: Options, namer: Namer, progress: Progress
 ) -> None:
-    found = [_plain(leaf, options) for leaf in leaves(selection, plan.warnings, progress)]
+    found = _plain(leaves(selection, plan.warnings, progress), options)
     instruments = [leaf.instrument for leaf in found]
     plan.warnings += damage(zone.sample for instrument in instruments for zone in instrument.zones)
     plan.warnings += [f"{each.name}: {omission}" for each in instruments for omission in each.omissions]
@@ -51,9 +50,19 @@ def plan_instruments(
         plan.outputs.append(output)
 
 
-def _plain(leaf: Leaf, options: Options) -> Leaf:
-    zones = tuple(plain_zones(leaf.instrument.zones, options.as_stored))
-    return replace(leaf, instrument=replace(leaf.instrument, zones=zones))
+def _plain(found: Sequence[Leaf], options: Options) -> list[Leaf]:
+    """Zones that play different stretches of one recording all get the longest, to write it once."""
+    plain = [plain_zones(leaf.instrument.zones, options.as_stored) for leaf in found]
+    audios = sorted((zone.sample.audio for zones in plain for zone in zones), key=lambda audio: audio.length)
+    longest = {audio.key: audio for audio in audios}
+
+    def shared(zone: Zone) -> Zone:
+        return replace(zone, sample=replace(zone.sample, audio=longest[zone.sample.audio.key]))
+
+    return [
+        replace(leaf, instrument=replace(leaf.instrument, zones=tuple(map(shared, zones))))
+        for leaf, zones in zip(found, plain, strict=True)
+    ]
 
 
 def _losses(instruments: Sequence[Instrument], format: str) -> Iterator[str]:
@@ -76,11 +85,10 @@ def _plan_sfz(
     wavs: dict[Hashable, Output] = {}
 
     def wav_of(region: Region) -> str:
-        key = tuple((half.audio.key, half.audio.length, half.rate) for half in region.halves)
+        key = tuple((half.audio.key, half.rate) for half in region.halves)
         if key not in wavs:
-            sample = region.halves[0]
-            name = f"{sample.name} {sample.side}" if sample.side and len(key) == 1 else sample.name
-            place = namer.claim(sample_folder, path_text(file_name(name.strip() or sample.source)), ".wav")
+            name = path_text(file_name(recording_name(region.halves) or region.zone.name))
+            place = namer.claim(sample_folder, name, ".wav")
             wavs[key] = audio_output(place, region.halves, options)
         return "/".join(wavs[key].place[len(top) :])
 

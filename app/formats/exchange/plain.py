@@ -5,9 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from app.formats.exchange.resampling import cents, retuned, whole_loop
-from app.formats.instrument import Envelope, Filter, Shape, Span, Stage, Sweep, Zone
+from app.formats.instrument import Envelope, Filter, Shape, Span, Stage, Sweep, Waveform, Zone
 from app.formats.sample import forward
 
+BENDS = {Waveform.BEND_UP: -1, Waveform.BEND_DOWN: 1}  # where each begins
+
+_FOR_EVER = 100  # seconds
 _NEAR = 0.1  # a stage counts as over when this share of its way is left
 # The share of a stage's time after which it has gone all but a given share of its way.
 _TIME_UNTIL: dict[Shape, Callable[[float], float]] = {
@@ -34,7 +37,10 @@ class Adsr:
 def plain_zones(zones: Sequence[Zone], as_stored: bool) -> list[Zone]:
     """With forward loops on whole frames, no velocity map, and no gain above 1."""
     plain = [
-        _forward(each, as_stored) for zone in zones for each in _unmapped(zone) if zone.sample.audio.length
+        _forward(_bent(each), as_stored)
+        for zone in zones
+        for each in _unmapped(zone)
+        if zone.sample.audio.length
     ]
     loudest = max([1, *(zone.gain * zone.sample.gain for zone in plain)])
     return [replace(zone, gain=zone.gain / loudest) for zone in plain]
@@ -47,6 +53,17 @@ def _forward(zone: Zone, as_stored: bool) -> Zone:
         return replace(zone, sample=sample)
     loop = whole_loop(sample.loop)
     return replace(zone, sample=replace(sample, loop=replace(loop, tune=0)), tune=zone.tune + loop.tune)
+
+
+def _bent(zone: Zone) -> Zone:
+    """An LFO that bends the pitch once, as a pitch envelope. If there is one already, only its end counts."""
+    lfo = next((lfo for lfo in zone.lfos if lfo.waveform in BENDS and lfo.pitch), None)
+    if lfo is None:
+        return zone
+    lfos = tuple(replace(each, pitch=0) if each is lfo else each for each in zone.lfos)
+    glide = Envelope((Stage(1 / max(lfo.hertz, 0.01), 0),), (), start=BENDS[lfo.waveform])
+    pitch = zone.pitch if zone.pitch and zone.pitch.cents else Sweep(glide, lfo.pitch)
+    return replace(zone, lfos=lfos, pitch=pitch, tune=zone.tune + lfo.offset * lfo.pitch)
 
 
 def _unmapped(zone: Zone) -> Iterator[Zone]:
@@ -74,13 +91,14 @@ def adsr(envelope: Envelope, zone: Zone, from_zero: bool = False) -> Adsr:
     octaves = ((zone.keys.low + zone.keys.high) / 2 - envelope.key_centre) / 12
     speed = 2 ** (envelope.time_by_key * octaves)
     end = envelope.release[-1].level if envelope.release else held
+    release = _seconds_to_settle(envelope.release, held if held != end else peak, end)
     return Adsr(
         delay=sum(stage.seconds for stage in stages[:first]) / speed,
         attack=sum(stage.seconds for stage in stages[first : top + 1]) / speed,
         hold=sum(stage.seconds for stage in stages[top + 1 : last]) / speed if held != peak else 0,
         decay=_seconds_to_settle(stages[last:], peak, held) / speed,
         sustain=(held - base) / (peak - base) if peak != base else 1,
-        release=_seconds_to_settle(envelope.release, held if held != end else peak, end) / speed,
+        release=release / speed if envelope.release else _FOR_EVER,
         base=base,
         depth=peak - base,
     )
@@ -108,10 +126,10 @@ def filter_sweep(zone: Zone, filter: Filter) -> tuple[float, Adsr | None]:
     if not filter.sweep or not filter.sweep.cents:
         return _corner(filter, 0), None
     sweep = _in_cents(filter.sweep, zone)
-    low, held, high = (_corner(filter, sweep.base + sweep.depth * share) for share in (0, sweep.sustain, 1))
-    if not (depth := cents(high / low)):
-        return low, None
-    return low, replace(sweep, base=0, depth=depth, sustain=cents(held / low) / depth)
+    low, held = (_corner(filter, sweep.base + sweep.depth * share) for share in (0, sweep.sustain))
+    # The peak may lie above what can be heard: cutting it down would close the filter too early.
+    depth = max(sweep.depth, cents(held / low), key=abs)
+    return low, replace(sweep, base=0, depth=depth, sustain=cents(held / low) / depth) if depth else None
 
 
 def _in_cents(sweep: Sweep, zone: Zone) -> Adsr:

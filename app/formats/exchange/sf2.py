@@ -121,7 +121,7 @@ class Bank:
 
 
 def _key(zone: Zone) -> Hashable:
-    return zone.sample.audio.key, zone.sample.audio.length, zone.sample.rate
+    return zone.sample.audio, zone.sample.rate
 
 
 def _table(name: bytes, entry: str, rows: Iterable[Sequence[object]]) -> bytes:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
-from app.formats.exchange.plain import Adsr, adsr, decibels, filter_sweep, pitch_sweep
+from app.formats.exchange.plain import BENDS, Adsr, adsr, decibels, filter_sweep, pitch_sweep
 from app.formats.exchange.resampling import cents
-from app.formats.instrument import Curve, FilterMode, Lfo, PanMode, Span, Waveform, Zone
+from app.formats.instrument import Curve, FilterMode, Lfo, PanMode, Span, Zone
 
 
 class Gen(IntEnum):
@@ -70,7 +70,7 @@ def splits(zone: Zone) -> Iterator[Split]:
     filtering, modulators = _filter(zone)
     pitch = pitch_sweep(zone)
     shared = _points(zone) | _volume_envelope(amplitude, zone) | filtering | _lfos(zone)
-    tune = pitch.base if pitch else 0
+    tune = (pitch.base if pitch else 0) + sum(lfo.offset * lfo.pitch for lfo in zone.lfos)
     if pitch and Gen.SWEEP_TO_CUTOFF in shared:  # there is one such envelope, and the filter has it
         tune += pitch.depth * pitch.sustain
     elif pitch:
@@ -217,7 +217,7 @@ def _velocity(curve: Curve, span: Span) -> list[tuple[int, int, float]]:
 
 def _lfos(zone: Zone) -> Generators:
     """The first moves pitch, cutoff and level; the second only pitch, and it answers the modulation wheel."""
-    lfos = [lfo for lfo in zone.lfos if lfo.waveform not in (Waveform.BEND_UP, Waveform.BEND_DOWN)]
+    lfos = [lfo for lfo in zone.lfos if lfo.waveform not in BENDS]
     if not lfos:
         return {}
     first, second = lfos[0], lfos[1] if len(lfos) > 1 else replace(lfos[0], pitch=0, delay=0, fade=0)

@@ -135,7 +135,9 @@ class Finder:
 
 
 def _blind(name: str) -> str:
-    return unicodedata.normalize("NFC", name).casefold()
+    """Without letter case, and the same whatever the system's locale and way of writing accents."""
+    text = name.encode(errors="surrogateescape").decode(errors="replace")
+    return unicodedata.normalize("NFC", text).casefold()
 
 
 class _Preprocessor:

@@ -10,6 +10,7 @@ from app.formats.errors import CancelledError, WavebankError
 from app.formats.exchange.audio_files import AudioFile, read_audio
 from app.formats.exchange.sfz_opcodes import Opcodes, envelope, filter_of, lfos, sweep, velocity
 from app.formats.exchange.sfz_parser import Finder, parse_sfz
+from app.formats.exchange.sfz_writer import STEREO_GAIN
 from app.formats.instrument import Instrument, Span, Zone
 from app.formats.pcm import Audio
 from app.formats.progress import Progress, unwatched
@@ -67,6 +68,10 @@ class _Reader:
                 group = chokes.get(opcodes.text("off_by"), 0) or chokes.get(opcodes.text("group"), 0)
                 zones += _zones(opcodes, file, index, group)
                 unread |= opcodes.values.keys() - opcodes.asked
+        if not all(zone.sample.side for zone in zones):
+            zones = [
+                replace(zone, gain=zone.gain * STEREO_GAIN) if zone.sample.side else zone for zone in zones
+            ]
         notes = list(self._notes(unread))
         if not zones:
             raise WavebankError(" ".join(["It has no region that can be played.", *notes]))

@@ -24,6 +24,7 @@ Opcodes = dict[str, float | str]
 
 # Decay and release are exponential, and their stated time is that of a fall by 78 dB.
 DECAY_DECIBELS = 78
+STEREO_GAIN = math.sqrt(0.5)  # each side of a stereo file is as loud as that of a centred mono one
 FILTERS = {FilterMode.LOW_PASS: "lpf_2p", FilterMode.BAND_PASS: "bpf_2p", FilterMode.HIGH_PASS: "hpf_2p"}
 WAVES = {
     Waveform.TRIANGLE: 0,
@@ -48,7 +49,9 @@ def regions(zones: Sequence[Zone], mono: bool) -> Iterator[Region]:
     """One for each plain zone; one for two that play a stereo pair alike."""
     for pair in paired(zones):
         if len(pair) == 2 and not mono and _play_alike(*pair):
-            yield Region(replace(pair[0], pan=0), (pair[0].sample, pair[1].sample))
+            yield Region(
+                replace(pair[0], pan=0, gain=pair[0].gain / STEREO_GAIN), (pair[0].sample, pair[1].sample)
+            )
         else:
             yield from (Region(zone, (zone.sample,)) for zone in pair)
 

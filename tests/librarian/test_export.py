@@ -1,0 +1,219 @@
+import errno
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from app.formats.document import Document
+from app.formats.errors import CancelledError, WavebankError
+from app.librarian import export_audio
+from app.librarian.export import FilesExistError, drag_size, export, export_for_drag
+from app.librarian.importing import import_files
+from tests.audio_files import sampler_chunk, write_wav
+from tests.imported import blank, imported, sampled, tone
+
+
+@pytest.fixture
+def disk(tmp_path):
+    source = tmp_path / "in"
+    tone(source / "Bell.wav", rate=22050, note=72)
+    tone(source / "Pad.wav", stereo=True, note=48, loop=(1000, 4999))
+    tone(source / "Reed.wav", rate=48000, note=60, loop=(25, 2024), kind=1)
+    return imported("s760-disk", source)
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "new" / "out"
+
+
+def names(exported):
+    return sorted(file.path.name for file in exported.files)
+
+
+def pcm(path, dtype="int16"):
+    return soundfile.read(path, dtype=dtype)[0]
+
+
+def contents(folder):
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("form", ["wav", "flac"])
+def test_files_carry_rate_root_and_loop(disk, out, form):
+    exported = export(disk.medium.items(), out, format=form)
+    assert (names(exported), exported.warnings) == (
+        [f"{name}.{form}" for name in ("Bell", "Pad", "Reed")],
+        [],
+    )
+    found = [(soundfile.info(path), *sampler_chunk(path)) for path in sorted(out.iterdir())]
+    assert [(info.samplerate, info.channels, note, loops) for info, note, _, loops in found] == [
+        (22050, 1, 72, []),
+        (44100, 2, 48, [(0, 1000, 4999)]),
+        (48000, 1, 60, [(1, 25, 2024)]),
+    ]
+
+
+def test_any_level_reaches_its_samples_and_a_half_brings_its_pair(disk, out):
+    assert len(export(disk.medium.items("volume"), out / "a").files) == 3
+    left, right = (item for item in sampled(disk) if item.partner())
+    assert [file.items for file in export([right], out / "b").files] == [(left.id, right.id)]
+    assert names(export([left, right], out / "c", mono=True)) == ["Pad L.wav", "Pad R.wav"]
+
+
+def test_hostile_and_equal_names_stay_inside_and_apart(disk, out, tmp_path):
+    for item, name in zip(sampled(disk), ["../x", "CON", "con", "X"], strict=True):
+        item.store(item.record.updated({"name": name}))
+    assert names(export(disk.medium.items(), out)) == ["CON_.wav", "X (2).wav", "con_ (2).wav", "x.wav"]
+    assert {path.parent for path in contents(tmp_path / "new")} == {Path("out")}
+
+
+def test_several_images_get_a_folder_each(disk, out, tmp_path):
+    disk.save_as(tmp_path / "One.img")
+    disk.write_copy(tmp_path / "Two.img")
+    with disk, Document.open(tmp_path / "Two.img") as other:
+        export([*disk.medium.items(), sampled(other)[0]], out)
+    assert sorted(path.parent.name for path in contents(out)) == ["One", "One", "One", "Two"]
+
+
+def test_nothing_is_overwritten_unless_forced(disk, out):
+    out.mkdir(parents=True)
+    (out / "Reed.wav").write_text("mine")
+    with pytest.raises(FilesExistError, match=r"Reed\.wav"):
+        export(disk.medium.items(), out)
+    assert contents(out) == {Path("Reed.wav"): b"mine"}
+    export(disk.medium.items(), out, force=True)
+    assert soundfile.info(out / "Reed.wav").samplerate == 48000
+
+
+@pytest.mark.parametrize("form", ["wav", "sfz", "sf2"])
+def test_a_cancel_leaves_all_as_it_was(disk, out, form):
+    def cancel(done, total):
+        if done:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        export(disk.medium.items(), out, format=form, progress=cancel)
+    assert not out.parent.exists()
+    export(disk.medium.items(), out, format=form)
+    before = contents(out)
+    sampled(disk)[0].set({"root_key": 30})
+    with pytest.raises(CancelledError):
+        export(disk.medium.items(), out, format=form, force=True, progress=cancel)
+    assert contents(out) == before
+
+
+def test_a_full_disk_leaves_nothing(disk, out, monkeypatch):
+    def write(path, recording):
+        path.write_bytes(b"RIFF")
+        if recording.sample.name == "Reed":
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(export_audio, "write_wav", write)
+    with pytest.raises(WavebankError, match="No space left"):
+        export(disk.medium.items(), out)
+    assert not out.parent.exists()
+
+
+def test_a_sample_that_is_cut_short_is_a_warning(real_image, out):
+    path = real_image("s7xx-disk.img")
+    path.write_bytes(path.read_bytes()[:5_500_000])
+    with Document.open(path) as document:
+        exported = export(document.medium.items(), out)
+    assert len(exported.files) >= 3
+    assert any("Test_04" in warning for warning in exported.warnings)
+
+
+def test_an_unreadable_sample_does_not_stop_the_rest(disk, out, monkeypatch):
+    def unreadable(start, stop):
+        raise WavebankError("The card was pulled.")
+
+    whole = type(sampled(disk)[0]).sample
+
+    def sample(item):
+        found = whole(item)
+        return replace(found, audio=replace(found.audio, reader=unreadable)) if found.side else found
+
+    monkeypatch.setattr(type(sampled(disk)[0]), "sample", sample)
+    exported = export(disk.medium.items(), out)
+    assert names(exported) == sorted(path.name for path in out.iterdir()) == ["Bell.wav", "Reed.wav"]
+    assert exported.warnings == ["Pad.wav was left out. The card was pulled."]
+
+
+def test_a_sub_tone_is_a_file_of_its_own(real_image, out):
+    with Document.open(real_image("s550-floppy.out")) as document:
+        exported = export(document.medium.items(), out / "all")
+        alone = [len(export([item], out / str(item.slot)).files) for item in sampled(document)]
+    paths = {file.items: file.path for file in exported.files}
+    assert (len(paths), alone) == (32, [1] * 32)
+    note, fraction, loops = sampler_chunk(paths["tone:0",])
+    assert (round(note + fraction), loops) == (49, [(0, 11783, 11999)])
+    assert [soundfile.info(paths[f"tone:{slot}",]).samplerate for slot in (0, 8)] == [30000, 15000]
+
+
+def test_a_rom_is_unrolled_as_played_but_never_reversed(real_image, out):
+    with Document.open(real_image("srjv80-plain.bin")) as document:
+        items = sampled(document)
+        samples = [item.sample() for item in items]
+        stored, played = (export(items, out / str(raw), as_stored=raw).files for raw in (True, False))
+        for sample, file in zip(samples, stored, strict=True):
+            assert soundfile.info(file.path).subtype == "PCM_24"
+            assert np.array_equal(pcm(file.path, "int32"), sample.audio.read(0, sample.audio.length))
+        assert samples[4].reverse
+        assert np.abs(pcm(played[4].path, "float32") - samples[4].audio.played()).max() < 1e-6
+    start, end = int(samples[2].loop.start), samples[2].loop.end
+    assert sampler_chunk(stored[2].path)[2] == [(1, start, end - 1)]
+    assert sampler_chunk(played[2].path)[2] == [(0, start, 2 * end - start - 1)]
+
+
+def test_a_dragged_file_has_the_edits_and_never_changes(disk, private_home):
+    bell = disk.medium.find("Bell", "sample")
+    [first] = export_for_drag([bell])
+    assert export_for_drag([bell]) == [first]
+    bell.set({"root_key": 30})
+    [second] = export_for_drag([bell])
+    assert (first.name, second.name, sampler_chunk(first)[0], sampler_chunk(second)[0]) == (
+        "Bell.wav",
+        "Bell.wav",
+        72,
+        30,
+    )
+    assert len(contents(private_home)) == 2
+    assert drag_size([bell]) == pytest.approx(first.stat().st_size, abs=200)
+
+
+def extracted(image, folder):
+    pytest.importorskip("samplerdisc")
+    script = "import sys; from samplerdisc.cli import main; sys.exit(main())"
+    subprocess.run([sys.executable, "-c", script, "extract", "--no-stereo", image, folder], check=True)
+    return [pcm(path) for path in sorted(folder.rglob("*.wav"))]
+
+
+def test_samplerdisc_extracts_the_same_from_a_real_disk(real_image, tmp_path, out):
+    path = real_image("s7xx-disk.img")
+    with Document.open(path) as document:
+        exported = export(document.medium.items(), out, as_stored=True, mono=True)
+    theirs = extracted(path, tmp_path / "theirs")
+    assert len(theirs) == 5
+    assert all(
+        np.array_equal(pcm(file.path), each) for file, each in zip(exported.files, theirs, strict=True)
+    )
+
+
+@pytest.mark.parametrize("kind", ["s760-disk", "s770-disk"])
+def test_samplerdisc_extracts_what_we_put_on_a_disk(tmp_path, kind):
+    dice = np.random.default_rng(3)
+    sources = [dice.integers(-32768, 32768, frames).astype("<i2") for frames in (300, 4608, 50_000)]
+    with blank(kind) as document:
+        for index, source in enumerate(sources):
+            import_files(
+                document.medium, [write_wav(tmp_path / f"Noise {index}.wav", source)], as_stored=True
+            )
+        document.save_as(tmp_path / "built.img")
+    for source, theirs in zip(sources, extracted(tmp_path / "built.img", tmp_path / "theirs"), strict=True):
+        assert np.array_equal(theirs[: len(source)], source)
+        assert len(theirs) - len(source) < 32

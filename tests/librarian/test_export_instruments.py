@@ -1,0 +1,133 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from app.formats.document import Document
+from app.librarian.export import export
+from app.librarian.rendering import RATE
+from tests.imported import FAMILIES, imported, sampled, tone, top_instrument
+from tests.players import PLAYERS, ours
+from tests.sounds import cents, hertz, spectrum
+
+# The periods follow no scale, so that a wrong sample is a wrong pitch.
+PERIODS = {"C3 pp": 100, "C3 ff": 80, "C4 pp": 64, "C4 ff": 125, "C5 pp": 40, "C5 ff": 50}
+NOTES = [(key, velocity) for key in (40, 54, 55, 66, 67, 80) for velocity in (30, 63, 64, 127)]
+
+
+@pytest.fixture
+def piano(tmp_path):
+    for index, (name, period) in enumerate(PERIODS.items()):
+        note = 48 + 12 * (index // 2)
+        tone(
+            tmp_path / "Piano" / f"{name}.wav", period, 8100, note=note, fraction=index << 28, loop=(0, 7999)
+        )
+    return tmp_path / "Piano"
+
+
+def takes(item, form, folder, notes, seconds):
+    [file] = (file for file in export([item], folder, format=form).files if file.path.suffix == f".{form}")
+    assert item.id in file.items
+    both = ours(item.instrument(), notes, seconds, seconds), PLAYERS[form](file.path, notes, seconds, seconds)
+    return [(own.sum(1), theirs.sum(1)) for own, theirs in zip(*both, strict=True)]
+
+
+@pytest.mark.parametrize("form", PLAYERS)
+@pytest.mark.parametrize("kind", FAMILIES)
+def test_other_players_agree_on_every_key_and_velocity(kind, form, piano, tmp_path):
+    heard = takes(top_instrument(imported(kind, piano)), form, tmp_path / "out", NOTES, 0.4)
+    pitches = [[cents(hertz(take[2000:], RATE)) for take in pair] for pair in heard]
+    assert all(abs(own - theirs) < 1 for own, theirs in pitches)
+    assert len({round(own - 100 * key, -1) for (own, _), (key, _) in zip(pitches, NOTES, strict=True)}) >= 3
+
+
+def likeness(own, theirs):
+    first, second = spectrum(own), spectrum(theirs)
+    return first @ second / np.sqrt((first @ first) * (second @ second))
+
+
+@pytest.mark.parametrize("form", PLAYERS)
+@pytest.mark.parametrize("name", ["E.Piano 1 vs", "E.Piano 8161"])
+def test_other_players_agree_on_a_real_piano(real_image, form, name, tmp_path):
+    """The pitch is taken late: a closing filter bends it, and each player's closes in its own way."""
+    notes = [(key, velocity) for key in (41, 52, 59, 63) for velocity in (40, 120)]
+    with Document.open(real_image("s550-floppy.out")) as document:
+        heard = takes(document.medium.find(name, "patch"), form, tmp_path / "out", notes, 3.5)
+    for own, theirs in heard:
+        near = hertz(own[3 * RATE :], RATE)
+        assert abs(cents(hertz(theirs[3 * RATE :], RATE, near) / near)) < 1
+        assert likeness(own[:20000], theirs[:20000]) > 0.97
+
+
+@pytest.mark.parametrize("form", PLAYERS)
+def test_a_roms_ping_pong_and_reverse_sound_as_here(real_image, form, tmp_path):
+    with Document.open(real_image("srjv80-plain.bin")) as document:
+        for item in sampled(document):
+            [(own, theirs)] = takes(
+                item, form, tmp_path / str(item.slot), [(item.sample().root_key, 127)], 0.8
+            )
+            assert likeness(own, theirs) > 0.98
+
+
+def rows(exported, folder):
+    return {file.path.relative_to(folder).as_posix(): file.items for file in exported.files}
+
+
+def test_folders_mirror_the_tree_and_nothing_is_lost(real_image, tmp_path):
+    with Document.open(real_image("s7xx-disk.img")) as document:
+        exported = export(document.medium.items(), tmp_path / "out", format="sfz")
+        wanted = [
+            item.id for item in document.medium.items() if item.kind.is_instrument or item.kind.has_audio
+        ]
+    assert sorted(item for file in exported.files for item in file.items) == sorted(wanted)
+    depths = {file.items[0]: len(file.path.relative_to(tmp_path / "out").parts) for file in exported.files}
+    assert (depths["performance:0"], depths["patch:0"]) == (1, 2)
+
+
+def test_shared_samples_are_written_once(piano, tmp_path):
+    document = imported("s760-disk", piano)
+    copy = document.medium.duplicate(document.medium.at("patch", 0))
+    found = rows(export(document.medium.items(), tmp_path / "sfz", format="sfz"), tmp_path / "sfz")
+    assert sorted(Path(path).parent.as_posix() for path in found) == [
+        ".",
+        "Piano",
+        "Piano/Piano",
+        *["Samples"] * 6,
+    ]
+    assert (copy.id,) in found.values()
+    [bank] = export(document.medium.items("volume"), tmp_path / "sf2", format="sf2").files
+    assert bank.items == ("performance:0", "patch:0")
+    assert bank.path.stat().st_size < 6 * 8100 * 2 * 1.1
+
+
+def test_a_sample_that_no_instrument_plays_becomes_one(piano, tmp_path):
+    document = imported("s760-disk", piano)
+    document.medium.remove([document.medium.at("partial", 0)])
+    exported = export(document.medium.items(), tmp_path / "out", format="sfz")
+    kinds = [file.items[0].partition(":")[0] for file in exported.files if file.path.suffix == ".sfz"]
+    assert kinds == ["performance", "patch", "sample", "sample"]
+
+
+@pytest.mark.parametrize("name", ["a=b //", "<region>", "../../x", "$A #include", "x /* y", "CON"])
+def test_names_stay_text(name, tmp_path):
+    document = imported("s760-disk", tone(tmp_path / "in.wav", loop=(0, 999)))
+    for item in document.medium.items():
+        item.set({"name": name})
+    exported = export(document.medium.items(), tmp_path / "out", format="sfz")
+    assert all(file.path.resolve().is_relative_to(tmp_path / "out") for file in exported.files)
+    for path in (tmp_path / "out").rglob("*.sfz"):
+        assert re.findall("<.*?>", path.read_text()) == ["<region>"]
+        [take] = PLAYERS["sfz"](path, [(60, 100)], 0.3, 0.3)
+        assert hertz(take[:, 0], RATE) == pytest.approx(441, abs=0.3)
+
+
+@pytest.mark.parametrize("kind", FAMILIES)
+def test_our_own_sfz_comes_back_in(kind, piano, tmp_path):
+    first = top_instrument(imported(kind, piano))
+    sfz = export([first], tmp_path / "out", format="sfz").files[0].path
+    second = top_instrument(imported(kind, sfz))
+    for before, after in zip(
+        *(ours(item.instrument(), NOTES, 0.3, 0.3) for item in (first, second)), strict=True
+    ):
+        assert abs(cents(hertz(after[:, 0], RATE) / hertz(before[:, 0], RATE))) < 1

@@ -1,0 +1,161 @@
+import gzip
+import os
+import sqlite3
+import threading
+import zipfile
+from contextlib import closing
+
+import pytest
+
+from app.formats.document import Document
+from app.formats.errors import CancelledError, WavebankError
+from app.librarian.library import Library
+from tests.imported import imported, tone
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "images").mkdir()
+    return (tmp_path / "images").resolve()
+
+
+@pytest.fixture
+def put(folder, tmp_path):
+    def put(file, name, kind="s550-floppy", frames=3000):
+        (folder / file).parent.mkdir(exist_ok=True)
+        return imported(kind, tone(tmp_path / f"{name}.wav", frames=frames)).write_copy(folder / file)
+
+    return put
+
+
+@pytest.fixture
+def library(folder):
+    with closing(Library(folder)) as library:
+        yield library
+
+
+def found(library, text):
+    return sorted({hit.path.name for hit in library.search(text)})
+
+
+def test_every_hit_opens_as_its_item(put, library):
+    put("a.out", "Harp")
+    put("deep/b.img", "Grand Harp", "s760-floppy")
+    put("c.bin", "Sharp", "srx")
+    put("d.hda", "Harpy", "s550-disk")
+    assert library.update().images == 4
+    assert found(library, "HARP") == ["a.out", "b.img", "c.bin", "d.hda"]
+    assert found(library, " harp  grànd") == ["b.img"]
+    for hit in library.search("harp"):
+        with Document.open(hit.path, hit.hints) as document:
+            assert not hit.id or (hit.name, hit.kind) == (
+                (item := document.medium.by_id(hit.id)).name,
+                item.kind.key,
+            )
+    assert len(library.search("harp", limit=3)) == 3
+
+
+def test_labels_and_file_names_find_the_image(real_image, folder, library):
+    real_image("s550-floppy.out").rename(folder / "RSB-5501.out")
+    library.update()
+    assert ("", "image") in [(hit.id, hit.kind) for hit in library.search("club e.piano")]
+    assert library.search("rsb-55")[0].label.startswith("Club E.Piano")
+
+
+def test_the_text_is_only_text(put, library):
+    put("a.out", "50% off")
+    library.update()
+    assert found(library, "0%") == ["a.out"]
+    assert not any(library.search(text) for text in ("", "_", "5%f", "' OR 1=1 --", '"*', "\0", "\udcff"))
+
+
+def test_only_changed_files_are_read_again(put, folder, library):
+    for name in ("Harp", "Lute", "Oboe"):
+        put(f"{name[0]}.out", name)
+    (folder / "notes.txt").write_text("Harp")
+    first = library.update()
+    assert (first.read, first.images, list(first.passed_over)) == (4, 3, [folder / "notes.txt"])
+    with closing(Library(folder)) as later:
+        assert later.update().read == 0
+    put("H.out", "Tuba")
+    os.utime(folder / "H.out", (1, 1))
+    (folder / "L.out").unlink()
+    assert library.update().read == 1
+    assert [found(library, name) for name in ("harp", "lute", "oboe", "tuba")] == [
+        [],
+        [],
+        ["O.out"],
+        ["H.out"],
+    ]
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_floppy_set_is_indexed_once(put, library, packed, tmp_path):
+    disks = put("set.img", "Gong", "s760-floppy-dd", 700_000)
+    assert len(disks) == 3
+    for disk in disks if packed else ():
+        disk.write_bytes(gzip.compress(disk.read_bytes(), 1))
+    assert library.update().images == 1
+    assert [hit.id for hit in library.search("gong")].count("sample:0") == 1
+
+
+def test_a_set_that_comes_disk_by_disk_is_indexed_once(put, library, tmp_path):
+    first, *_ = put("set.img", "Gong", "s760-floppy-dd", 700_000)
+    first.rename(tmp_path / "away")
+    assert library.update().images == 1
+    (tmp_path / "away").rename(first)
+    assert (library.update().images, library.update().read) == (1, 0)
+
+
+def test_each_member_of_an_archive_is_indexed(put, folder, library):
+    with zipfile.ZipFile(folder / "both.zip", "w") as archive:
+        for name in ("Harp", "Lute"):
+            [path] = put(f"{name[0]}.out", name)
+            archive.write(path, path.name)
+            path.unlink()
+    assert library.update().images == 2
+    hit = next(hit for hit in library.search("lute") if hit.id)
+    with Document.open(hit.path, hit.hints) as document:
+        assert document.medium.by_id(hit.id).name == "Lute"
+
+
+def test_a_cancel_keeps_what_was_read_and_a_search_does_not_wait(put, library):
+    for name in ("Harp", "Lute"):
+        put(f"{name}.out", name)
+    answers = []
+
+    def progress(done, total):
+        if done:
+            searcher = threading.Thread(target=lambda: answers.append(library.search("lute")))
+            searcher.start()
+            searcher.join(10)
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        library.update(progress)
+    assert (answers, found(library, "harp"), library.update().read) == ([[]], ["Harp.out"], 1)
+
+
+@pytest.mark.parametrize("is_newer", [True, False])
+def test_a_newer_or_damaged_index_is_set_aside(put, folder, private_home, is_newer):
+    put("a.out", "Harp")
+    Library(folder).close()
+    [path] = private_home.rglob("*.sqlite")
+    if is_newer:
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA user_version = 99")
+    else:
+        path.write_bytes(b"rubbish" * 999)
+    before = path.read_bytes()
+    with closing(Library(folder)) as library:
+        assert library.update().images == 1
+    assert [aside.read_bytes() for aside in private_home.rglob("*.aside")] == [before]
+
+
+def test_an_unplugged_folder_keeps_its_index(put, folder, library):
+    put("a.out", "Harp")
+    library.update()
+    folder.rename(folder.with_name("away"))
+    with pytest.raises(WavebankError, match="not a folder"):
+        library.update()
+    assert found(library, "harp") == ["a.out"]
