@@ -12,6 +12,7 @@ from app.formats.encodings import Value
 from app.formats.fields import ADVANCED, Link
 from app.formats.item import Item
 from app.formats.medium import Medium
+from app.librarian.editing import copy_group, edit
 from app.ui import theme
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.field_table import FieldTable
@@ -64,21 +65,15 @@ class GroupClipboard(QObject):
         menu.addAction(self.paste_action)
 
     def copy(self, group: str) -> None:
-        from app.librarian.editing import copy_group
-
         self._commit()
         item = self._subject.item
         self._copied = _Copied(group, copy_group(item, group), item.title, item.medium)
         self.refresh()
 
     def paste(self) -> None:
-        from app.librarian.editing import paste_group
-
         self._commit()
         if self._copied:
-            self._subject.change(
-                f"Paste {self._copied.group}", lambda item: paste_group([item], self._fitting(item))
-            )
+            self._subject.change(f"Paste {self._copied.group}", lambda item: edit(item, self._fitting(item)))
 
     def _fitting(self, item: Item) -> dict[str, Value]:
         """The copied values that it has a field for. A slot number means nothing on another medium."""

@@ -12,10 +12,12 @@ from app.formats.pictures import (
     Mixer,
     Picture,
     VelocityLayers,
+    WavePicture,
 )
 from app.ui.widgets.field_models import table_shape
 
 _SMALL_TABLE = 8  # rows
+_UNDER_WAVE = 20  # fields
 
 
 class Body(Enum):
@@ -67,8 +69,9 @@ def plan(
             topics.get(_topic(name), first).groups[name] = members
     if tables and not first.groups and tables[0].pictures == first.pictures != []:
         first = replace(tables.pop(0), title=title)
+    more = _overflow(first, pictures)
     advanced = Section(ADVANCED, groups={name: groups[name] for name in groups.keys() & {ADVANCED}})
-    sections = [first, *topics.values(), *tables, advanced]
+    sections = [first, *topics.values(), more, *tables, advanced]
     return [section for section in sections if section.pictures or section.groups or section.body]
 
 
@@ -80,6 +83,19 @@ def _topics(groups: dict[str, list[Field]], pictures: Sequence[Picture]) -> dict
         if key := _shaping_key(picture):
             topics[topic_of[key]].pictures.append(place)
     return {topic: section for topic, section in topics.items() if section.pictures or _is_numbered(topic)}
+
+
+def _overflow(first: Section, pictures: Sequence[Picture]) -> Section:
+    """Takes from the first tab the groups that would crowd out its waveform."""
+    drawn = {
+        marker.key for picture in pictures if isinstance(picture, WavePicture) for marker in picture.markers
+    }
+    rows, moved = 0, {}
+    for name, members in list(first.groups.items()):
+        rows += len(members)
+        if drawn and rows > _UNDER_WAVE and drawn.isdisjoint(each.key for each in members):
+            moved[name] = first.groups.pop(name)
+    return Section(", ".join(moved) if len(moved) <= 2 else "More", groups=moved)
 
 
 def _is_numbered(topic: str) -> bool:

@@ -178,7 +178,10 @@ class WaveEditor(QWidget):
     def _move(self, role: Role, frame: int) -> None:
         marker = self._markers()[role]
         low, high = self._subject.limits(self._subject.number_field(marker.key))
-        self._subject.set({marker.key: min(max(frame - marker.bias, low), high)}, self._step)
+        value = min(max(frame - marker.bias, low), high)
+        if value != self._subject.number(marker.key):
+            whole = {marker.fraction: 0} if marker.fraction else {}
+            self._subject.set({marker.key: value, **whole}, self._step)
 
     def _end_step(self) -> None:
         self._step = object()

@@ -35,6 +35,8 @@ class Column:
 
 def flow(groups: Sequence[Sequence[Row]], width: int) -> list[Column]:
     """Where even one column is too wide, it is that one."""
+    if not groups:
+        return []
     total = sum(len(rows) + 1 for rows in groups)
     for limit in range(min(_WHOLE + 1, max(len(rows) + 1 for rows in groups)), total):
         columns = _filled(groups, limit)
@@ -50,7 +52,7 @@ def _filled(groups: Sequence[Sequence[Row]], limit: int) -> list[Column]:
         size = -(-len(rows) // count)
         for start in range(0, len(rows), size):
             part = rows[start : start + size]
-            if columns[-1].pieces and (start or columns[-1].lines + len(part) + 1 > limit):
+            if columns[-1].pieces and (count > 1 or columns[-1].lines + len(part) + 1 > limit):
                 columns.append(Column())
             column = columns[-1]
             column.pieces.append(Piece(number, range(start, start + len(part))))

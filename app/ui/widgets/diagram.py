@@ -163,5 +163,5 @@ class Diagram(Canvas, Generic[P]):
             if round(value) != self.subject.number(travel.key):  # one that stays may stay out of range
                 low, high = self.subject.limits(self.subject.number_field(travel.key))
                 values[travel.key] = round(min(max(value, low, travel.low), high, travel.high))
-        self.subject.set(values, (self._step, self.subject.item))
+        self.subject.set(values, self._step)
         self.announce()

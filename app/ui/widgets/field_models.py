@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import QAbstractTableModel, Qt
 
 from app.formats.encodings import Value
-from app.formats.fields import NO_LINK, Field, Link, Switch, Text
+from app.formats.fields import Field, Link, Switch, Text
 from app.formats.item import Item
 from app.ui import theme
 from app.ui.widgets.editors import check_state
@@ -71,10 +71,8 @@ class FieldModel(QAbstractTableModel):
         if role == Role.ToolTipRole:
             return theme.plain_tooltip(field_help(field, limits, odd))
         if role == Role.ForegroundRole:
-            faint = value is None or field.read_only or (isinstance(field, Link) and value == NO_LINK)
+            faint = value is None or field.read_only or value_text(medium, field, value) == "Off"
             return theme.colours().warning if odd else theme.colours().muted if faint else None
-        if role == Role.DisplayRole and isinstance(field, Switch) and not odd:
-            return None
         return "⚠ " * bool(odd) + value_text(medium, field, value)
 
     def write(self, indexes: Sequence[Index], value: Value, merge: Hashable | None = None) -> None:

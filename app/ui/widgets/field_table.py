@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 
-from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt, QTimer
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, QSize, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -76,18 +76,23 @@ class FieldTable(CalmTable):
         self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
         metrics = self.fontMetrics()
         for column, title in enumerate(model.columns):
-            values = [widest(field, metrics) + _PADDING for field in model.fields_in(column)]
+            values = [
+                widest(field, metrics) + _PADDING + 6 * isinstance(field, Switch)
+                for field in model.fields_in(column)
+            ]
             self.setColumnWidth(column, max([metrics.horizontalAdvance(title) + _PADDING * 2 // 3, *values]))
+        self._width = sum(map(self.columnWidth, range(len(model.columns))))
+
+    def sizeHint(self) -> QSize:
+        """All its rows and columns."""
+        rows, frame = self.verticalHeader(), 2 * self.frameWidth()
+        height = rows.length() + self.horizontalHeader().sizeHint().height() + frame
+        return QSize(self._width + rows.sizeHint().width() + frame, height)
 
     def height_for(self, width: int) -> int:
-        """That shows all its rows, for standing in a form that scrolls."""
-        rows, columns = self.verticalHeader(), self.horizontalHeader()
-        last = columns.count() - 1
-        needed = columns.sectionPosition(last) + columns.sectionSizeHint(last) + rows.sizeHint().width()
-        bar = self.horizontalScrollBar().sizeHint().height() * (
-            needed + 2 * self.frameWidth() + _PADDING > width
-        )
-        return rows.length() + columns.sizeHint().height() + 2 * self.frameWidth() + bar
+        """For standing in a form that scrolls."""
+        size = self.sizeHint()
+        return size.height() + self.horizontalScrollBar().sizeHint().height() * (size.width() > width)
 
     def refresh(self) -> None:
         if editor := self.indexWidget(self.currentIndex()):

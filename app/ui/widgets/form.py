@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
 
@@ -81,7 +81,7 @@ class Form(QScrollArea):
     def height_for(self, width: int) -> int:
         """Arrange itself for this width, and say how tall that makes it."""
         if self._tables_first:
-            return self._place_groups(self._place_wide(0, width), width) - _SPACE
+            return self._place_groups(self._place_wide(QRect(), width), width).bottom() + 1 - _SPACE
         return self._place_wide(self._place_groups(0, width), width) - _SPACE
 
     def _add(self, group: str, fields: Sequence[Field]) -> None:
@@ -107,25 +107,29 @@ class Form(QScrollArea):
     def _write(self, key: str, value: Value, merge: Hashable | None) -> None:
         self._subject.set({key: value}, merge)
 
-    def _place_groups(self, top: int, width: int) -> int:
-        """Returns where the next part begins."""
-        if not self._groups:
-            return top
+    def _place_groups(self, top: int, width: int) -> QRect:
+        """Returns the room that they take, with a gap to the right and below."""
+        left, bottom = 0, top
         columns = flow([[line.needs for line in lines] for _, lines in self._groups], width)
         spare = width + GAP - sum(column.label + column.editor + GAP for column in columns)
-        left, bottom = 0, top
+        if (
+            self._wide
+            and (beside := self._wide[0][1].sizeHint().width() + GAP) <= spare
+            and not self._tables_first
+        ):
+            spare -= beside
         for column in columns:
             column.editor += min(spare // len(columns), _MOST_EXTRA)
             bottom = max(bottom, self._place_column(column, left, top))
             left += column.label + column.editor + GAP
-        return bottom
+        return QRect(0, top, left, bottom - top)
 
     def _place_column(self, column: Column, left: int, top: int) -> int:
         height = self.fontMetrics().height() + 9
         for group, rows in column.pieces:
             heading, lines = self._groups[group]
-            if rows.start == 0:
-                heading.setGeometry(left, top, column.label + column.editor, heading.height())
+            begins = heading.x() if rows.start else left  # it reaches over all the group's columns
+            heading.setGeometry(begins, top, left + column.label + column.editor - begins, heading.height())
             top += heading.height() + 3
             for line in lines[rows.start : rows.stop]:
                 line.label.setGeometry(left, top, column.label, height)
@@ -134,10 +138,16 @@ class Form(QScrollArea):
             top += _SPACE
         return top
 
-    def _place_wide(self, top: int, width: int) -> int:
-        for title, body in self._wide:
-            title.setGeometry(0, top, width, self.fontMetrics().height() + 3)
-            top += title.height() + 3
-            body.setGeometry(0, top, width, body.height_for(width))
-            top += body.height() + _SPACE
-        return top
+    def _place_wide(self, taken: QRect, width: int) -> int:
+        """Each beside what is there if it fits, and else below. Returns where the next part begins."""
+        left, top, bottom = taken.width(), taken.top(), taken.top() + taken.height()
+        needs = [body.sizeHint().width() for _, body in self._wide]
+        for (title, body), need, following in zip(self._wide, needs, [*needs[1:], width], strict=False):
+            if left + need > width:
+                left, top = 0, bottom
+            spare = width - left - need - GAP - following
+            own = need + spare // 2 if spare >= 0 else width - left
+            title.setGeometry(left, top, own, self.fontMetrics().height() + 3)
+            body.setGeometry(left, top + title.height() + 3, own, body.height_for(own))
+            left, bottom = left + own + GAP, max(bottom, body.y() + body.height() + _SPACE)
+        return bottom

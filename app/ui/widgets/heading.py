@@ -33,6 +33,9 @@ class Heading(QWidget):
         font.setBold(True)
         with QPainter(self) as painter:
             painter.setFont(font)
+            left = painter.fontMetrics().horizontalAdvance(self.group) + 8
+            right = self.width() - _BUTTON * self.button.isVisible()
+            painter.fillRect(left, self.height() // 2, max(right - left, 0), 1, theme.colours().border)
             write(
                 painter, QRectF(self.rect()).adjusted(0, 0, -_BUTTON, 0), self.group, theme.colours().accent
             )

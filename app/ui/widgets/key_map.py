@@ -64,6 +64,9 @@ class KeyMapPicture(Canvas):
         lanes = range(len(self._indexes))
         return next((lane for lane in lanes if at.y() < self.lane_rect(lane).bottom() + 3), None)
 
+    def title(self) -> str:
+        return "Key map" + f": {' over '.join(each.label for each in self.maps)}" * (len(self._indexes) > 1)
+
     def caption(self) -> str:
         key_map, keys = self.maps[self.lane], self.selection
         if not self.has_selection:
@@ -107,7 +110,11 @@ class KeyMapPicture(Canvas):
         name, room = self._name(key_map, run.slot), block.adjusted(3, 3, -3, -3)
         if not key_map.active:
             room.setTop(room.top() + metrics.height())
-        if metrics.horizontalAdvance(name) <= room.width() or room.width() >= room.height():
+        wrapped = Align.AlignCenter | Qt.TextFlag.TextWordWrap
+        if room.contains(painter.boundingRect(room, wrapped, name)):
+            painter.setPen(colours.text)
+            painter.drawText(room, wrapped, name)
+        elif room.width() >= room.height():
             write(painter, room, name, colours.text, Align.AlignHCenter)
         elif block.width() >= metrics.capHeight():
             painter.save()

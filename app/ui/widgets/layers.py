@@ -114,6 +114,7 @@ class LayersView(Diagram[VelocityLayers]):
         return self._link(hit[0]) if hit else None
 
     def _name(self, band: Band) -> str:
-        if link := self._link(band):
-            return link_text(self.subject.item.medium, link.target, self.subject.number(link.key))
-        return band.label
+        if not (link := self._link(band)):
+            return band.label
+        played = link_text(self.subject.item.medium, link.target, self.subject.number(link.key))
+        return f"{band.label}: {played}"

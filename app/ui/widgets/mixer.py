@@ -24,8 +24,9 @@ _HELP = "Drag either end of the range. The columns to the right take its keys an
 
 
 class _MixerModel(GroupModel):
-    def __init__(self, subject: Subject, fields: Sequence[Field]) -> None:
-        super().__init__(subject, fields, may_turn=False)
+    def __init__(self, subject: Subject, picture: Mixer, fields: Sequence[Field]) -> None:
+        drawn = {key for b in picture.bands for key in (b.low, b.high, b.fade_low, b.fade_high)}
+        super().__init__(subject, sorted(fields, key=lambda field: field.key in drawn), may_turn=False)
         self.columns = [*self.columns[:RANGE_COLUMN], "Key range", *self.columns[RANGE_COLUMN:]]
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
@@ -43,7 +44,7 @@ class _Drag(NamedTuple):
 
 class MixerTable(FieldTable):
     def __init__(self, subject: Subject, picture: Mixer, fields: Sequence[Field]) -> None:
-        model = _MixerModel(subject, fields)
+        model = _MixerModel(subject, picture, fields)
         super().__init__(model, picture.group)
         self.subject = subject
         by_row = {subject.item.field(band.low).row: band for band in picture.bands}

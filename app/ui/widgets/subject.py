@@ -12,6 +12,7 @@ from app.formats.item import Item
 from app.formats.pictures import Picture
 from app.formats.progress import Progress
 from app.formats.record import Record
+from app.librarian.editing import edit
 from app.ui.session import Session
 
 _QUICK = 200  # items that are edited without a progress bar
@@ -28,6 +29,7 @@ class Subject(QObject):
 
     def bind(self, session: Session | None, items: list[Item]) -> None:
         self._session, self.items = session, items
+        self._binding = object()
         self._revision = 0
         self._records: dict[int, Record] = {}
         self._pictures: Sequence[Picture] | None = None
@@ -87,8 +89,6 @@ class Subject(QObject):
         self, values: Mapping[str, Value], merge: Hashable | None = None, items: Sequence[Item] | None = None
     ) -> None:
         """Give these values to its items, or to some of them, as one undo step."""
-        from app.librarian.editing import edit  # late: it brings the whole librarian with it
-
         if values and self.items:
             fields = [self.item.field(key) for key in values]
             label = fields[0].title if len(fields) == 1 else fields[0].group
@@ -116,7 +116,7 @@ class Subject(QObject):
                 self.notice.emit(str(error))
 
         if targets:
-            self.session.edit(label, run, merge)
+            self.session.edit(label, run, merge and (merge, self._binding))  # no step spans two selections
 
     def _change_in_background(self, label: str, action: Callable[[Item], object], ids: list[str]) -> None:
         def run(fork: Document, progress: Progress) -> None:

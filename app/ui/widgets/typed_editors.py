@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable
 from contextlib import suppress
 
-from PySide6.QtCore import QEvent, Qt
+from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QFocusEvent, QFontDatabase, QKeyEvent, QKeySequence, QPalette, QWheelEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QPlainTextEdit
 
@@ -26,12 +26,20 @@ def see_through() -> QPalette:
 class _Typed(Editor):
     """An editor with a line to type in."""
 
+    _typed: str | None = None  # not yet confirmed; a spin box clears its line's own flag too early
+
     def line(self) -> QLineEdit:
         raise NotImplementedError
 
+    def attach(self, field: Field, write: Write) -> None:
+        super().attach(field, write)
+        self.line().textEdited.connect(self._note)
+
+    def _note(self, text: str) -> None:
+        self._typed = text
+
     def commit(self) -> None:
-        if self.line().isModified():
-            typed = self.line().text()
+        if (typed := self._typed) is not None:
             self._revert()
             self._write(self._meant(typed), None)
 
@@ -39,13 +47,13 @@ class _Typed(Editor):
         return typed
 
     def _revert(self) -> None:
-        self.line().setModified(False)
+        self._typed = None
         self._display()
 
     def _display(self) -> None:
         line = self.line()
         text = "" if self.value is None else self._text()
-        if not line.isModified() and line.text() != text:
+        if self._typed is None and line.text() != text:
             line.setText(text)
             line.setCursorPosition(0)
         line.setPlaceholderText(MIXED if self.value is None else "")
@@ -54,9 +62,8 @@ class _Typed(Editor):
         """Esc drops what was typed. Until something is typed, Undo and Redo are the document's."""
         if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
             return False
-        if not self.line().isModified():
+        if self._typed is None:
             keys = QKeySequence.StandardKey
-            event.setAccepted(event.isAccepted() and event.type() == QEvent.Type.KeyPress)
             return event.matches(keys.Undo) or event.matches(keys.Redo)
         if event.key() != Qt.Key.Key_Escape:
             return False
@@ -155,6 +162,9 @@ class HexEditor(QPlainTextEdit, Editor):
         self.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
         self.setTabChangesFocus(True)
         self.setReadOnly(field.read_only)
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.fontMetrics().horizontalAdvance("00 ") * self.field.length + 24, 0)
 
     def height_for(self, width: int) -> int:
         metrics = self.fontMetrics()
