@@ -117,7 +117,7 @@ def test_names_stay_text(name, tmp_path):
     exported = export(document.medium.items(), tmp_path / "out", format="sfz")
     assert all(file.path.resolve().is_relative_to(tmp_path / "out") for file in exported.files)
     for path in (tmp_path / "out").rglob("*.sfz"):
-        assert re.findall("<.*?>", path.read_text()) == ["<region>"]
+        assert re.findall("<.*?>", path.read_text()) == ["<control>", "<region>"]
         [take] = PLAYERS["sfz"](path, [(60, 100)], 0.3, 0.3)
         assert hertz(take[:, 0], RATE) == pytest.approx(441, abs=0.3)
 

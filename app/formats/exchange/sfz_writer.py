@@ -64,7 +64,8 @@ def path_text(name: str) -> str:
 def sfz_text(name: str, placed: Sequence[tuple[Region, str]]) -> str:
     """`placed` gives each region the path of its file."""
     many_channels = len({region.zone.channel for region, _ in placed}) > 1
-    lines = [_comment(name)]
+    # While sfizz streams a file, a note that it renders quickly can end before its loop has been read.
+    lines = [_comment(name), "<control> hint_ram_based=1"]
     for region, path in placed:
         zone = region.zone
         rows = [

@@ -1,0 +1,66 @@
+"""A full CD to WAV beside samplerdisc, whole process against whole process; and how the time grows."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from benchmarks.harness import Row, Run, ms, process, script
+from benchmarks.inputs import cd
+
+_ROUNDS = 5
+
+
+def run(work: Path) -> list[Row]:
+    full, tenth = cd(work), cd(work, 260, 55)
+    peer, stored, played, small = _in_turns(
+        work,
+        [[script("samplerdisc"), "extract", full], _ours(full, "--as-stored"), _ours(full), _ours(tenth)],
+        _ROUNDS,
+    )
+    growth = played.peak_megabytes / small.peak_megabytes
+    memory = (
+        f"{played.peak_megabytes:.0f} MB, {growth:.2f} × a tenth's; samplerdisc {peer.peak_megabytes:.0f} MB"
+    )
+    return [
+        _against("Full CD to WAV, as stored", stored, peer, 0.6),
+        _against("The same, as played", played, peer, 1),
+        Row(
+            "Peak memory of that export",
+            memory,
+            "200 MB, 1.2 ×",
+            played.peak_megabytes <= 200 and growth <= 1.2,
+        ),
+        *(_growth(work, format) for format in ("wav", "sfz", "sf2")),
+    ]
+
+
+def _ours(image: Path, *options: str) -> list[str | Path]:
+    return [script("wavebank"), "export", image, *options, "-o"]
+
+
+def _in_turns(work: Path, commands: Sequence[Sequence[str | Path]], rounds: int) -> list[Run]:
+    """Each command's best time and worst memory. Each is given a new folder as its last argument."""
+    runs: list[list[Run]] = [[] for _ in commands]
+    with TemporaryDirectory(dir=work) as scratch:
+        out = Path(scratch, "out")
+        for _ in range(rounds):
+            for command, own in zip(commands, runs, strict=True):
+                own.append(process([*command, out]))
+                shutil.rmtree(out)
+    return [Run(min(run.seconds for run in own), max(run.peak_megabytes for run in own)) for own in runs]
+
+
+def _against(work: str, ours: Run, peer: Run, most: float) -> Row:
+    ratio = ours.seconds / peer.seconds
+    return Row(
+        work, f"{ms(ours.seconds)}; samplerdisc {ms(peer.seconds)}; {ratio:.2f} ×", f"{most} ×", ratio <= most
+    )
+
+
+def _growth(work: Path, format: str) -> Row:
+    images = cd(work, 819, 55), cd(work, 8192)
+    tenth, whole = _in_turns(work, [_ours(image, "--format", format) for image in images], 2)
+    ratio = whole.seconds / tenth.seconds
+    measured = f"{ms(whole.seconds)}; a tenth {ms(tenth.seconds)}; {ratio:.1f} ×"
+    return Row(f"Export of 8,192 samples and 554 MB as {format.upper()}", measured, "10 ×", ratio <= 10)
