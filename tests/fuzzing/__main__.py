@@ -24,10 +24,10 @@ def _interrupt(*_):
 
 
 def fuzz(targets, cases, first):
-    """Every target gets the same time, so the quick ones get more cases."""
+    """Each target gets its share of the time, so the quick ones get more cases."""
     spent, counts, opened, faults = Counter(), Counter(), Counter(), Counter()
     for _ in range(cases):
-        target = min(targets, key=lambda each: spent[each.name])
+        target = min(targets, key=lambda each: spent[each.name] / each.share)
         number, start = first + counts[target.name], time.process_time()
         signal.setitimer(signal.ITIMER_PROF, MOST_SECONDS)
         try:

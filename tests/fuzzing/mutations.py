@@ -53,10 +53,10 @@ _WORDS = (
 )
 
 
-def spoil(random, read, size, places):
-    """A few sorted writes that do not overlap."""
+def spoil(random, read, size, places, counts=(1, 1, 2, 3, 5, 12)):
+    """Sorted writes that do not overlap; about as many as one of the counts."""
     writes = {}
-    for _ in range(random.choice((1, 1, 2, 3, 5, 12))):
+    for _ in range(random.choice(counts)):
         offset = _aim(random, read, random.choice(places) if places and random.random() < 0.95 else (0, size))
         if offset < size:
             writes[offset] = _junk(random, read, offset, size)[: size - offset]

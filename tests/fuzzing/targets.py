@@ -13,12 +13,13 @@ from app.formats.errors import ChoiceNeededError, WavebankError
 from app.formats.exchange.audio_files import read_audio
 from app.formats.exchange.sfz_reader import read_sfz
 from app.formats.image import Image
-from app.librarian.checking import check
+from app.librarian.checking import check, repair
 from tests import specimens
 from tests.fuzzing import sources
 from tests.fuzzing.mutations import reword, spoil
 from tests.specimens import containers
 
+_SIGNATURE = 32
 _ITEMS_TRIED = 12
 _FRAMES_READ = 1 << 16
 
@@ -36,7 +37,10 @@ def browse(document, chance):
             samples = [item.sample(), *(zone.sample for zone in (instrument.zones[:2] if instrument else ()))]
             for sample in filter(None, samples):
                 hear(sample)
-    check(document)
+    findings = check(document)
+    if chance.random() < 0.3:
+        with suppress(WavebankError), document.editing():
+            repair(document, findings)
 
 
 def hear(sample):
@@ -57,6 +61,8 @@ def traced(cls):
 
 
 class Target:
+    share = 2  # of the long run's time
+
     def __init__(self, name, build, folder):
         self.name, self._build, self.folder = name, build, folder
 
@@ -79,6 +85,8 @@ class Target:
 class Contents(Target):
     """A medium's logical bytes, so that no container's checksum stands in the way."""
 
+    share = 4
+
     @cached_property
     def document(self):
         return Document.open(self.path)
@@ -91,8 +99,10 @@ class Contents(Target):
 
     def attempt(self, chance):
         image = Image(self.document.image.container)
-        for write in spoil(chance, image.read, image.size, self.places):
-            image.write(*write)
+        # A medium forgives most harm, so one case can try much. Its signature is the other target's matter.
+        for write in spoil(chance, image.read, image.size, self.places, counts=(2, 10, 40, 150)):
+            if write.offset >= _SIGNATURE:
+                image.write(*write)
         browse(Document(image, None, self.document.hints), chance)
 
 
@@ -146,6 +156,8 @@ class Files(Target):
 
 
 class Sounds(Files):
+    share = 1
+
     def use(self, path, chance):
         if path.suffix == ".sfz":
             samples = [zone.sample for zone in read_sfz(path).instrument.zones]

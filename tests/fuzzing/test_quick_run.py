@@ -8,7 +8,7 @@ from tests.fuzzing import targets
 def test_a_spoilt_file_opens_or_is_refused(tmp_path, name):
     target = targets.target(name, tmp_path / "files")
     before = state(target.path.parent)
-    for number in range(100 if isinstance(target, targets.Sounds) else 8):
+    for number in range(100 if isinstance(target, targets.Sounds) else 5):
         target.run(number)
     assert state(target.path.parent) == before
 
