@@ -96,9 +96,11 @@ def _card(work: Path, plain: bytes) -> Path:
 
 
 def _tree(work: Path, *paths: Path) -> tuple[float, float]:
-    """The least of three runs: seconds, and megabytes at the peak."""
+    """The least of four runs: seconds, and megabytes at the peak."""
     report, runs = work / "seconds.txt", []
-    for _ in range(3):
-        peak = process([sys.executable, "-c", _TREE, report, *paths]).peak_megabytes
+    # Like an installed copy it runs from compiled modules, whatever the environment says.
+    python = [sys.executable, "-E", "-X", f"pycache_prefix={work / 'compiled'}"]
+    for _ in range(4):
+        peak = process([*python, "-c", _TREE, report, *paths]).peak_megabytes
         runs.append((float(report.read_text()), peak))
     return min(runs)

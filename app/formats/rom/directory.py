@@ -122,9 +122,11 @@ def _checked(image: Image, table: Table, length: int) -> Table | None:
     if not (model := table.entry.model):
         return table
     records = table.rows.records(image)
-    names = [str(Record(model.layout, record)["name"]) for record in records]
-    readable = sum(bool(name) and name.isascii() for name in names)
-    if len(records) < table.count or 2 * readable < len(names):
+    # Control codes show as their pictures, which are no ASCII; but zeros show as spaces, like an empty name.
+    readable = sum(
+        record[0] > 0 and str(Record(model.layout, record)["name"]).isascii() for record in records
+    )
+    if len(records) < table.count or 2 * readable < len(records):
         return None
     return _with_tones(table, records, length) if xv_models.has_keys(model) else table
 

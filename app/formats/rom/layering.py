@@ -42,8 +42,10 @@ def _sides(zones: Sequence[Zone]) -> list[str]:
 
 
 def _stacked(zones: list[Zone]) -> list[list[Zone | None]]:
-    by_velocity = sorted(zones, key=lambda zone: zone.velocities.low)
-    piles = [[zone for zone in by_velocity if key in zone.keys] for key in range(KEYS)]
+    piles: list[list[Zone]] = [[] for _ in range(KEYS)]
+    for zone in sorted(zones, key=lambda zone: zone.velocities.low):
+        for pile in piles[max(zone.keys.low, 0) : zone.keys.high + 1]:
+            pile.append(zone)
     # A key with fewer velocity splits than the others goes on with its loudest, so that each layer is whole.
     fills = _has_splits(zones)
     return [

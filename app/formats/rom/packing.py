@@ -1,11 +1,11 @@
 """Declaring records whose fields are packed end to end, without regard to bytes."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from app.formats.encodings import Int, Value, decode_text, encode_text
 from app.formats.fields import ADVANCED, Field, Note, Number, Text, choice, switch, unknown
-from app.formats.record import Entry, Layout
+from app.formats.record import Layout
 from app.formats.rom.records import NAME_LENGTH
 
 
@@ -33,7 +33,7 @@ class Packer:
 
     msb_first: bool = True
     at: int = 0  # in bits
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[Field] = field(default_factory=list)
     _group: str = ""
     _prefix: str = ""
     _row: str = ""
@@ -113,6 +113,7 @@ class Packer:
                 bits = self.take(width)
                 self.entries.append(Number(f"bits_{first}", label, bits, 0, (1 << width) - 1, group=ADVANCED))
 
-    def layout(self, size: int) -> Layout:
+    def layout(self, size: int, leading: Collection[str] = ()) -> Layout:
+        """The `leading` groups come first in the form, wherever their bits lie."""
         self.skip_to(8 * size)
-        return Layout(size, self.entries)
+        return Layout(size, sorted(self.entries, key=lambda entry: entry.group not in leading))

@@ -21,7 +21,7 @@ from app.formats.rom.multisample import Multisample
 from app.formats.rom.rom import RomItem
 from app.formats.rom.voices import Voice, on_key
 
-KIT = Kind("kit", "Drum kit", "Drum kits", is_instrument=True)
+KIT = Kind("kit", "Drum kit", "Drum kits", is_instrument=True, is_top=True)
 
 
 class Patch(RomItem):

@@ -6,7 +6,7 @@ import numpy as np
 
 from app.formats.record import Record
 from app.formats.rom.dpcm import Values, Waves
-from app.formats.rom.records import ONE_SHOT, PING_PONG, REVERSE
+from app.formats.rom.records import PING_PONG, PLAYS_ONCE
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class Points:
         area = waves.area(start)
         stop = min(start + record.number("loop_end") + 1, area.stop) if start in area else start
         loop = start + record.number("loop_start")
-        repeats = is_looped(record) and loop in area and stop > start
+        repeats = not mode & PLAYS_ONCE and loop in area and stop > start
         return Points(range(start, stop), range(loop, stop) if repeats else range(0), bool(mode & PING_PONG))
 
     @property
@@ -54,5 +54,4 @@ class Points:
 
 
 def is_looped(record: Record) -> bool:
-    """No source says where reverse play would loop, and other readers play it once."""
-    return not record.number("loop_mode") & (ONE_SHOT | REVERSE)
+    return not record.number("loop_mode") & PLAYS_ONCE

@@ -11,6 +11,7 @@ from app.formats.rom import laws
 from app.formats.rom.dpcm import BLOCK
 
 PING_PONG, ONE_SHOT, REVERSE = 1, 2, 4  # the bits of a loop mode; with none it is a forward loop
+PLAYS_ONCE = ONE_SHOT | REVERSE  # no source says where reverse play would loop
 RATES = (8000, 12000, 15000, 16000, 24000, 30000, 32000, 44100, 48000)
 LOWEST_RATE, HIGHEST_RATE, JV_RATE = 1000, 96000, 32000
 NAME_LENGTH = 12

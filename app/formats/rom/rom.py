@@ -15,7 +15,7 @@ from app.formats.item import Item
 from app.formats.medium import Medium, Room
 from app.formats.record import Layout, Record
 from app.formats.rom.dpcm import AUDIO_START, BLOCK, GUARD, Waves
-from app.formats.rom.records import ONE_SHOT, REVERSE, SampleForm, locked
+from app.formats.rom.records import PLAYS_ONCE, SampleForm, locked
 from app.formats.rom.rows import Rows
 from app.formats.rom.space import Space, Spans
 
@@ -127,7 +127,7 @@ class WaveRom(Medium):
             self.tables, form.start, form.loop, form.end, form.mode
         )
         block = start - start % BLOCK
-        loops_early = (mode & (ONE_SHOT | REVERSE) == 0) & (loop < start) & (loop >= block + AUDIO_START)
+        loops_early = (mode & PLAYS_ONCE == 0) & (loop < start) & (loop >= block + AUDIO_START)
         return np.stack([np.where(loops_early, loop, start), np.clip(end + 1, start, block + BLOCK)], axis=1)
 
     def tail(self, span: range) -> int:

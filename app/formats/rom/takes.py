@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -39,7 +40,7 @@ class Take:
             )
         return take
 
-    @property
+    @cached_property
     def _stored(self) -> range:
         """The frames of the given audio that are kept."""
         sample, loop = self.sample, self.sample.loop

@@ -36,7 +36,7 @@ def _patch() -> Layout:
     for number, part in enumerate(TONES):
         p.skip_to(8 * (234 + 85 * number))
         xv_tones.patch_tone(p, part)
-    return p.layout(PATCH_SIZE)
+    return p.layout(PATCH_SIZE, leading=["Common", "Ranges", *(f"{part.label} wave" for part in TONES)])
 
 
 def _patch_common(p: Packer) -> None:

@@ -179,3 +179,8 @@ def test_patches_that_another_program_built(opened, real_image):
         for name, model in (("JV80 Test", "JV-80"), ("Test Patch A", "JV-1080"), ("Second  1080", "JV-1080"))
     ]
     assert medium.find("Test Patch A").marks() == []
+
+
+def test_a_table_still_makes_sense_when_its_only_name_is_cleared(board):
+    board.find("Test kit").set({"name": ""})
+    assert [item.title for item in board.items("kit")] == ["Drum kit 0"]
