@@ -17,7 +17,7 @@ from app.ui.settings import Settings
 from app.ui.theme import apply_theme, icon
 from app.ui.window import MainWindow
 
-_SETTLED = 300  # milliseconds; then the formats load while the user looks for a file
+_SETTLED = 300  # milliseconds
 
 
 class Application(QApplication):
@@ -42,7 +42,12 @@ class Application(QApplication):
     def _open(self, paths: Sequence[Path]) -> None:
         open_paths(self.window.workspace, paths)
         self.window.safekeeper.offer_recovered()
-        QTimer.singleShot(_SETTLED, self.window, threading.Thread(target=families).start)
+        QTimer.singleShot(_SETTLED, self.window, self._warm_up)
+
+    def _warm_up(self) -> None:
+        """Load the formats and the sound engine while the user is still looking for a file."""
+        threading.Thread(target=families).start()
+        self.window.audition.player.start()
 
     def _apply_theme(self) -> None:
         apply_theme(self._settings.text("theme"))

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QProgress
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.progress import Progress
 from app.ui.messages import show_error
-from app.ui.theme import plain_label
+from app.ui.theme import colours, plain_label
 
 T = TypeVar("T")
 
@@ -87,16 +87,16 @@ class TaskBar(QProgressBar):
         self.setAccessibleName("Progress")
         self.setTextVisible(False)
         self.setFixedHeight(8)
-        self.setStyleSheet(
-            "QProgressBar { border: none; background: palette(mid); }"
-            "QProgressBar::chunk { background: palette(link); }"
-        )
         self._task: Task[Any] | None = None
         self._timer = QTimer(self, interval=50)
         self._timer.timeout.connect(self._show_progress)
         self.hide()
 
     def follow(self, task: Task[Any]) -> None:
+        self.setStyleSheet(
+            f"QProgressBar {{ border: none; background: {colours().border.name()}; }}"
+            f"QProgressBar::chunk {{ background: {colours().accent.name()}; }}"
+        )
         self._task = task
         self._timer.start()
         self._show_progress()

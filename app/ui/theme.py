@@ -92,10 +92,13 @@ def colours() -> Colours:
 
 def apply_theme(name: str) -> None:
     """A palette only: a style sheet on the whole application would slow every page that is built."""
-    system_is_dark = QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    hints = QApplication.styleHints()
+    scheme = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}.get(name)
+    if hasattr(hints, "setColorScheme"):  # from Qt 6.8 on, the title bar and the system's dialogs follow
+        hints.setColorScheme(scheme or Qt.ColorScheme.Unknown)
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
-    is_dark = name == "dark" or (name != "light" and system_is_dark)
+    is_dark = (scheme or hints.colorScheme()) == Qt.ColorScheme.Dark
     QApplication.setPalette(_palette(DARK if is_dark else LIGHT))
 
 
@@ -128,11 +131,15 @@ def icon(name: str) -> QIcon:
     return QIcon(str(path if path.exists() else path.with_stem("item")))
 
 
-def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False) -> QLabel:
+def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False, bold: bool = False) -> QLabel:
     label = QLabel()
     label.setTextFormat(Qt.TextFormat.PlainText)
     label.setText(text)
     label.setWordWrap(wrap)
+    if bold:  # not by a style sheet, which would keep its colour through a change of theme
+        font = label.font()
+        font.setBold(True)
+        label.setFont(font)
     if muted:
         label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label

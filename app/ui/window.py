@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent, QPalette
-from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from app.ui.actions import Actions
 from app.ui.jobs import dropping, opening, saving
@@ -92,14 +92,22 @@ class MainWindow(QMainWindow):
         workspace.selected.connect(self._show_page)
         workspace.changed.connect(self._show_state)
         workspace.commit.connect(self.pages.commit)
+        workspace.releasing.connect(self.pages.release)
         self.pages.navigate.connect(lambda item: workspace.reveal.emit([item]))
         self.audition.message.connect(self.status.tell)
         self.browser.browsed.connect(self.listener.browse)
         self.browser.play.connect(self.audition.play)
         self.browser.menu_requested.connect(self.menus.pop_up)
         self.library_panel.results.heard.connect(self.listener.hear_result)
+        if isinstance(application := QApplication.instance(), QApplication):
+            application.focusChanged.connect(self._follow_focus)
         self.library_panel.closed.connect(self._show_state)
         self.welcome.demo_wanted.connect(self.play_demo)
+
+    def _follow_focus(self, _: QWidget | None, focus: QWidget | None) -> None:
+        """A library result keeps the keyboard until the user turns to the tree or the page again."""
+        if focus and (self.browser.isAncestorOf(focus) or self.pages.isAncestorOf(focus)):
+            self.listener.return_to_tree()
 
     def _show_page(self) -> None:
         selection = self.workspace.selection

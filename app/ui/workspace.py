@@ -83,6 +83,10 @@ class Notice:
     session: Session | None = None  # it goes when this closes
     offers: Mapping[str, Callable[[], object]] = field(default_factory=dict)
 
+    @property
+    def waits(self) -> bool:
+        return self.symbol in ("warning", "question")
+
 
 class Workspace(QObject):
     opened = Signal(Session)
@@ -115,6 +119,7 @@ class Workspace(QObject):
         session = Session(document, self.window, f"Untitled {self._untitled}")
         session.changed.connect(self.changed)
         session.saved.connect(self.changed)
+        session.saved.connect(self.selected)  # the page names the file, which may be another now
         self.sessions.append(session)
         self.undo_group.addStack(session.undo_stack)
         self.changed.emit()

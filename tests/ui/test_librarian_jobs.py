@@ -2,6 +2,7 @@ import soundfile
 from PySide6.QtCore import Qt
 
 from app.formats.document import Document
+from app.formats.item import reach
 from app.ui.mime import items_mime
 from tests import roms
 from tests.specimens import rom
@@ -42,7 +43,7 @@ def test_a_folder_dropped_on_the_empty_window_becomes_a_floppy_for_a_gotek(user,
 def test_import_by_menu_is_one_undo_step_and_selects_what_came(user, session, wavs):
     user.do("import_folder", pick(wavs("Pad")), "Import")
     assert names(session)[3:] == ["Pad 48", "Pad 60", "Pad 72"]
-    assert user.workspace.selection.item.name == "Pad"
+    assert "Pad 60" in [item.name for item in reach(user.workspace.selection.items)]
     user.do("undo")
     assert not session.document.modified
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
     QLabel,
     QLineEdit,
+    QListView,
     QPlainTextEdit,
 )
 
@@ -36,6 +37,7 @@ def pick(path, kind=None):
         assert isinstance(dialog, QFileDialog)
         if kind:
             dialog.selectNameFilter(next(name for name in dialog.nameFilters() if kind in name))
+        dialog.findChild(QListView, "listView").clearSelection()
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
 

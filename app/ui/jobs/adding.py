@@ -17,7 +17,7 @@ from app.ui.jobs.opening import new_image
 from app.ui.messages import ask, show_error
 from app.ui.session import found_in
 from app.ui.tasks import show_refusal
-from app.ui.words import counted, describe, describe_files
+from app.ui.words import describe, describe_files
 from app.ui.workspace import Notice, Place, Workspace
 
 Adder = Callable[[bool, Document, Progress], Added]  # the first argument: whether to make it fit
@@ -124,8 +124,7 @@ def _add(workspace: Workspace, place: Place, label: str, adder: Adder) -> None:
 def _tell(workspace: Workspace, place: Place, added: Added) -> None:
     items = found_in(place.session.document, added.items)
     workspace.reveal.emit(items)
-    headline = f"{place.title} now has {describe(items)}" if items else f"Nothing was added to {place.title}"
+    headline = f"{place.title} now has {describe(items) or 'nothing new'}"
     workspace.status.emit(headline)
     if added.losses:
-        headline += f", with {counted(len(added.losses), 'remark')}"
-        workspace.notify.emit(Notice(headline, added.losses, session=place.session))
+        workspace.notify.emit(Notice(f"{headline}, with some changes", added.losses, session=place.session))

@@ -65,7 +65,7 @@ def welcome(workspace: Workspace, document: Document) -> Session:
     if wanted := document.medium.wanted_files():
         offers = {f"{each.label}…": partial(supply, workspace, session, each) for each in wanted}
         headline = f"A second file would make {session.title} more useful"
-        workspace.notify.emit(Notice(headline, session=session, offers=offers))
+        workspace.notify.emit(Notice(headline, (), "question", session, offers))
     return session
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QListWidgetItem
 
 from app.formats.document import Document
@@ -32,7 +32,8 @@ class CheckPanel(Panel):
         self.summary.setContentsMargins(8, 0, 8, 6)
         self.list = QListWidget()
         self.list.setWordWrap(True)
-        self.list.setSpacing(1)
+        self.list.setSpacing(2)
+        self.list.setIconSize(QSize(16, 16))
         self.list.setFrameShape(QFrame.Shape.NoFrame)
         self.list.setAccessibleName("Findings")
         self.list.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from app.formats.errors import WavebankError
@@ -48,8 +49,9 @@ class LibraryPanel(Panel):
             self.add_tool(button)
         self.body.addLayout(self.field.padded())
         self.body.addWidget(self.results, 1)
-        for widget in (self._bar, self.summary, self._first_choice):
-            self.body.addWidget(widget)
+        self.body.addWidget(self._bar)
+        self.body.addWidget(self.summary)
+        self.body.addWidget(self._first_choice, alignment=Qt.AlignmentFlag.AlignHCenter)
         self.field.textChanged.connect(self._search)
         self.field.descended.connect(self._enter_results)
         self._show_state(_INVITATION)
@@ -60,11 +62,15 @@ class LibraryPanel(Panel):
 
     def activate(self) -> None:
         self.show()
-        self.field.activate()
+        if self._library:
+            self.field.activate()
+        else:
+            self._first_choice.setFocus()
 
     def choose_folder(self) -> None:
         if folder := choose_folder(self._workspace, "Library Folder", "library"):
             self.use_folder(folder)
+            self.activate()
 
     def use_folder(self, folder: Path) -> None:
         from app.librarian.library import Library

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app.formats.errors import WavebankError
@@ -61,8 +62,12 @@ class LibraryResults(QTreeWidget):
         while self._unseen:
             self._unseen.popitem()[1].close()
 
-    def hear_current(self) -> None:
-        self._hear(self.currentItem())
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A click on the current row plays it again."""
+        before = self.currentItem()
+        super().mousePressEvent(event)
+        if before is self.currentItem() is self.itemAt(event.position().toPoint()):
+            self._hear(before)
 
     def keyboardSearch(self, search: str) -> None:
         """Letters play notes."""

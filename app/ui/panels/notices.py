@@ -22,8 +22,7 @@ class NoticeBar(QWidget):
         self.notices: list[Notice] = []
         self.buttons: list[Button] = []
         self._symbol, self._waiting = plain_label(), plain_label(muted=True)
-        self._headline, self._text = plain_label(wrap=True), plain_label(wrap=True)
-        self._headline.setStyleSheet("font-weight: 600")
+        self._headline, self._text = plain_label(wrap=True, bold=True), plain_label(wrap=True)
         self._offers = QHBoxLayout()
         words = QVBoxLayout()
         words.setSpacing(1)
@@ -46,8 +45,8 @@ class NoticeBar(QWidget):
         workspace.closed.connect(self._drop_those_of)
 
     def post(self, notice: Notice) -> None:
-        # A report of success is old news once there is other news.
-        self.notices = [each for each in self.notices if each.symbol != "check" and each != notice] + [notice]
+        # A report of what was done is old news once there is other news; a warning or an offer is not.
+        self.notices = [each for each in self.notices if each.waits and each != notice] + [notice]
         self._show_newest()
 
     def dismiss(self) -> None:

@@ -91,11 +91,9 @@ class Panel(QWidget):
     def __init__(self, title: str) -> None:
         super().__init__()
         self.setAccessibleName(title)
-        heading = plain_label(title)
-        heading.setStyleSheet("font-weight: 600")
         self.header = QHBoxLayout()
         self.header.setContentsMargins(8, 2, 4, 2)
-        self.header.addWidget(heading, 1)
+        self.header.addWidget(plain_label(title, bold=True), 1)
         self.header.addWidget(IconButton("close", f"Close {title}", self._close))
         self.body = QVBoxLayout(self)
         self.body.setContentsMargins(0, 0, 0, 0)

@@ -52,6 +52,6 @@ class StatusBar(QStatusBar):
 def _room_of(place: Place) -> tuple[str, str]:
     document = place.session.document
     inner = place.holder.contents() if place.holder else None
-    rooms = sorted((inner or document.medium).room(), key=lambda room: not room.is_bytes)
+    rooms = [room for room in (inner or document.medium).room() if room.total > 1]
     line = " · ".join([inner.description if inner else document.description, *map(room_used, rooms)])
     return line, "\n".join(map(room_left, rooms))

@@ -21,9 +21,11 @@ class Welcome(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        emblem, name = QLabel(), plain_label("Wavebank")
+        emblem, name = QLabel(), plain_label("Wavebank", bold=True)
         emblem.setPixmap(icon("wavebank").pixmap(88))
-        name.setStyleSheet(f"font-size: {2.2 * self.font().pointSizeF():.0f}pt; font-weight: 600")
+        font = name.font()
+        font.setPointSizeF(2.2 * font.pointSizeF())
+        name.setFont(font)
         self.demo = Button("Play the Demo", self.demo_wanted.emit, "play")
         self.demo.setDefault(True)
         buttons = QHBoxLayout()

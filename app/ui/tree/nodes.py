@@ -157,7 +157,7 @@ class ItemNode(Node):
         return self.loaded != []
 
     def title(self) -> str:
-        return self.item.title
+        return self.item.kind.label if self.item.kind.is_settings else self.item.title
 
     def tip(self) -> str:
         return "" if self.item.kind.is_settings else f"{self.item.title}\n{self.item.id}"
@@ -258,7 +258,7 @@ def _present_kinds(medium: Medium) -> list[Kind]:
 
 def _usable_kinds(medium: Medium) -> list[Kind]:
     """Those that have something above them."""
-    return _present_kinds(medium)[1:]
+    return [kind for kind in _present_kinds(medium)[1:] if not kind.is_top]
 
 
 def _medium_rows(parent: Node, medium: Medium) -> list[Node]:
