@@ -106,6 +106,7 @@ def set_loop(item: Item, start: int, end: int) -> None:
         for marker in picture.markers:
             if marker.role in frames:
                 values[marker.key] = frames[marker.role] - marker.bias
+                values |= {marker.fraction: 0} if marker.fraction else {}
         if sample.loop is None or sample.loop.ping_pong or sample.reverse:
             values[picture.looped[0]] = picture.looped[1]
         half.set(values)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
 from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -41,3 +42,21 @@ def _floats_at(context: Any, address: Any) -> Any:
 
 # The float32 array at an address: a record cannot hold an array in any other way.
 floats_at: Callable[[int], Any] = intrinsic(_floats_at)
+
+
+def _dot_four(context: Any, address: Any, other: Any) -> Any:
+    def generate(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        four = ir.VectorType(ir.FloatType(), 4)
+        sums = builder.fmul(
+            *(builder.load(builder.inttoptr(at, four.as_pointer()), align=4) for at in arguments)
+        )
+        for order in ([2, 3, 2, 3], [1, 1, 3, 3]):
+            shuffled = builder.shuffle_vector(sums, sums, ir.VectorType(ir.IntType(32), 4)(order))
+            sums = builder.fadd(sums, shuffled)
+        return builder.extract_element(sums, ir.IntType(32)(0))
+
+    return numba.float32(address, other), generate
+
+
+# The dot product of the four floats at each of two addresses, in vector instructions that LLVM does not find.
+dot_four: Callable[[int, int], float] = intrinsic(_dot_four)

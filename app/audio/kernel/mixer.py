@@ -1,4 +1,4 @@
-"""The kernel's entry: each voice is read into a lane, and then all lanes are filtered and mixed at once."""
+"""The kernel's entry: each voice is read into a lane, and then the lanes are filtered and mixed together."""
 
 from collections.abc import Callable
 
@@ -6,9 +6,10 @@ import numpy as np
 
 from app.audio.kernel import control, limiter, tape
 from app.audio.kernel.jit import compiled, entry, source_stamp
-from app.audio.kernel.records import BLOCK, FADING, FREE, Record, Table
+from app.audio.kernel.records import BLOCK, FADING, FREE, WIDTH, Record, Table
 from app.formats.pcm import Floats
 
+_ONSET, _SHORT_BLOCK = 0.004, 32  # seconds, and frames: a drum's attack needs finer steps
 _VECTOR = 16  # lanes are filled up to a multiple of this, so that none is left to scalar code
 _HUM = np.float32(1e-18)  # keeps a silent filter away from denormal numbers, which are slow
 _LOUDEST = 1e4  # where a filter's state saturates
@@ -20,11 +21,11 @@ def _build(stamp: int) -> Callable[[Table, Table, Table, Floats], int]:
     @entry
     def mix(voices: Table, scratch: Table, masters: Table, out: Floats) -> int:
         lanes, master = scratch[0], masters[0]
-        for first in range(0, len(out), BLOCK):
-            count = min(BLOCK, len(out) - first)
-            used = _fill_lanes(voices, lanes, count, master.rate)
-            _filter_and_sum(lanes, used, out, first, count)
-            _keep_states(voices, lanes, used)
+        first = 0
+        while first < len(out):
+            length = _SHORT_BLOCK if _has_onset(voices) else BLOCK
+            _mix_block(voices, lanes, out[first : first + length], master.rate)
+            first += length
         limiter.limit(master, out)
         return stamp
 
@@ -32,8 +33,18 @@ def _build(stamp: int) -> Callable[[Table, Table, Table, Floats], int]:
 
 
 @compiled
-def _fill_lanes(voices: Table, lanes: Record, count: int, rate: float) -> int:
-    used, seconds = np.int64(0), count / rate
+def _has_onset(voices: Table) -> bool:
+    found = False
+    for slot in range(len(voices)):
+        found |= voices[slot].state != FREE and abs(voices[slot].age) < _ONSET
+    return found
+
+
+@compiled
+def _mix_block(voices: Table, lanes: Record, out: Floats, rate: float) -> None:
+    for frame in range(len(out)):
+        out[frame, 0] = out[frame, 1] = 0
+    used, seconds = np.int64(0), len(out) / rate
     for slot in range(len(voices)):
         voice = voices[slot]
         if voice.state == FREE:
@@ -44,12 +55,13 @@ def _fill_lanes(voices: Table, lanes: Record, count: int, rate: float) -> int:
             voice.age += seconds
         else:
             lanes.slots[used] = slot
-            _fill_lane(voice, lanes, used, count, rate)
+            _fill_lane(voice, lanes, used, len(out), rate)
             used += 1
-    for lane in range(used, _padded(used)):
-        lanes.left[lane] = lanes.left_slope[lane] = lanes.right[lane] = lanes.right_slope[lane] = 0
-        lanes.frequency[lane] = lanes.frequency_slope[lane] = lanes.low[lane] = lanes.band[lane] = 0
-    return used
+            if used == WIDTH:
+                _empty_lanes(voices, lanes, used, out)
+                used = 0
+    if used:
+        _empty_lanes(voices, lanes, used, out)
 
 
 @compiled
@@ -74,12 +86,25 @@ def _fill_lane(voice: Record, lanes: Record, lane: int, count: int, rate: float)
 
 
 @compiled
-def _filter_and_sum(lanes: Record, used: int, out: Floats, first: int, count: int) -> None:
+def _empty_lanes(voices: Table, lanes: Record, used: int, out: Floats) -> None:
+    width = (used + _VECTOR - 1) // _VECTOR * _VECTOR
+    for lane in range(used, width):
+        lanes.left[lane] = lanes.left_slope[lane] = lanes.right[lane] = lanes.right_slope[lane] = 0
+        lanes.frequency[lane] = lanes.frequency_slope[lane] = lanes.low[lane] = lanes.band[lane] = 0
+    _filter_and_add(lanes, width, out)
+    for lane in range(used):
+        voice = voices[lanes.slots[lane]]
+        voice.low = min(max(lanes.low[lane], -_LOUDEST), _LOUDEST)
+        voice.band = min(max(lanes.band[lane], -_LOUDEST), _LOUDEST)
+
+
+@compiled
+def _filter_and_add(lanes: Record, width: int, out: Floats) -> None:
     """A filter must go frame by frame, so the inner loop runs across voices, where it can be vectorised."""
-    for frame in range(count):
+    for frame in range(len(out)):
         left = right = np.float32(0)
         along, inputs = np.float32(frame), lanes.input[frame]
-        for lane in range(_padded(used)):
+        for lane in range(width):
             frequency = lanes.frequency[lane] + lanes.frequency_slope[lane] * along
             dry = inputs[lane] + _HUM
             low = lanes.low[lane] + frequency * lanes.band[lane]
@@ -90,20 +115,8 @@ def _filter_and_sum(lanes: Record, used: int, out: Floats, first: int, count: in
             value += band * lanes.band_mix[lane] + high * lanes.high_mix[lane]
             left += value * (lanes.left[lane] + lanes.left_slope[lane] * along)
             right += value * (lanes.right[lane] + lanes.right_slope[lane] * along)
-        out[first + frame, 0], out[first + frame, 1] = left, right
-
-
-@compiled
-def _keep_states(voices: Table, lanes: Record, used: int) -> None:
-    for lane in range(used):
-        voice = voices[lanes.slots[lane]]
-        voice.low = min(max(lanes.low[lane], -_LOUDEST), _LOUDEST)
-        voice.band = min(max(lanes.band[lane], -_LOUDEST), _LOUDEST)
-
-
-@compiled
-def _padded(used: int) -> int:
-    return (used + _VECTOR - 1) // _VECTOR * _VECTOR
+        out[frame, 0] += left
+        out[frame, 1] += right
 
 
 mix = _build(source_stamp())

@@ -10,8 +10,9 @@ from app.formats.instrument import Source, Target
 Record = Any  # one element of a table: `record.field` in the kernel, `record["field"]` in Python
 Table = NDArray[Any]
 
-BLOCK = 64  # frames between two looks at the envelopes and controllers
+BLOCK = 128  # the most frames between two looks at the envelopes and controllers
 SLOTS = 256  # for the voices that sound, and as many again that are fading out
+WIDTH = 32  # voices filtered at once: enough to fill the vector units, few enough to stay in the cache
 LOOK_AHEAD = 64  # frames by which the limiter delays the sound
 MAX_STAGES = 24
 MAX_LFOS = 4
@@ -161,14 +162,13 @@ VOICE = _record(
     setup=SETUP,
 )
 
-# The sounding voices side by side, so that one vector instruction serves several.
-_LANE = (np.float32, SLOTS)
+# Voices side by side, so that one vector instruction serves several.
+_LANE = (np.float32, WIDTH)
 LANES = _record(
-    slots=(np.int64, SLOTS),
+    slots=(np.int64, WIDTH),
     **dict.fromkeys(("low", "band", "damping", "dry_mix", "low_mix", "band_mix", "high_mix"), _LANE),
     **dict.fromkeys(("frequency", "frequency_slope", "left", "left_slope", "right", "right_slope"), _LANE),
-    # Rows a power of two apart would share a few of the cache's lines.
-    input=(np.float32, (BLOCK, SLOTS + 16)),
+    input=(np.float32, (BLOCK, WIDTH)),
 )
 
 MASTER = _record(

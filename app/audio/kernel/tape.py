@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from app.audio.kernel.jit import compiled, floats_at
+from app.audio.kernel.jit import compiled, dot_four, floats_at
 from app.audio.kernel.records import Record
 from app.formats.pcm import SIDE_TAP, Floats
 
@@ -102,15 +102,13 @@ def _read_run(
         place, step = _mirrored(tape, loop, place), -step
         if tape.from_deltas:
             sign, bias = -sign, 2 * _stored(tape, loop.turn - 1) - bias
-    audio, weights = floats_at(tape.address), _WEIGHTS[int(tape.emphasised)]
+    audio, weights = np.int64(tape.address), np.int64(_WEIGHTS[int(tape.emphasised)].ctypes.data)
     at = int((tape.direction * place + tape.shift) * _ONE) + _HALF_PHASE
     stride = int(tape.direction * step * _ONE)
     scale, offset = np.float32(sign), np.float32(bias)
     for row in range(np.uint64(first), np.uint64(first + run)):  # unsigned indices need no wrapping
         frame, phase = at >> 32, (at & _ONE - 1) >> 32 - _PHASE_BITS
-        before = audio[frame - 1] * weights[phase, 0] + audio[frame] * weights[phase, 1]
-        after = audio[frame + 1] * weights[phase, 2] + audio[frame + 2] * weights[phase, 3]
-        out[row, np.uint64(lane)] = (before + after) * scale + offset
+        out[row, np.uint64(lane)] = dot_four(audio + 4 * (frame - 1), weights + 16 * phase) * scale + offset
         at += stride
 
 

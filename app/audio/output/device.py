@@ -1,5 +1,6 @@
 """The sound device, through PortAudio: finding it, opening it as it likes, and noticing when it goes."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -7,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from app.audio.output.priority import hurry_this_thread
+from app.audio.output.priority import hurry
 from app.formats.errors import WavebankError
 from app.formats.pcm import Floats
 from app.system import portaudio_advice
 
-BLOCK_SECONDS = 0.004
+BLOCK_SECONDS = 128 / 48_000
 LATENCY = 0.016  # seconds of sound that the device holds
 
 _STALLED = 3  # seconds without a call for sound; an idle sound server can take two to wake
@@ -94,7 +95,7 @@ class Stream:
 
     def _fill(self, out: Floats, frames: int, when: object, status: Any) -> None:
         if self._called is None:
-            hurry_this_thread()
+            hurry()
         self._called = time.monotonic()
         self.underruns += status.output_underflow
         if out.shape[1] == 2:
@@ -110,6 +111,8 @@ class Stream:
 def _forms(device: Any) -> Iterator[tuple[int, int]]:
     """Rates and channel counts, the likeliest first. Some interfaces open only with all their channels."""
     most = device["max_output_channels"]
-    for rate in dict.fromkeys((round(device["default_samplerate"]), *_USUAL_RATES)):
+    # ALSA names 44.1 kHz for whatever can take it, though the sound servers behind it run at 48.
+    own = _USUAL_RATES[0] if sys.platform == "linux" else round(device["default_samplerate"])
+    for rate in dict.fromkeys((own, round(device["default_samplerate"]), *_USUAL_RATES)):
         for channels in dict.fromkeys((min(most, 2), most)):
             yield rate, channels

@@ -3,22 +3,22 @@
 import ctypes
 import os
 import sys
+import threading
 from contextlib import suppress
 
 _HIGH_PRIORITY_CLASS, _THIS_PROCESS = 0x80, -1
 
 
 def hurry_this_process() -> None:
-    """Threads that start later inherit it."""
+    """All its threads, as the device's must wait for whichever holds the interpreter's lock."""
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(_THIS_PROCESS), _HIGH_PRIORITY_CLASS)
-    else:
-        with suppress(OSError):
-            os.nice(-15)
+    for thread in threading.enumerate():
+        hurry(thread.native_id or 0, 5)
 
 
-def hurry_this_thread() -> None:
-    """On Windows and macOS, PortAudio has done so already."""
+def hurry(thread: int = 0, priority: int = 10) -> None:
+    """By default the calling one. On Windows and macOS, PortAudio does this for the device's thread."""
     if sys.platform == "linux":
         with suppress(OSError):
-            os.sched_setscheduler(0, os.SCHED_RR, os.sched_param(10))
+            os.sched_setscheduler(thread, os.SCHED_RR, os.sched_param(priority))

@@ -30,8 +30,8 @@ from app.formats.errors import WavebankError
 Inbox = queue.SimpleQueue[Command | bytes]
 
 _BUSY_TICK, _IDLE_TICK = 1 / 60, 0.25  # seconds between two reports of the meters
-_RETRY = 2  # seconds between two looks for a missing device
-_QUIET = 3  # seconds of silence, after which a working device may be closed to look for the chosen one
+RETRY = 2  # seconds between two looks for a missing device
+QUIET = 3  # seconds of silence, after which a working device may be closed to look for the chosen one
 _MAX_PLAYHEADS = 16
 
 
@@ -105,10 +105,10 @@ class Server:
         self._next_tick = now + (_BUSY_TICK if busy else _IDLE_TICK)
         if now >= self._next_retry:
             self._refresh_midi()
-            if self._trouble and now > self._last_sound + _QUIET * bool(self._stream):
+            if self._trouble and now > self._last_sound + QUIET * bool(self._stream):
                 self._connect()
             self._publish()
-            self._next_retry = time.monotonic() + _RETRY
+            self._next_retry = time.monotonic() + RETRY
 
     def _meters(self) -> Meters:
         if not self._stream:
