@@ -61,18 +61,13 @@ class Dump(Layer):
         self.form = form.key
         self.description = form.label.lower()
         self._form, self._wiring, self._ranges = form, wiring, ranges
-        # Reads alternate between the tables, some deltas and their exponents; these spare most the search.
-        self._recent: list[tuple[int, bytes]] = []
         self._plain = lru_cache(_KEPT_SPANS)(self._decode)
 
     def read(self, offset: int, length: int) -> bytes:
-        for start, plain in self._recent:
-            if 0 <= offset - start <= len(plain) - length:
-                return plain[offset - start : offset - start + length]
         return b"".join(
             self.inner.read(start, stop - start)
             if span is None
-            else self._recall(span)[start - span.start : stop - span.start]
+            else self._plain(span)[start - span.start : stop - span.start]
             for span, start, stop in self._pieces(offset, offset + length)
         )
 
@@ -92,11 +87,6 @@ class Dump(Layer):
             old = self.inner.read(span.start, len(span))
             stored += _differences(span.start, old, self._form.encode(bytes(plain), self._wiring))
         return sorted(stored)
-
-    def _recall(self, span: range) -> bytes:
-        plain = self._plain(span)
-        self._recent = [(span.start, plain), *self._recent[:2]]
-        return plain
 
     def _decode(self, span: range) -> bytes:
         return self._form.decode(self.inner.read(span.start, len(span)), self._wiring)

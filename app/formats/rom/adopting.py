@@ -25,6 +25,7 @@ from app.formats.rom.records import (
     JV_MULTISAMPLE,
     JV_RATE,
     NAME_LENGTH,
+    ONE_SHOT,
     srx_multisample,
     srx_multisample_size,
 )
@@ -151,7 +152,9 @@ class _Adoption:
         loop, end = old.number("loop_start"), len(points.played) - 1
         if points.loop or 0 <= loop <= end + 1:
             return record.updated({"loop_end": end})
-        return record.updated({"loop_end": end, "loop_start": end, "loop_mode": old.number("loop_mode") | 2})
+        return record.updated(
+            {"loop_end": end, "loop_start": end, "loop_mode": old.number("loop_mode") | ONE_SHOT}
+        )
 
     def _moved(self, source: WaveRom, kind: str, slot: int) -> int:
         place = self.places.get(source.at(kind, slot))
@@ -175,8 +178,8 @@ class _Adoption:
 
     def _include_patch(self, item: Patch) -> None:
         kind, record = item.kind.key, item.record
-        source = item.medium.locate(kind, item.slot)[0] if isinstance(item.medium, type(self.rom)) else None
-        assert source
+        assert isinstance(item.medium, type(self.rom))  # no other holds patches of these forms
+        source, _ = item.medium.locate(kind, item.slot)
         listing = self.draft.listing(kind, source.entry.version)
         if isinstance(item, SrxKit):
             first = item.medium.first_slot("tone", source)

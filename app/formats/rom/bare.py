@@ -13,7 +13,7 @@ from app.formats.hints import WantedFile
 from app.formats.image import Extent, Image
 from app.formats.item import Item
 from app.formats.medium import Room
-from app.formats.record import Layout, Record
+from app.formats.record import Layout
 from app.formats.rom.dpcm import BLOCK, GUARD, Waves
 from app.formats.rom.header import JV_HEADER, SRX_HEADER, Header
 from app.formats.rom.jv_models import JV880_PATCH
@@ -26,6 +26,7 @@ from app.formats.rom.records import (
     JV_RATE,
     JV_SAMPLE,
     ONE_SHOT,
+    Numbers,
     SampleForm,
     srx_multisample,
     srx_sample,
@@ -121,7 +122,7 @@ class BareRom(WaveRom):
 
 
 class GuessedSample(RomSample):
-    def _title(self, record: Record) -> str:
+    def _title(self, numbers: Numbers) -> str:
         return f"Guessed wave {self.slot}"
 
     def marks(self) -> list[Finding]:

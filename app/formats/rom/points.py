@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.formats.record import Record
 from app.formats.rom.dpcm import Values, Waves
-from app.formats.rom.records import PING_PONG, PLAYS_ONCE
+from app.formats.rom.records import PING_PONG, Numbers
 
 
 @dataclass(frozen=True)
@@ -16,13 +15,12 @@ class Points:
     ping_pong: bool
 
     @staticmethod
-    def of(record: Record, waves: Waves) -> "Points":
-        start, mode = record.number("address"), record.number("loop_mode")
-        area = waves.area(start)
-        stop = min(start + record.number("loop_end") + 1, area.stop) if start in area else start
-        loop = start + record.number("loop_start")
-        repeats = not mode & PLAYS_ONCE and loop in area and stop > start
-        return Points(range(start, stop), range(loop, stop) if repeats else range(0), bool(mode & PING_PONG))
+    def of(numbers: Numbers, waves: Waves) -> "Points":
+        start, area = numbers.start, waves.area(numbers.start)
+        stop = min(numbers.end + 1, area.stop) if start in area else start
+        repeats = numbers.is_looped and numbers.loop in area and stop > start
+        loop = range(numbers.loop, stop) if repeats else range(0)
+        return Points(range(start, stop), loop, bool(numbers.mode & PING_PONG))
 
     @property
     def lead(self) -> range:
@@ -51,7 +49,3 @@ class Points:
             way_back = [loop[::-1]] if self.ping_pong else []
             deltas = np.concatenate([loop[len(self.lead) :], *way_back, loop[: len(self.lead)]])[:stop]
         return deltas.cumsum(out=deltas)
-
-
-def is_looped(record: Record) -> bool:
-    return not record.number("loop_mode") & PLAYS_ONCE

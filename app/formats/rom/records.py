@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 from app.formats.encodings import Chars, Int, Value
 from app.formats.fields import ADVANCED, Field, Note, Number, Rate, Text, choice, link, unknown
@@ -13,13 +14,15 @@ from app.formats.rom.dpcm import BLOCK
 PING_PONG, ONE_SHOT, REVERSE = 1, 2, 4  # the bits of a loop mode; with none it is a forward loop
 PLAYS_ONCE = ONE_SHOT | REVERSE  # no source says where reverse play would loop
 RATES = (8000, 12000, 15000, 16000, 24000, 30000, 32000, 44100, 48000)
-LOWEST_RATE, HIGHEST_RATE, JV_RATE = 1000, 96000, 32000
+JV_RATE = 32000
+TUNE_REACH = 1024
 NAME_LENGTH = 12
 SRX_SAMPLE_SIZE = 24
 SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE = 16, 4
 NO_SAMPLE = 0xFFFF
 KEY_RANGES = "Key ranges"
 
+_LOWEST_RATE, _HIGHEST_RATE = 1000, 96000
 _MODES = {0: "Forward", 1: "Ping-pong", 2: "One-shot", 4: "Reverse, loop bit set", 6: "Reverse"}
 
 
@@ -68,66 +71,81 @@ class _AnyRate(Rate):
         return f"{self.low} to {self.high} Hz in steps of 100"
 
 
-def rate_field(offset: int) -> Rate:
-    names = {hertz: f"{hertz / 1000:g} kHz" for hertz in RATES}
-    return _AnyRate(
-        "rate",
-        "Rate",
-        _Hundreds(big(offset, 2)),
-        LOWEST_RATE,
-        HIGHEST_RATE,
-        unit="Hz",
-        names=names,
-        default=44100,
-    )
+class Numbers(NamedTuple):
+    """What a sample's sound depends on, as stored. All of a ROM's are read at once, which is far quicker."""
+
+    start: int
+    loop: int
+    end: int
+    mode: int
+    level: int
+    root: int
+    fine_tune: int
+    loop_tune: int
+    hundreds: int = 0  # of hertz; a JV's records have no rate
+
+    @property
+    def is_looped(self) -> bool:
+        return not self.mode & PLAYS_ONCE
+
+    @property
+    def rate(self) -> int:
+        return min(max(100 * self.hundreds or JV_RATE, _LOWEST_RATE), _HIGHEST_RATE)
 
 
 @dataclass(frozen=True)
 class SampleForm:
-    """Where one kind of sample record keeps its addresses, for reading a whole table at once."""
-
     layout: Layout
-    start: Int
-    loop: Int
-    end: Int
-    mode: Int
+    columns: tuple[Int, ...]  # where its `Numbers` lie
 
 
 def _sample_form(
-    size: int, addresses: list[Int], mode: int, pitch: list[Entry], rest: list[Entry]
+    size: int, addresses: list[Int], mode: int, root: int, tunes: int, rate: int | None, rest: list[Entry]
 ) -> SampleForm:
     start, loop, end = addresses
-    flags = Int(mode, width=3)
-    points = group(
-        "Points",
-        Number(
-            "address", "Start address", start, 0, (1 << 8 * start.size - (start.size > 3)) - 1,
-            help="Frame 0. The loop and the end stay on their audio when it moves.",
+    flags, level, key = Int(mode, width=3), Int(0, width=7), Int(root)
+    fine_tune, loop_tune = (big(at, 2, -TUNE_REACH) for at in (tunes, tunes + 2))
+    hundreds = [big(rate, 2)] if rate else []
+    moves = "Frame 0. The loop and the end stay on their audio when it moves."
+    layout = Layout(
+        size,
+        group(
+            "Points",
+            Number("address", "Start address", start, 0, min(256**start.size, 1 << 31) - 1, help=moves),
+            Number("loop_start", "Loop start", _FromStart(loop, start), -BLOCK, BLOCK),
+            Number(
+                "loop_end", "End", _FromStart(end, start), 0, BLOCK, help="The last frame that is played."
+            ),
+            choice("loop_mode", "Loop mode", flags, _MODES),
         ),
-        Number("loop_start", "Loop start", _FromStart(loop, start), -BLOCK, BLOCK),
-        Number("loop_end", "End", _FromStart(end, start), 0, BLOCK, help="The last frame that is played."),
-        choice("loop_mode", "Loop mode", flags, _MODES),
-    )  # fmt: skip
-    level = group("Level", Number("level", "Level", Int(0, width=7), meaning=laws.show_level, default=127))
-    spare = group(
-        ADVANCED,
-        Number("level_spare", "Unknown (bit 7 of the level)", Int(0, shift=7, width=1), 0, 1),
-        Number("loop_mode_spare", "Unknown (bits 3 to 7 of the mode)", Int(mode, shift=3, width=5), 0, 31),
+        group(
+            "Pitch",
+            Note("root_key", "Root key", key, default=60),
+            _tune("fine_tune", "Fine tune", fine_tune),
+            _tune("loop_tune", "Loop tune", loop_tune),
+            *map(_rate, hundreds),
+        ),
+        group("Level", Number("level", "Level", level, meaning=laws.show_level, default=127)),
+        group(
+            ADVANCED,
+            Number("level_spare", "Unknown (bit 7 of the level)", Int(0, shift=7, width=1), 0, 1),
+            Number(
+                "loop_mode_spare", "Unknown (bits 3 to 7 of the mode)", Int(mode, shift=3, width=5), 0, 31
+            ),
+            *rest,
+        ),
     )
-    return SampleForm(
-        Layout(size, points, group("Pitch", *pitch), level, spare, rest), start, loop, end, flags
-    )
+    return SampleForm(layout, (start, loop, end, flags, level, key, fine_tune, loop_tune, *hundreds))
 
 
-def _pitch(root: int, fine: int) -> list[Entry]:
-    def tune(key: str, label: str, offset: int) -> Number:
-        return Number(key, label, big(offset, 2, -1024), -1024, 1024, meaning=laws.show_tune, default=0)
+def _tune(key: str, label: str, stored: Int) -> Number:
+    return Number(key, label, stored, -TUNE_REACH, TUNE_REACH, meaning=laws.show_tune, default=0)
 
-    return [
-        Note("root_key", "Root key", Int(root), default=60),
-        tune("fine_tune", "Fine tune", fine),
-        tune("loop_tune", "Loop tune", fine + 2),
-    ]
+
+def _rate(stored: Int) -> Rate:
+    names = {hertz: f"{hertz / 1000:g} kHz" for hertz in RATES}
+    hertz = _Hundreds(stored)
+    return _AnyRate("rate", "Rate", hertz, _LOWEST_RATE, _HIGHEST_RATE, unit="Hz", names=names, default=44100)
 
 
 @lru_cache(maxsize=8)
@@ -135,14 +153,18 @@ def srx_sample(size: int = SRX_SAMPLE_SIZE) -> SampleForm:
     rest: list[Entry] = [unknown(3), replace(unknown(4, 2), default="02 00")]
     if size > SRX_SAMPLE_SIZE:
         rest.append(unknown(SRX_SAMPLE_SIZE, size - SRX_SAMPLE_SIZE))
-    return _sample_form(size, [big(at, 4) for at in (12, 16, 20)], 1, [*_pitch(2, 6), rate_field(10)], rest)
+    return _sample_form(
+        size, [big(at, 4) for at in (12, 16, 20)], mode=1, root=2, tunes=6, rate=10, rest=rest
+    )
 
 
-JV_SAMPLE = _sample_form(18, [big(at, 3) for at in (1, 4, 7)], 12, _pitch(13, 14), [unknown(10, 2)])
+JV_SAMPLE = _sample_form(
+    18, [big(at, 3) for at in (1, 4, 7)], mode=12, root=13, tunes=14, rate=None, rest=[unknown(10, 2)]
+)
 
 
-def name_field(offset: int = 0) -> list[Entry]:
-    return group("Name", Text("name", "Name", Chars(offset, NAME_LENGTH), NAME_LENGTH))
+def _name() -> list[Entry]:
+    return group("Name", Text("name", "Name", Chars(0, NAME_LENGTH), NAME_LENGTH))
 
 
 def top_key(number: int) -> str:
@@ -178,10 +200,10 @@ def srx_multisample(size: int) -> Layout:
     """The number of its ranges follows from its size."""
     count, odd = divmod(size - SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE)
     ranges = (_srx_range(number) for number in range(1, count + 1))
-    return Layout(size, name_field(), [unknown(12, 4)], *ranges, [unknown(size - odd, odd)] if odd else [])
+    return Layout(size, _name(), [unknown(12, 4)], *ranges, [unknown(size - odd, odd)] if odd else [])
 
 
-JV_MULTISAMPLE = Layout(60, name_field(), *(_range(n + 1, 12 + n, 28 + 2 * n) for n in range(16)))
+JV_MULTISAMPLE = Layout(60, _name(), *(_range(n + 1, 12 + n, 28 + 2 * n) for n in range(16)))
 
 
 @lru_cache(maxsize=256)

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
@@ -120,12 +121,17 @@ class WaveRom(Medium):
 
         return self.cached("owners", self.watched("multisample"), names)
 
+    def sample_numbers(self) -> NDArray[np.int64]:
+        """The `Numbers` of each sample, by slot."""
+        return self.cached(
+            "numbers",
+            self.watched("sample"),
+            lambda: self.sample_rows.columns(self.tables, self.sample_form.columns),
+        )
+
     def audio_spans(self) -> Spans:
         """The addresses that each sample plays, by slot."""
-        form = self.sample_form
-        start, loop, end, mode = self.sample_rows.columns(
-            self.tables, form.start, form.loop, form.end, form.mode
-        )
+        start, loop, end, mode, *_ = self.sample_numbers().T
         block = start - start % BLOCK
         loops_early = (mode & PLAYS_ONCE == 0) & (loop < start) & (loop >= block + AUDIO_START)
         return np.stack([np.where(loops_early, loop, start), np.clip(end + 1, start, block + BLOCK)], axis=1)
@@ -170,8 +176,11 @@ class RomItem(Item):
     def extent(self) -> Extent:
         """Where it lies in the medium's `tables`."""
         if (extent := self.medium.places(self.kind.key).get(self.slot)) is None:
-            raise WavebankError(f"There is no longer a {self.kind.label.lower()} {self.slot}.")
+            raise self._gone()
         return extent
+
+    def _gone(self) -> WavebankError:
+        return WavebankError(f"There is no longer a {self.kind.label.lower()} {self.slot}.")
 
     def extents(self) -> Sequence[Extent]:
         return [self.extent] if self.medium.is_editable else []

@@ -1,6 +1,6 @@
 """A table of records of one size."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -37,11 +37,13 @@ class Rows(Mapping[int, Extent]):
         data = image.read(*self.extent)
         return [data[at : at + self.stride] for at in range(0, len(data), self.stride)]
 
-    def columns(self, image: Image, *numbers: Int) -> list[NDArray[np.int64]]:
-        """Some big-endian numbers of every record."""
+    def columns(self, image: Image, numbers: Sequence[Int]) -> NDArray[np.int64]:
+        """Some unsigned big-endian numbers of every record, as a row for each record."""
         table = np.frombuffer(image.read(*self.extent), np.uint8).reshape(self.count, self.stride)
-        return [
-            table[:, n.offset : n.offset + n.size] @ 256 ** np.arange(n.size, dtype=np.int64)[::-1]
-            & (1 << (n.width or 8 * n.size)) - 1
-            for n in numbers
-        ]
+
+        def column(number: Int) -> NDArray[np.int64]:
+            weights = 256 ** np.arange(number.size, dtype=np.int64)[::-1]
+            word: NDArray[np.int64] = table[:, number.offset : number.offset + number.size] @ weights
+            return (word >> number.shift) % (1 << (number.width or 8 * number.size)) + number.bias
+
+        return np.stack(list(map(column, numbers)), axis=1)

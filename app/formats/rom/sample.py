@@ -12,8 +12,8 @@ from app.formats.pictures import Marker, Picture, WavePicture
 from app.formats.record import Layout, Record
 from app.formats.rom import laws, rewriting
 from app.formats.rom.dpcm import BITS, FULL_SCALE
-from app.formats.rom.points import Points, is_looped
-from app.formats.rom.records import HIGHEST_RATE, JV_RATE, LOWEST_RATE, REVERSE
+from app.formats.rom.points import Points
+from app.formats.rom.records import ONE_SHOT, PLAYS_ONCE, REVERSE, TUNE_REACH, Numbers
 from app.formats.rom.rom import RomItem
 from app.formats.rom.takes import Take
 from app.formats.sample import Loop, Sample
@@ -36,16 +36,23 @@ class RomSample(RomItem):
 
     @property
     def title(self) -> str:
-        return self._title(self.record)
+        return self._title(self.numbers)
 
-    def _title(self, record: Record) -> str:
+    def _title(self, numbers: Numbers) -> str:
         """Samples have no names, so it borrows that of its first multisample."""
         owner = self.medium.owners().get(self.slot)
-        return f"{owner} {note_name(record.number('root_key'))}" if owner else f"Sample {self.slot}"
+        return f"{owner} {note_name(numbers.root)}" if owner else f"Sample {self.slot}"
+
+    @property
+    def numbers(self) -> Numbers:
+        table = self.medium.sample_numbers()
+        if not 0 <= self.slot < len(table):
+            raise self._gone()
+        return Numbers(*table[self.slot].tolist())
 
     @property
     def points(self) -> Points:
-        return Points.of(self.record, self.medium.waves)
+        return Points.of(self.numbers, self.medium.waves)
 
     def limits(self, field: Number, record: Record) -> tuple[int, int]:
         start, end = record.number("address"), record.number("loop_end")
@@ -55,26 +62,27 @@ class RomSample(RomItem):
         if field.key == "loop_start":
             return area.start - start, end
         if field.key == "loop_end":
-            return max(record.number("loop_start"), 0) if is_looped(record) else 0, area.stop - 1 - start
+            loop = 0 if record.number("loop_mode") & PLAYS_ONCE else record.number("loop_start")
+            return max(loop, 0), area.stop - 1 - start
         return super().limits(field, record)
 
     def sample(self) -> Sample:
-        record = self.record
-        points = Points.of(record, self.medium.waves)
+        numbers = self.numbers
+        points = Points.of(numbers, self.medium.waves)
         return Sample(
-            self._title(record),
+            self._title(numbers),
             self._audio(points),
-            _rate(record),
-            record.clamped("root_key"),
+            numbers.rate,
+            min(numbers.root, 127),
             0,
             points.frames,
-            _loop(points, record.clamped("loop_tune") * laws.CENTS_A_STEP),
-            reverse=bool(record.number("loop_mode") & REVERSE),
-            tune=record.clamped("fine_tune") * laws.CENTS_A_STEP,
-            gain=laws.level_gain(record.number("level")),
+            _loop(points, _cents(numbers.loop_tune)),
+            reverse=bool(numbers.mode & REVERSE),
+            tune=_cents(numbers.fine_tune),
+            gain=laws.level_gain(numbers.level),
             from_deltas=True,
             source=self.id,
-            damage=_damage(record, points),
+            damage=_damage(numbers, points),
         )
 
     def _audio(self, points: Points) -> Audio:
@@ -87,10 +95,10 @@ class RomSample(RomItem):
         return Audio(key, points.frames, BITS, True, lambda a, b: points.decode(waves, b)[a:], spare)
 
     def detail(self) -> str:
-        return f"{len(self.points.played) / _rate(self.record):.1f} s"
+        return f"{len(self.points.played) / self.numbers.rate:.1f} s"
 
     def pictures(self) -> Sequence[Picture]:
-        looped = is_looped(self.record)
+        looped = self.numbers.is_looped
         markers = [Marker("loop_start", "loop_start", 0, looped), Marker("loop_end", "loop_end", 1, looped)]
         if not looped:
             markers.append(Marker("end", "loop_end", 1))
@@ -107,17 +115,17 @@ class RomSample(RomItem):
         return take.losses
 
     def marks(self) -> list[Finding]:
-        record = self.record
-        points = Points.of(record, self.medium.waves)
-        return [*self._misplaced(record, points), *self._drifting(record, points), *super().marks()]
+        numbers = self.numbers
+        points = Points.of(numbers, self.medium.waves)
+        return [*self._misplaced(numbers, points), *self._drifting(numbers, points), *super().marks()]
 
-    def _misplaced(self, record: Record, points: Points) -> Iterator[Finding]:
+    def _misplaced(self, numbers: Numbers, points: Points) -> Iterator[Finding]:
         last = len(points.played) - 1
-        if damage := _damage(record, points):
+        if damage := _damage(numbers, points):
             repair = self._setting(f"End it at frame {last:,}.", loop_end=last) if points.played else None
             yield Finding(damage, True, self.id, repair)
-        elif is_looped(record) and not points.loop:
-            repair = self._setting("Turn the loop off.", loop_mode=2, loop_start=last)
+        elif numbers.is_looped and not points.loop:
+            repair = self._setting("Turn the loop off.", loop_mode=ONE_SHOT, loop_start=last)
             yield Finding("Its loop starts outside its audio.", True, self.id, repair)
         elif points.lead:
             yield Finding(f"Its loop begins {len(points.lead):,} frames before its start.", False, self.id)
@@ -126,14 +134,14 @@ class RomSample(RomItem):
         repair = Repair(description, lambda: self.store(self.record.updated(values)))
         return repair if self.medium.is_editable else None
 
-    def _drifting(self, record: Record, points: Points) -> Iterator[Finding]:
+    def _drifting(self, numbers: Numbers, points: Points) -> Iterator[Finding]:
         waves, loop = self.medium.waves, points.loop
         if not loop:
             return
         drift = self.medium.cached(("drift", loop), waves.extents(loop), lambda: waves.drift(loop))
         if not drift:
             return
-        speed = abs(drift) * _rate(record) / len(loop)
+        speed = abs(drift) * numbers.rate / len(loop)
         fault = speed > _HARMLESS_STEPS_A_SECOND
         outcome = (
             f"reaching full scale after {FULL_SCALE / speed:,.1f} s" if fault else "too slowly to be heard"
@@ -143,16 +151,15 @@ class RomSample(RomItem):
         yield Finding(message, fault, self.id, repair if self.medium.is_editable else None)
 
 
-def _damage(record: Record, points: Points) -> str:
+def _damage(numbers: Numbers, points: Points) -> str:
     if not points.played:
         return "Its start and end enclose none of the ROM's audio."
-    is_cut = record.number("loop_end") >= len(points.played)
+    is_cut = numbers.end >= points.played.stop
     return "It runs past the end of its block, where its audio stops." if is_cut else ""
 
 
-def _rate(record: Record) -> int:
-    """A JV's records have none, and a blank one is taken for the same."""
-    return min(max(int(record.get("rate") or JV_RATE), LOWEST_RATE), HIGHEST_RATE)
+def _cents(steps: int) -> float:
+    return min(steps, TUNE_REACH) * laws.CENTS_A_STEP
 
 
 def _loop(points: Points, tune: float) -> Loop | None:
