@@ -1,10 +1,12 @@
 """A full CD to WAV beside samplerdisc, whole process against whole process; and how the time grows."""
 
+import compileall
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import app
 from benchmarks.harness import Row, Run, ms, process, script
 from benchmarks.inputs import cd
 
@@ -12,6 +14,7 @@ _ROUNDS = 5
 
 
 def run(work: Path) -> list[Row]:
+    compileall.compile_dir(Path(app.__file__).parent, quiet=1)  # as pip does, and has done for samplerdisc
     full, tenth = cd(work), cd(work, 260, 55)
     peer, stored, played, small = _in_turns(
         work,

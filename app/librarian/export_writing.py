@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -41,50 +41,59 @@ def write_plan(plan: Plan, folder: Path, force: bool, progress: Progress) -> lis
     """The outputs that were written. Those with a damaged source join the plan's warnings."""
     if not plan.outputs:
         return []
-    targets = [folder.joinpath(*output.place) for output in plan.outputs]
+    folders = {place: folder.joinpath(*place) for place in {output.place[:-1] for output in plan.outputs}}
+    targets = [folders[output.place[:-1]] / output.place[-1] for output in plan.outputs]
     try:
-        if folder.is_dir():
-            _require_free(targets, force)
-        with _staging(folder) as staging:
-            staged = [staging / str(index) for index in range(len(targets))]
-            failures = _write_all(plan.outputs, staged, progress)
+        # A file that is to be overwritten stays until all the new ones are whole.
+        waiting = (
+            {index: _beside(targets[index]) for index in _taken(targets, force)} if folder.is_dir() else {}
+        )
+        paths = [waiting.get(index, target) for index, target in enumerate(targets)]
+        with _undone_on_error(folders.values(), paths):
+            failures = _write_all(plan.outputs, paths, progress)
             if len(failures) == len(targets):
                 raise WavebankError(f"Nothing could be exported. {failures[0]}")
-            done = [index for index in range(len(targets)) if index not in failures]
-            for place in {output.place[:-1] for output in plan.outputs}:
-                folder.joinpath(*place).mkdir(parents=True, exist_ok=True)
-            for index in done:
-                staged[index].replace(targets[index])
+            for index in failures:
+                paths[index].unlink(missing_ok=True)
+            for index in waiting.keys() - failures.keys():
+                paths[index].replace(targets[index])
     except OSError as error:
         raise WavebankError(
             f"{folder} cannot be written: {error.strerror}. Choose another folder."
         ) from error
     plan.warnings += [f"{targets[index].name} was left out. {failures[index]}" for index in sorted(failures)]
-    return [(plan.outputs[index], targets[index]) for index in done]
+    return [(plan.outputs[index], target) for index, target in enumerate(targets) if index not in failures]
 
 
-def _require_free(targets: Sequence[Path], force: bool) -> None:
-    taken = [target for target in targets if os.path.lexists(target)]
-    if folders := [target for target in taken if target.is_dir()]:
+def _taken(targets: Sequence[Path], force: bool) -> list[int]:
+    taken = {index: target for index, target in enumerate(targets) if os.path.lexists(target)}
+    if folders := [target for target in taken.values() if target.is_dir()]:
         raise WavebankError(f"The folder {folders[0]} is in the way of a file. Export to another place.")
     if taken and not force:
-        raise FilesExistError(taken)
+        raise FilesExistError(list(taken.values()))
+    return list(taken)
+
+
+def _beside(target: Path) -> Path:
+    return target.with_name(f".wavebank-{os.urandom(6).hex()}")
 
 
 @contextmanager
-def _staging(folder: Path) -> Iterator[Path]:
-    """A hidden folder where files wait until all are whole. The folders made for it go too, if left empty."""
-    staging = folder / f".wavebank-{os.urandom(6).hex()}"
-    made = [path for path in (staging, *staging.parents) if not path.exists()]
+def _undone_on_error(folders: Collection[Path], paths: Sequence[Path]) -> Iterator[None]:
+    """Make the folders. If the block raises, the new ones go again, and the files at these paths."""
+    made = {path for folder in folders for path in (folder, *folder.parents) if not path.exists()}
     try:
-        staging.mkdir(parents=True)
-        yield staging
-    finally:
-        with suppress(OSError):
-            for path in staging.iterdir():
+        for folder in folders:
+            folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except BaseException:
+        for path in paths:
+            with suppress(OSError):
                 path.unlink()
-            for path in made:
+        for path in sorted(made, reverse=True):
+            with suppress(OSError):
                 path.rmdir()
+        raise
 
 
 def _write_all(

@@ -1,11 +1,12 @@
 """What an audio file holds: a sample or a stereo pair, streamed as interleaved integers."""
 
+import threading
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from app.formats.pcm import CENTRE_TAP, SIDE_TAP, Audio, Pcm, to_floats, to_integers
+from app.formats.pcm import CENTRE_TAP, SIDE_TAP, Audio, Pcm, remove_emphasis, to_floats, to_integers
 from app.formats.sample import Sample
 
 _PIECE = 1 << 17  # frames: small enough for the processor's cache, large enough to hide Python's own time
@@ -36,40 +37,55 @@ class Recording:
         return self.frames * self.width * len(self.halves)
 
     def pieces(self) -> Iterator[Pcm]:
-        """Arrays of frames by channels: int16, or int32 with 24 bits at the top."""
-        frames = self.frames
+        """Arrays of frames by channels: int16, or int32 with 24 bits on top. Each lasts until the next."""
+        frames, channels, word = self.frames, len(self.halves), np.int16 if self.width == 2 else np.int32
         for start in range(0, frames, _PIECE):
-            stop = min(start + _PIECE, frames)
-            channels = [self._values(half.audio, start, stop) for half in self.halves]
-            yield _interleaved(channels, stop - start)
+            count = min(_PIECE, frames - start)
+            piece: Pcm = np.ndarray((count, channels), word, _scratch.piece)
+            for index, half in enumerate(self.halves):
+                values = self._values(half.audio, start, start + count)
+                if channels == 1 and values.dtype == word:
+                    piece = np.ascontiguousarray(values)[:, None]
+                else:
+                    piece[: len(values), index], piece[len(values) :, index] = values, 0
+            yield piece
 
     def _values(self, audio: Audio, start: int, stop: int) -> Pcm:
+        """Whole numbers, though perhaps in floats."""
         stop = min(stop, audio.length)
         if self.as_stored or not audio.emphasised or start >= stop:
             pcm = audio.read(start, stop)
             return to_integers(pcm, 8 * self.width) if pcm.dtype.kind == "f" else pcm
         pcm = audio.read(start - 1, min(stop + 1, audio.length))
-        before, after = pcm[: start == 0], pcm[len(pcm) - (stop == audio.length) :]
-        if pcm.dtype != np.int16:
-            return to_integers(_filtered(to_floats(np.concatenate([before, pcm, after]))), 8 * self.width)
-        # The taps are positive and sum to one, so nothing can clip, and the costly general way is not needed.
-        filtered = _filtered(np.concatenate([before, pcm, after], dtype=np.float32))
-        rounded: Pcm = np.rint(filtered, out=filtered).astype(np.int16)
-        return rounded
+        edges = start == 0, stop == audio.length
+        if pcm.dtype == np.int16:
+            return _sixteen_played(pcm, *edges)
+        played = remove_emphasis(to_floats(pcm))
+        return to_integers(played[1 - edges[0] : len(played) - 1 + edges[1]], 8 * self.width)
 
 
-def _filtered(floats: Pcm) -> Pcm:
-    """The emphasis removed from all but the first and last of these frames."""
-    return np.correlate(floats, _TAPS)
+class _Scratch(threading.local):
+    """Fresh arrays of this size would cost more in page faults than the sums done in them."""
+
+    def __init__(self) -> None:
+        self.stored, self.played = np.empty((2, _PIECE + 2), np.float32)
+        self.piece = np.empty((_PIECE, 2), np.int32)
 
 
-_TAPS = np.array([SIDE_TAP, CENTRE_TAP, SIDE_TAP], np.float32)
+_scratch = _Scratch()
 
 
-def _interleaved(channels: list[Pcm], frames: int) -> Pcm:
-    if len(channels) == 1 and len(channels[0]) == frames:
-        return np.ascontiguousarray(channels[0])[:, None]
-    block = np.zeros((frames, len(channels)), channels[0].dtype)
-    for index, channel in enumerate(channels):
-        block[: len(channel), index] = channel
-    return block
+def _sixteen_played(pcm: Pcm, at_start: bool, at_end: bool) -> Pcm:
+    """`remove_emphasis`, several times as fast. Its outer frames are mere neighbours, except at an edge.
+
+    The taps are positive and sum to one, so nothing can clip.
+    """
+    stored = _scratch.stored[: len(pcm) + at_start + at_end]
+    stored[at_start : at_start + len(pcm)] = pcm
+    stored[0], stored[-1] = pcm[0], pcm[-1]
+    played = np.add(stored[:-2], stored[2:], out=_scratch.played[: len(stored) - 2])
+    played *= SIDE_TAP / CENTRE_TAP
+    played += stored[1:-1]
+    played *= CENTRE_TAP
+    rounded: Pcm = np.rint(played, out=played)
+    return rounded

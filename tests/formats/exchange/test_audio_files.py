@@ -197,6 +197,6 @@ def test_eighteen_bits_stand_at_the_top_of_twenty_four(tmp_path):
 def test_the_emphasis_is_removed_alike_in_pieces_and_whole(frames):
     noise = np.random.default_rng(2).integers(-32768, 32768, frames).astype(np.int16)
     halves = (sample_of(noise, bits=16, emphasised=True), sample_of(noise[:1], bits=16, emphasised=True))
-    both = np.concatenate(list(Recording(halves).pieces()))
+    both = np.concatenate([piece.copy() for piece in Recording(halves).pieces()])
     assert np.abs(both[:, 0] - remove_emphasis(noise.astype(np.float32))).max() <= 0.51
     assert both[:, 1].tolist() == [noise[0]] + [0] * (frames - 1)
