@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from app.audio.player import Event, Player
+from app.audio.player import STARTING, Event, Player
 from app.formats.errors import WavebankError
 from app.formats.instrument import Instrument
 from app.formats.item import Item
@@ -99,7 +99,7 @@ class Audition(QObject):
     def hold(self, key: int | None = None, velocity: int | None = None) -> None:
         """One note, until `let_go` or the next."""
         self.let_go()
-        self._catch_up()
+        self.catch_up()
         if self.instrument and self.instrument.zones:
             usual_key, usual_velocity = typical_note(self.instrument, self._preferred if key is None else key)
             self._held, self._has_sounded = usual_key if key is None else key, False
@@ -112,7 +112,7 @@ class Audition(QObject):
 
     def note_on(self, key: int, velocity: int) -> None:
         self.player.start()
-        self._catch_up()
+        self.catch_up()
         self.player.note_on(key, velocity)
         self._show_key(key, True)
 
@@ -135,7 +135,8 @@ class Audition(QObject):
         if not self._loading.isActive():
             self._loading.start()
 
-    def _catch_up(self) -> None:
+    def catch_up(self) -> None:
+        """Load now what was about to be loaded."""
         if self._loading.isActive():
             self._load()
 
@@ -172,6 +173,8 @@ class Audition(QObject):
         quiet = time.monotonic() - self._last_sound
         if self.player.voices():
             self._last_sound, self._has_sounded = time.monotonic(), True
+        elif self.player.state.problem == STARTING:
+            self._last_sound = time.monotonic()  # a first start takes a while, and the note waits for it
         elif self.is_playing and quiet > (_GAP if self._has_sounded else _ONSET):
             self.let_go()  # it has played to its end, so the next Space plays it again
         elif quiet > _LINGER and not self.keys_down:

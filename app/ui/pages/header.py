@@ -202,7 +202,7 @@ def _path(session: Session, item: Item) -> list[Item]:
 
 
 def _can_be_used(item: Item) -> bool:
-    return not item.kind.is_settings and item.kind != item.medium.kinds[0]
+    return not (item.kind.is_settings or item.kind.is_top)
 
 
 def _facts(item: Item) -> str:

@@ -63,17 +63,25 @@ class PageHost(QWidget):
 
     def clear(self) -> None:
         self._select(None, [])
+        self._settling.stop()
         self._bind([])
         self.overview.show_medium(None)
         self.assortment.show_items([])
 
     def commit(self) -> None:
-        """Store a value that was typed but not confirmed, and let the reading of audio end."""
+        """Store a value that was typed but not confirmed."""
         page = self.stack.currentWidget()
         for widget in [self.header.name, *(page.findChildren(QWidget) if page else ())]:
             if isinstance(widget, Editor):
                 widget.commit()
+
+    def release(self) -> None:
+        """Finish all reading that is under way or due, since an image's files are about to be replaced."""
         self.tools.waves.finish()
+        self._audition.catch_up()
+        if self._settling.isActive():
+            self._settling.stop()
+            self._follow_edit()
 
     def sample_actions(self) -> list[QAction]:
         return self.tools.actions
