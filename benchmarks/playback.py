@@ -146,7 +146,8 @@ def _under_load(stage: _Stage, device: Loopback, folder: Path) -> list[Row]:
         ),
         Row(
             "From note to recorded sound, meanwhile",
-            f"median {ms(float(np.median(delays)))}, worst {ms(delays.max())}; {len(delays)} of {len(struck) - 1} notes",
+            f"median {ms(float(np.median(delays)))}, worst {ms(delays.max())}; "
+            f"{len(delays)} of {len(struck) - 1} notes heard",
             ms(LATENCY),
             bool(delays.max() <= LATENCY) and len(delays) == len(struck) - 1,
         ),

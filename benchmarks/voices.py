@@ -55,9 +55,9 @@ def _compare(label: str, zone: Zone, work: Path) -> Row:
     ours, theirs = np.min([(_second(engine.render), _second(peer.render)) for _ in range(ROUNDS)], axis=0)
     assert len(engine.voices.sounding()) == peer.voices() == len(KEYS)
     peer.close()
-    each = 1e9 / RATE / len(KEYS)
-    measured = f"{ours * each:.2f} ns a voice and frame; FluidSynth {theirs * each:.2f} ns; {theirs / ours:.1f} times"
-    return Row(label, measured, f"{TARGET} times FluidSynth's speed", bool(theirs / ours >= TARGET))
+    ours, theirs = (1e9 * float(seconds) / RATE / len(KEYS) for seconds in (ours, theirs))
+    measured = f"{ours:.2f} ns a voice and frame; FluidSynth {theirs:.2f} ns; {theirs / ours:.1f} times"
+    return Row(label, measured, f"{TARGET} times FluidSynth's speed", theirs / ours >= TARGET)
 
 
 def _second(render: Render) -> float:

@@ -202,7 +202,8 @@ def _worth_keeping(item: Item) -> slice:
     levels = np.abs(_floats(item)[span])
     if not len(levels):
         raise WavebankError(f"{item.title} has no audio between its points.")
-    audible = levels >= levels.max() * _SILENCE
+    dither = 2.0 ** (1 - _sample(item).audio.bits)
+    audible = levels > max(levels.max() * _SILENCE, dither)
     first = span.start + max(int(audible.argmax()) - _MARGIN, 0)
     last = span.stop - max(int(audible[::-1].argmax()) - _MARGIN, 0)
     loops = [point for sample in _sharers(item) for point in _loop_points(sample)]
@@ -218,8 +219,7 @@ def _blended(leaving: Floats, arriving: Floats) -> Floats:
     rise = _rise(len(leaving))
     likeness = max(leaving @ arriving / (np.linalg.norm(leaving) * np.linalg.norm(arriving) + 1e-20), 0)
     power = 1 - 2 * (1 - likeness) * rise * (1 - rise)
-    blended: Floats = (leaving * (1 - rise) + arriving * rise) / np.sqrt(power)
-    return blended
+    return np.asarray((leaving * (1 - rise) + arriving * rise) / np.sqrt(power), np.float32)
 
 
 def _nearest(item: Item, key: str, value: int) -> int:

@@ -133,7 +133,7 @@ def _read_midi(path: Path) -> tuple[list[tuple[float, Sequence[int]]], float]:
                 events.append((seconds, message.bytes()))
     except Exception as error:  # mido raises many kinds, and documents none
         raise WavebankError(
-            f"{path} is not a MIDI file that can be played: {error or 'cut short'}."
+            f"{path} is not a MIDI file that can be played: {str(error) or 'it is cut short'}."
         ) from error
     if seconds > MAX_SECONDS:
         raise WavebankError(f"{path} lasts {seconds / 60:,.0f} minutes: the limit is {MAX_SECONDS // 60}.")

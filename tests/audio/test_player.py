@@ -233,7 +233,8 @@ def test_the_process_ends_with_a_window_that_is_killed(rig):
 
 def test_the_windows_side_imports_nothing_heavy():
     heavy = "{'numba', 'sounddevice', 'mido'}"
-    script = f"import sys, app.audio.player, app.librarian.audio_tools, app.librarian.rendering; print({heavy} & set(sys.modules))"
+    modules = "app.audio.player, app.librarian.audio_tools, app.librarian.rendering"
+    script = f"import sys, {modules}; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 

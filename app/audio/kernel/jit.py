@@ -6,13 +6,18 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
+import numpy as np
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # The kernel allocates nothing, so it needs no reference counts (`_nrt`), whose atomic updates are slow.
 _OPTIONS = {"fastmath": True, "error_model": "numpy", "_nrt": False}
+
+# A counter that starts as a bare 0 has a type of its own, and what it is passed to would be compiled twice.
+signed = cast(Callable[[int], int], np.int64)
+unsigned = cast(Callable[[int], int], np.uint64)  # an index that need not be checked for wrapping round
 
 
 def compiled(function: F) -> F:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from app.audio.kernel import control, limiter, tape
-from app.audio.kernel.jit import compiled, entry, source_stamp
+from app.audio.kernel.jit import compiled, entry, signed, source_stamp
 from app.audio.kernel.records import BLOCK, FADING, FREE, WIDTH, Record, Table
 from app.formats.pcm import Floats
 
@@ -44,7 +44,7 @@ def _has_onset(voices: Table) -> bool:
 def _mix_block(voices: Table, lanes: Record, out: Floats, rate: float) -> None:
     for frame in range(len(out)):
         out[frame, 0] = out[frame, 1] = 0
-    used, seconds = np.int64(0), len(out) / rate
+    used, seconds = signed(0), len(out) / rate
     for slot in range(len(voices)):
         voice = voices[slot]
         if voice.state == FREE:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from app.audio.kernel.jit import compiled, dot_four, floats_at
+from app.audio.kernel.jit import compiled, dot_four, floats_at, signed, unsigned
 from app.audio.kernel.records import Record
 from app.formats.pcm import SIDE_TAP, Floats
 
@@ -51,7 +51,7 @@ def read(voice: Record, out: Floats, lane: int, count: int) -> bool:
     """Fill `count` frames of a column of `out`. False once the sample has ended."""
     tape, loop = voice.setup.tape, active_loop(voice)
     place, step = voice.place, voice.step
-    done = np.int64(0)
+    done = signed(0)
     while done < count:
         if loop.period:
             voice.repeating |= place >= loop.turn
@@ -102,13 +102,13 @@ def _read_run(
         place, step = _mirrored(tape, loop, place), -step
         if tape.from_deltas:
             sign, bias = -sign, 2 * _stored(tape, loop.turn - 1) - bias
-    audio, weights = np.int64(tape.address), np.int64(_WEIGHTS[int(tape.emphasised)].ctypes.data)
+    audio, weights = signed(tape.address), signed(_WEIGHTS[int(tape.emphasised)].ctypes.data)
     at = int((tape.direction * place + tape.shift) * _ONE) + _HALF_PHASE
     stride = int(tape.direction * step * _ONE)
     scale, offset = np.float32(sign), np.float32(bias)
-    for row in range(np.uint64(first), np.uint64(first + run)):  # unsigned indices need no wrapping
+    for row in range(unsigned(first), unsigned(first + run)):
         frame, phase = at >> 32, (at & _ONE - 1) >> 32 - _PHASE_BITS
-        out[row, np.uint64(lane)] = dot_four(audio + 4 * (frame - 1), weights + 16 * phase) * scale + offset
+        out[row, unsigned(lane)] = dot_four(audio + 4 * (frame - 1), weights + 16 * phase) * scale + offset
         at += stride
 
 
