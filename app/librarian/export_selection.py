@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from pathlib import Path
 
 from app.formats.item import Item
 from app.formats.medium import Medium
@@ -30,11 +29,10 @@ def selections(items: Iterable[Item], namer: Namer) -> list[Selection]:
         if key not in found:
             found[key] = Selection(item.medium, {}, holder.title if holder else _title(item.medium))
         found[key].items[item] = None
-    sounding = [each for each in found.values() if any(kind.has_audio for kind in each.medium.kinds)]
-    if len(sounding) > 1:
-        for selection in sounding:
+    if len(found) > 1:
+        for selection in found.values():
             selection.folder = namer.claim((), selection.title)
-    return sounding
+    return list(found.values())
 
 
 def _opened(items: Iterable[Item], holder: Item | None) -> Iterator[tuple[Item, Item | None]]:
@@ -51,8 +49,5 @@ def _opened(items: Iterable[Item], holder: Item | None) -> Iterator[tuple[Item, 
 
 def _title(medium: Medium) -> str:
     """An image is known by its file, and a medium inside one by its label."""
-    container = medium.image.container
-    while inner := getattr(container, "inner", None):
-        container = inner
-    path: Path | None = None if medium.prefix else getattr(container, "path", None)
-    return path.stem if path else medium.label or medium.description
+    files = () if medium.prefix else medium.image.container.files
+    return files[0].path.stem if files else medium.label or medium.description

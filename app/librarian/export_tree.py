@@ -25,11 +25,12 @@ def leaves(selection: Selection, warnings: list[str], progress: Progress) -> lis
     """
     found: list[Leaf] = []
     sounding: set[str] = set()
+    partners: set[Item] = set()
     silent: list[str] = []
     is_whole = selection.is_whole
     for item, ancestors in _placed(selection):
         progress(0, 1)
-        if not item.kind.is_instrument and item.id in sounding and (is_whole or _is_taken(item, found)):
+        if item in partners or (is_whole and not item.kind.is_instrument and item.id in sounding):
             continue
         try:
             instrument = item.instrument()
@@ -43,13 +44,10 @@ def leaves(selection: Selection, warnings: list[str], progress: Progress) -> lis
         partner = item.partner() if item.kind.has_audio and not item.kind.is_instrument else None
         name = instrument.name.strip() if partner else ""
         items = (item, partner) if partner else (item,)
+        partners.update(items[1:])
         found.append(Leaf(items, replace(instrument, name=name or item.title, source=item.id), ancestors))
     warnings += without_sound(silent)
     return found
-
-
-def _is_taken(item: Item, found: list[Leaf]) -> bool:
-    return (partner := item.partner()) is not None and any(leaf.items[0] == partner for leaf in found)
 
 
 def _placed(selection: Selection) -> Iterator[tuple[Item, tuple[Item, ...]]]:

@@ -20,7 +20,7 @@ from app.librarian.stages import stage
 
 MOST_FRAMES = 1 << 29  # of one import: more than the largest disk holds
 
-_AUDIO_SUFFIXES = (".wav", ".aif", ".aiff", ".flac", ".mp3", ".m4a")
+_SUFFIXES = (".wav", ".aif", ".aiff", ".flac", ".mp3", ".m4a", ".sfz")
 
 
 def import_files(
@@ -84,18 +84,21 @@ class _Haul:
 
     def gather(self, given: Sequence[Path], progress: Progress) -> None:
         """A bad file that was named refuses the import. One that lies in a folder is only left out."""
-        named = [path for path in given if not path.is_dir()]
-        found = [path for folder in given if folder.is_dir() for path in files_under(folder)]
-        scores = dict.fromkeys(path for path in (*named, *found) if path.is_file() and is_sfz(path))
-        paths = [*scores, *dict.fromkeys(path for path in (*named, *found) if path not in scores)]
+        named = dict.fromkeys(path for path in given if not path.is_dir())
+        found = (path for folder in given if folder.is_dir() for path in files_under(folder))
+        files = [*named, *(path for path in dict.fromkeys(found) if path not in named and _is_sound(path))]
+        scores = dict.fromkeys(path for path in files if path.is_file() and is_sfz(path))
+        paths = [*scores, *(path for path in files if path not in scores)]
         groups: dict[Path | None, dict[Path, AudioFile]] = {}
         in_scores: set[Path] = set()
         for index, path in enumerate(paths):
             progress(index, len(paths))
+            if path.resolve() in in_scores:
+                continue
             try:
                 if path in scores:
                     in_scores |= self._add_sfz(path, stage(progress, index, len(paths)))
-                elif path.resolve() not in in_scores and (path in named or _seems_audio(path)):
+                else:
                     file = self._read(path)
                     groups.setdefault(None if path in named else path.parent, {})[path] = file
             except WavebankError as error:
@@ -106,11 +109,13 @@ class _Haul:
                 raise WavebankError(
                     "That is more audio than any of the machines' disks holds. Import less of it."
                 )
-        for folder, files in groups.items():
-            name = _common_name([folder] if folder else list(files))
-            mapped = map_files(list(files.values()), name, self.mapping)
-            self.instruments += mapped.instruments
-            self.notes += mapped.notes
+        for folder, group in groups.items():
+            self._add_mapped(list(group.values()), _common_name([folder] if folder else list(group)))
+
+    def _add_mapped(self, files: Sequence[AudioFile], name: str) -> None:
+        mapped = map_files(files, name, self.mapping)
+        self.instruments += mapped.instruments
+        self.notes += mapped.notes
 
     def _add_sfz(self, path: Path, progress: Progress) -> frozenset[Path]:
         sfz = read_sfz(path, progress)
@@ -126,8 +131,9 @@ class _Haul:
         return file
 
 
-def _seems_audio(path: Path) -> bool:
-    return path.suffix.lower() in _AUDIO_SUFFIXES or is_audio(path)
+def _is_sound(path: Path) -> bool:
+    """Whether a file that merely lies in a folder is worth a try, and a warning if that fails."""
+    return path.suffix.lower() in _SUFFIXES or is_audio(path)
 
 
 def _common_name(paths: Sequence[Path]) -> str:

@@ -217,3 +217,13 @@ def test_samplerdisc_extracts_what_we_put_on_a_disk(tmp_path, kind):
     for source, theirs in zip(sources, extracted(tmp_path / "built.img", tmp_path / "theirs"), strict=True):
         assert np.array_equal(theirs[: len(source)], source)
         assert len(theirs) - len(source) < 32
+
+
+def test_each_area_of_a_hard_disk_gets_a_folder(tmp_path, out):
+    document = imported("s550-disk", tone(tmp_path / "Harp.wav"))
+    import_files(document.medium, [tone(tmp_path / "Lute.wav")])
+    for form in ("wav", "sf2"):
+        export(document.medium.items(), out / form, format=form)
+        assert set(contents(out / form)) == {Path(name, f"{name}.{form}") for name in ("Harp", "Lute")}
+    [alone] = export(document.medium.items("area")[1:], out / "one").files
+    assert (alone.items, alone.path) == (("area:1/tone:0",), out / "one" / "Lute.wav")

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from app.formats.document import Document
+from app.formats.exchange import sf2
 from app.librarian.export import export
 from app.librarian.rendering import RATE
 from tests.imported import FAMILIES, imported, sampled, tone, top_instrument
@@ -99,6 +100,28 @@ def test_shared_samples_are_written_once(piano, tmp_path):
     [bank] = export(document.medium.items("volume"), tmp_path / "sf2", format="sf2").files
     assert bank.items == ("performance:0", "patch:0")
     assert bank.path.stat().st_size < 6 * 8100 * 2 * 1.1
+
+
+def test_a_bank_that_would_pass_the_formats_limits_goes_on_in_another(piano, tmp_path, monkeypatch):
+    document = imported("s760-disk", piano)
+    monkeypatch.setattr(sf2, "_MOST_ENTRIES", 120)
+    files = export(document.medium.items(), tmp_path / "out", format="sf2").files
+    assert [(file.path.name, file.items) for file in files] == [
+        ("Piano.sf2", ("performance:0",)),
+        ("Piano (2).sf2", ("patch:0",)),
+    ]
+
+
+def test_each_preset_of_a_bank_is_its_own_instrument(tmp_path):
+    folders = [
+        tone(tmp_path / name / "a.wav", period, loop=(0, 999)).parent
+        for name, period in (("A", 100), ("B", 50))
+    ]
+    document = imported("s550-floppy", *folders)
+    [bank] = export(document.medium.items(), tmp_path / "out", format="sf2").files
+    for item_id, expected in (("patch:0", 441), ("patch:1", 882), ("tone:1", 882)):
+        [take] = PLAYERS["sf2"](bank.path, [(60, 100)], 0.3, 0.3, preset=bank.items.index(item_id))
+        assert hertz(take[:, 0], RATE) == pytest.approx(expected, abs=0.5)
 
 
 def test_a_sample_that_no_instrument_plays_becomes_one(piano, tmp_path):

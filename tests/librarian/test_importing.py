@@ -56,6 +56,14 @@ def test_a_kit_plays_each_file_at_its_own_pitch(kind, marks, tmp_path):
     assert found == pytest.approx([44100 / period for period in periods.values()], rel=1e-3)
 
 
+@pytest.mark.parametrize("kind", ["s760-disk", "srx"])
+def test_headroom_for_one_sample_leaves_the_zones_even(kind, tmp_path):
+    hot = sixteen(wave(100, 50000, 0.45) + np.pad(wave(2.2, 500, 0.5), (0, 49500)))
+    paths = write_wav(tmp_path / "C4.wav", hot), tone(tmp_path / "C5.wav", frames=50000, level=0.45)
+    document = imported(kind, *paths)
+    assert heard(document, 60)[2000:].std() == pytest.approx(heard(document, 72)[2000:].std(), rel=0.03)
+
+
 def test_stereo_becomes_a_linked_pair_under_a_volume(tmp_path):
     document = imported("s760-floppy", tone(tmp_path / "Pad.wav", stereo=True, loop=(0, 999)))
     left, right = sampled(document)
@@ -68,7 +76,8 @@ def test_each_folder_and_each_sfz_is_an_instrument(tmp_path):
     pack = tmp_path / "Pack"
     for name in ("Organ/C3.wav", "Organ/C4.wav", "Kit/Kick.wav", "Kit/Snare.wav", "Lead/Samples/saw.wav"):
         tone(pack / name)
-    (pack / "Lead" / "Saw.sfz").write_text("<region> sample=samples/saw.wav")
+    (pack / "Lead" / "Saw.sfz").write_text('#include "Samples/map.sfz"')
+    (pack / "Lead" / "Samples" / "map.sfz").write_text("<region> sample=samples/saw.wav")
     (pack / "Kit" / "._Kick.wav").write_bytes(b"\0\5\x16\7")
     (pack / "Kit" / "Broken.wav").write_bytes(b"RIFF")
     (pack / "Read me.txt").write_text("Enjoy")

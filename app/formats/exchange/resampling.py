@@ -2,10 +2,11 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from app.formats.pcm import Audio, Floats
+from app.formats.pcm import Audio, Floats, to_integers
 from app.formats.sample import Loop, Sample
 
 _CLOSE_ENOUGH = 0.2  # cents
@@ -58,20 +59,21 @@ def retuned(sample: Sample) -> Sample:
     tuned = period * 2 ** (-loop.tune / 1200)
     repeats = _repeats(tuned)
     length = round(repeats * tuned)
-    keeps_tail = sample.leaves_loop and sample.end > loop.end
-    after = sample.end - loop.end if keeps_tail else _GUARD
+    tail = max(sample.end - loop.end, 0) if sample.leaves_loop else 0
+    recipe = (sample.audio, loop, length / (repeats * period), length, tail)
+    end = loop.end + length + tail
+    bits = 16 if sample.audio.bits <= 16 else 24
+    audio = Audio(recipe, end + _GUARD, bits, False, lambda a, b: to_integers(_with_copy(*recipe)[a:b], bits))
+    return replace(sample, audio=audio, end=end, loop=Loop(loop.end, loop.end + length))
 
-    def read(start: int, stop: int) -> Floats:
-        floats = sample.audio.played()
-        cycle = floats[int(loop.start) : loop.end]
-        steady = _steady(cycle, Loop(0, period), length / (repeats * period), 0, length)
-        tail = floats[loop.end : sample.end] if keeps_tail else np.resize(steady, _GUARD)
-        return np.concatenate([floats[: loop.end], steady, tail])[start:stop]
 
-    key = (sample.audio.key, "retuned", loop, after)
-    audio = Audio(key, loop.end + length + after, 32, False, read)
-    end = audio.frames if keeps_tail else loop.end + length
-    return replace(sample, audio=audio, end=end, loop=Loop(loop.end, loop.end + length), release_loop=None)
+@lru_cache(maxsize=4)  # two threads may each be reading a stereo pair, piece by piece
+def _with_copy(audio: Audio, loop: Loop, ratio: float, length: int, tail: int) -> Floats:
+    floats = audio.played()
+    cycle = floats[int(loop.start) : loop.end]
+    steady = _steady(cycle, Loop(0, len(cycle)), ratio, 0, length)
+    after = np.pad(floats[loop.end : loop.end + tail], (0, _GUARD)) if tail else np.resize(steady, _GUARD)
+    return np.concatenate([floats[: loop.end], steady, after])
 
 
 def _repeats(period: float) -> int:

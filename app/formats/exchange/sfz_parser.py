@@ -100,6 +100,7 @@ class Finder:
     """Finds the files that an SFZ names, though it was written on a system with other habits."""
 
     def __init__(self, folder: Path) -> None:
+        self.found: set[Path] = set()
         self._folder = folder
         self._listings: dict[Path, dict[str, Path]] = {}
 
@@ -112,7 +113,11 @@ class Finder:
             if re.match(r"[A-Za-z]:[\\/]|/(?![\\/])", text):
                 anchor = Path(text.replace("\\", "/")).anchor
                 tries.insert(0, (Path(anchor or self._folder), steps[":" in anchor :]))
-        return next((found for folder, path in tries if (found := self._follow(folder, path))), None)
+        for folder, path in tries:
+            if found := self._follow(folder, path):
+                self.found.add(found)
+                return found
+        return None
 
     def _follow(self, path: Path, steps: list[str]) -> Path | None:
         try:
@@ -123,7 +128,7 @@ class Finder:
                     path = found
                 else:
                     return None
-            return path if path.is_file() else None
+            return path.resolve() if path.is_file() else None
         except OSError:
             return None
 

@@ -28,7 +28,7 @@ _GUARD = 4  # frames after the last one played, which an interpolator reads
 @dataclass(frozen=True)
 class Sfz:
     instrument: Instrument
-    files: frozenset[Path]  # the audio that it names, whether or not a region was taken
+    files: frozenset[Path]  # all that it includes or names, whether or not a region was taken
     notes: tuple[str, ...]
 
 
@@ -47,7 +47,6 @@ class _Reader:
         self._path = path
         self._finder = Finder(path.parent)
         self._audio: dict[Path, AudioFile] = {}
-        self._named: set[Path] = set()
         self._missing: dict[str, None] = {}
         self._skipped: Counter[str] = Counter()
 
@@ -77,13 +76,11 @@ class _Reader:
             raise WavebankError(" ".join(["It has no region that can be played.", *notes]))
         notes = [f"{self._path.name}: {note}" for note in notes]
         notes += [note for file in self._audio.values() for note in file.notes]
-        return Sfz(Instrument(self._path.stem, tuple(zones)), frozenset(self._named), tuple(notes))
+        return Sfz(Instrument(self._path.stem, tuple(zones)), frozenset(self._finder.found), tuple(notes))
 
     def _file(self, opcodes: Opcodes, switch: int) -> AudioFile | None:
         name, folder = opcodes.text("sample"), opcodes.text("default_path")
         path = self._finder.find(folder + name) or self._finder.find(f"{folder or '.'}/{name}")
-        path = path and path.resolve()
-        self._named.update([path] if path else [])
         if reason := _why_not(opcodes, name, switch):
             self._skipped[reason] += 1
         elif not path:
