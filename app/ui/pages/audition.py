@@ -6,13 +6,12 @@ from collections.abc import Callable
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from app.audio.player import STARTING, Event, Player
-from app.formats.errors import WavebankError
 from app.formats.instrument import Instrument
 from app.formats.item import Item
+from app.ui.pages.instrument_loader import InstrumentLoader
 from app.ui.session import Session
 
-_LOAD_DELAY = 40  # milliseconds: the page is drawn first, and a drag's edits are gathered
-_TICK = 33
+_TICK = 33  # milliseconds
 _LINGER = 1.5  # seconds for which the meters are still read after the last sound
 _GAP = 0.15  # seconds without a voice, after which a note is over
 _ONSET = 3.0  # seconds for which a held note may wait for its audio
@@ -42,8 +41,8 @@ class Audition(QObject):
         self._held: int | None = None  # the note of Space, or of a click on a picture
         self._has_sounded = False
         self._last_sound = 0.0
-        self._loading = QTimer(self, singleShot=True, interval=_LOAD_DELAY)
-        self._loading.timeout.connect(self._load)
+        self._loader = InstrumentLoader(self)
+        self._loader.ready.connect(self._load)
         self._ticking = QTimer(self, interval=_TICK)
         self._ticking.timeout.connect(self._tick)
 
@@ -51,19 +50,26 @@ class Audition(QObject):
         if session is not self._session:
             if self._session:
                 self._session.changed.disconnect(self._outdate)
+                self._session.saved.disconnect(self._outdate)
             if session:
                 session.changed.connect(self._outdate)
+                session.saved.connect(self._outdate)  # its audio lies in another file now
         if item != self._item:
             self.let_go()
             self._preferred = None
         self._session, self._item, self._preview = session, item, None
-        self._loading.start()
+        self._outdate()
 
     def preview(self, instrument: Instrument | None) -> None:
         """Sound this in place of the selection, until None is given."""
         self.let_go()
+        self.catch_up()
         self._preview = instrument
-        self._load()
+        if instrument:
+            self._load(instrument)
+        else:
+            self._outdate()
+            self.catch_up()
 
     def prefer(self, key: int) -> None:
         """The key that Space plays from now on."""
@@ -72,7 +78,7 @@ class Audition(QObject):
     @property
     def silence(self) -> str:
         """Why nothing can be heard, if that is so."""
-        if self._item is None or (self.instrument and self.instrument.zones):
+        if self._item is None or not self._item.exists or (self.instrument and self.instrument.zones):
             return self.player.state.problem
         omissions = self.instrument.omissions if self.instrument else ()
         reason = self._refusal or next(iter(omissions), "")
@@ -127,30 +133,21 @@ class Audition(QObject):
 
     def close(self) -> None:
         self.select(None, None)
-        self._loading.stop()
+        self.catch_up()
         self._ticking.stop()
         self.player.close()
 
-    def _outdate(self) -> None:
-        if not self._loading.isActive():
-            self._loading.start()
-
     def catch_up(self) -> None:
         """Load now what was about to be loaded."""
-        if self._loading.isActive():
-            self._load()
+        self._loader.finish()
 
-    def _load(self) -> None:
-        self._loading.stop()
-        self.instrument, self._refusal = self._preview, ""
-        try:
-            if self._item and not self._item.exists:
-                self._item = None
-            if self._item and not self._preview:
-                self.instrument = self._item.instrument()
-        except WavebankError as error:
-            self._refusal = str(error)
-        self.player.load(self.instrument)
+    def _outdate(self) -> None:
+        if not self._preview:
+            self._loader.request(self._session, self._item)
+
+    def _load(self, instrument: Instrument | None, refusal: str = "") -> None:
+        self.instrument, self._refusal = instrument, refusal
+        self.player.load(instrument)
         self.loaded.emit()
         self.state_changed.emit()
 

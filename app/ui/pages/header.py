@@ -14,6 +14,7 @@ from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
 from app.ui.session import Session
+from app.ui.tree.nodes import holder_of
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.subject import Subject
 from app.ui.widgets.typed_editors import TextEditor, see_through
@@ -194,15 +195,15 @@ def _path(session: Session, item: Item) -> list[Item]:
         top = path[0]
         users = top.users() if _can_be_used(top) else []
         above = next((user for user in users if user.kind != top.kind), None)
-        holder = top.medium.prefix.removesuffix("/")
-        above = above or (session.document.medium.by_id(holder) if holder else None)
+        above = above or holder_of(session, top)
         if above is None or above in path:
             return path[:-1]
         path.insert(0, above)
 
 
 def _can_be_used(item: Item) -> bool:
-    return not (item.kind.is_settings or item.kind.is_top)
+    kinds = [kind for kind in item.medium.kinds if not kind.is_settings]
+    return item.kind in kinds[1:] and not item.kind.is_top
 
 
 def _facts(item: Item) -> str:

@@ -1,21 +1,19 @@
 """The right-hand side of the window: the header, and the page that suits what is selected."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QApplication, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
-from app.formats.fields import Field, Link
 from app.formats.item import Item
-from app.formats.pictures import Mixer, Picture
 from app.ui.pages.audition import Audition
 from app.ui.pages.clipboard import GroupClipboard
-from app.ui.pages.header import Header, name_field
+from app.ui.pages.header import Header
 from app.ui.pages.page import Page
 from app.ui.pages.parts import Parts
 from app.ui.pages.sample_tools import SampleTools
-from app.ui.pages.sections import Body, Section, plan
+from app.ui.pages.stack import PageStack
 from app.ui.session import Session
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.editor import Editor
@@ -23,7 +21,6 @@ from app.ui.widgets.labels import Notice
 from app.ui.widgets.medium_view import MediumView
 from app.ui.widgets.subject import Subject
 
-_FEW = 12  # settings, which would look lost on a page of their own
 _SETTLING = 250  # milliseconds after the last step of a drag
 
 
@@ -35,14 +32,16 @@ class PageHost(QWidget):
         self._audition = audition
         self._session: Session | None = None
         self._items: list[Item] = []
-        self._pages: dict[Hashable, Page] = {}
         self.subject = Subject(self)  # of the page on show; the others wait unseen
-        self.header, self.stack = Header(self.subject), QStackedWidget()
+        self.header = Header(self.subject)
         self.overview, self.assortment = MediumView(), Contents()
         self.notice = Notice(self)
         self.subject.notice.connect(self.notice.tell)
         self.tools = SampleTools(self, self.subject, audition, self.commit)
         self.clipboard = GroupClipboard(self, self.subject, self.commit)
+        self.stack = PageStack(
+            Parts(self.subject, [], audition, self.tools, self.clipboard, self.navigate.emit)
+        )
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING)
         self._settling.timeout.connect(self._settle)
         for widget in (self.header, self.overview, self.assortment):
@@ -97,6 +96,7 @@ class PageHost(QWidget):
                 self._session.changed.disconnect(self._follow_edit)
             if session:
                 session.changed.connect(self._follow_edit)
+            self.stack.build_ahead(session.document.medium if session else None)
         self._session, self._items = session, items
         self.header.setVisible(session is not None)
         self.stack.setVisible(session is not None)
@@ -131,7 +131,7 @@ class PageHost(QWidget):
         is_one_kind = len({item.kind.key for item in items}) == 1
         self._bind(items if is_one_kind else [])
         if is_one_kind:
-            page = self._page_for_one(items[0]) if len(items) == 1 else self._page_for_many(items)
+            page = self.stack.for_one(items[0]) if len(items) == 1 else self.stack.for_many(items)
             if isinstance(shown := self.stack.currentWidget(), Page) and shown is not page:
                 page.follow(shown)
             page.refresh()
@@ -153,41 +153,3 @@ class PageHost(QWidget):
             self.header.show_many(self._session, self._items, "A change in a form goes to all of them.")
         else:
             self.header.show_many(self._session, self._items, "Select one kind to edit them together.")
-
-    def _page_for_one(self, item: Item) -> Page:
-        pictures, layout = self.subject.pictures(), item.layout
-        body = None
-        if item.kind.is_container or item.contents() or (item.kind.is_settings and len(layout.fields) < _FEW):
-            body = Body.CONTENTS
-        elif layout.links and not pictures and not item.kind.is_settings:
-            body = Body.USES
-        key = (item.kind, layout, body, *map(_shape, pictures))
-        if key not in self._pages:
-            fields = list(layout.fields.values())
-            if (name := name_field(item)) and sum(field.group == name.group for field in fields) == 1:
-                fields.remove(name)
-            self._add_page(key, fields, plan(item.kind.label, fields, pictures, body))
-        return self._pages[key]
-
-    def _page_for_many(self, items: list[Item]) -> Page:
-        """With the fields that all of them have. Links mean the same only within one medium."""
-        first, layouts = items[0], frozenset(item.layout for item in items)
-        together = all(item.medium.prefix == first.medium.prefix for item in items)
-        key = (first.kind, layouts, together)
-        if key not in self._pages:
-            shared = (
-                f for f in first.layout.fields.values() if all(f.key in each.fields for each in layouts)
-            )
-            fields = [field for field in shared if together or not isinstance(field, Link)]
-            self._add_page(key, fields, [Section("Table", body=Body.ITEMS), *plan("Form", fields, (), None)])
-        return self._pages[key]
-
-    def _add_page(self, key: Hashable, fields: list[Field], sections: list[Section]) -> None:
-        parts = Parts(self.subject, fields, self._audition, self.tools, self.clipboard, self.navigate.emit)
-        self._pages[key] = Page(parts, sections)
-        self.stack.addWidget(self._pages[key])
-
-
-def _shape(picture: Picture) -> object:
-    """What a page must know of a picture when it is built."""
-    return picture if isinstance(picture, Mixer) else (type(picture), getattr(picture, "label", ""))

@@ -103,9 +103,12 @@ class Page(QTabWidget):
             self.setCurrentIndex(next((n for n, each in enumerate(self.sections) if each.title == title), 0))
 
     def refresh(self) -> None:
+        self.build()
+        if tab := self._tabs.get(self.currentIndex()):
+            tab.refresh()
+
+    def build(self) -> None:
         place = self.currentIndex()
         if place >= 0 and place not in self._tabs and (layout := self.currentWidget().layout()):
             self._tabs[place] = Tab(self._builder, self.sections[place])
             layout.addWidget(self._tabs[place])
-        if place in self._tabs:
-            self._tabs[place].refresh()

@@ -85,8 +85,9 @@ class Transport(QWidget):
 
     def _show_state(self) -> None:
         state, keys, silence = self._player.state, self.typing.keys, self._audition.silence
-        self.keyboard.typed = keys
-        self.keyboard.update()
+        if keys != self.keyboard.typed:
+            self.keyboard.typed = keys
+            self.keyboard.update()
         self.status.setText(silence or f"Letter keys play from {note_name(keys.start)}: {_TYPING_HELP}")
         self.symbol.setVisible(bool(silence))
         self.outputs.setToolTip(theme.plain_tooltip(f"Audio output: {state.output or 'system default'}"))

@@ -25,6 +25,7 @@ class Editor:
     limits = (0, 0)
     odd = ""
     _write: Write
+    _shown: object = None
 
     @property
     def widget(self) -> QWidget:
@@ -37,9 +38,13 @@ class Editor:
         self.widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)  # so that the wheel does not take the focus
 
     def show_value(self, medium: Medium, value: Value | None, limits: tuple[int, int]) -> None:
-        self.medium, self.value, self.limits = medium, value, limits
         odd = oddity(medium, self.field, value, limits)
-        if odd != self.odd:
+        shown = (value, limits, odd, value_text(medium, self.field, value), theme.colours() is theme.DARK)
+        self.medium, self.value, self.limits = medium, value, limits
+        if shown == self._shown:
+            return
+        self._shown = shown
+        if odd or self.odd:
             self.odd = odd
             self.widget.setPalette(_warning_palette() if odd else QPalette())
             self.widget.setAccessibleDescription(odd)

@@ -36,11 +36,13 @@ class Keyboard(QWidget):
         self._cursor = 60
 
     def show_instrument(self, instrument: Instrument | None) -> None:
+        before = list(map(self._source, range(128)))
         self.zones = {}
         for zone in instrument.zones if instrument else ():
             for key in range(zone.keys.low, zone.keys.high + 1):
                 self.zones.setdefault(key, []).append(zone)
-        self.update()
+        if before != list(map(self._source, range(128))):
+            self.update()
 
     def show_notes(self, keys: set[int]) -> None:
         self.sounding = keys

@@ -1,6 +1,7 @@
 """Audio reduced for drawing: the lowest and highest value under each column of pixels, at any zoom."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,7 +28,7 @@ class Peaks:
         starts = np.arange(0, len(pcm), BLOCK)
         return Peaks(pcm, np.minimum.reduceat(pcm, starts), np.maximum.reduceat(pcm, starts))
 
-    @property
+    @cached_property
     def peak(self) -> float:
         return float(np.abs(to_floats(np.concatenate([self.lows, self.highs]))).max(initial=0))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
@@ -62,8 +63,9 @@ class Piano:
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
         painter.fillRect(self.area, QColor("#6b727c" if is_dark else "#b4bbc4"))
-        for key in sorted(range(self.low, self.high + 1), key=is_black):
-            face = self.rect(key) if is_black(key) else self.rect(key).adjusted(1, 1, 0, -1)
+        for key, face in _faces(
+            self.area.x(), self.area.y(), self.area.width(), self.area.height(), self.low, self.high
+        ):
             painter.fillRect(face, lit.get(key, black if is_black(key) else white))
         self._name_octaves(painter, black)
         painter.restore()
@@ -76,3 +78,13 @@ class Piano:
         for key in range(self.low + -self.low % 12, self.high, 12):
             front = self.rect(key).adjusted(-8, 0, 9, -2)
             painter.drawText(front, Align.AlignHCenter | Align.AlignBottom, note_name(key))
+
+
+@lru_cache(maxsize=8)
+def _faces(x: float, y: float, width: float, height: float, low: int, high: int) -> list[tuple[int, QRectF]]:
+    """In the order of drawing."""
+    piano = Piano(QRectF(x, y, width, height), low, high)
+    keys = sorted(range(low, high + 1), key=is_black)
+    return [
+        (key, piano.rect(key) if is_black(key) else piano.rect(key).adjusted(1, 1, 0, -1)) for key in keys
+    ]

@@ -23,9 +23,10 @@ class SeamView(Plot):
         self._reach = 48  # frames to either side
         self._channels: list[Peaks] = []
         self._loop: tuple[int, int] | None = None
+        self._shown: object = None
         self.heard = [pg.PlotCurveItem(antialias=True) for _ in "LR"]
         self._skipped = [pg.PlotCurveItem(antialias=True) for _ in "LR"]
-        self._join = pg.InfiniteLine(0)
+        self._join = pg.PlotCurveItem(np.zeros(2), np.array([-1.0, 1.0]))
         self._title = pg.TextItem()
         self._title.setFont(small(self.font()))
         self._title.setParentItem(self.box)
@@ -41,8 +42,11 @@ class SeamView(Plot):
             skipped.setPen(faded(colours.muted, 110))
 
     def show_loop(self, channels: list[Peaks], loop: tuple[int, int] | None, title: str = "Seam") -> None:
+        if (channels, loop, title) == self._shown:
+            return
+        self._shown = channels, loop, title
         self._channels, self._loop = channels, loop if channels else None
-        self._title.setText(title if self._loop else "No loop")
+        self._title.setText(title)
         self._join.setVisible(self._loop is not None)
         self._redraw()
 

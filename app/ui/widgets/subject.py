@@ -1,6 +1,7 @@
 """What a page shows and edits: one item, or several of one kind."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, Signal
 
@@ -33,6 +34,17 @@ class Subject(QObject):
         self._revision = 0
         self._records: dict[int, Record] = {}
         self._pictures: Sequence[Picture] | None = None
+
+    @contextmanager
+    def lent_to(self, item: Item) -> Iterator[None]:
+        """For building a page that is not on show."""
+        items, binding = self.items, self._binding
+        self.bind(self._session, [item])
+        try:
+            yield
+        finally:
+            self.bind(self._session, items)
+            self._binding = binding
 
     @property
     def session(self) -> Session:

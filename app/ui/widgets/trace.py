@@ -23,11 +23,11 @@ class Trace(QGraphicsItem):
 
     def __init__(self, box: pg.ViewBox) -> None:
         super().__init__(box)
-        self.setZValue(-1000)
+        self.setFlag(QGraphicsItem.GraphicsItemFlag.ItemClipsChildrenToShape)
         self._box = box
         self.channels: Sequence[Peaks] = ()
         self.points: Mapping[Role, int] = {}
-        self.played: range | None = None  # the rest is dimmed
+        self.lit: range | None = None  # the rest is dimmed
         self.gain = 1.0
         self.message = ""  # in place of the audio
         self._cached: tuple[Hashable, list[QImage]] = (None, [])
@@ -59,16 +59,16 @@ class Trace(QGraphicsItem):
         else:
             for lane, image in zip(lanes, self._images(painter, lanes[0]), strict=True):
                 painter.drawImage(lane.topLeft(), image)
-        if self.played is not None:
-            self._shade(painter, 0, self.played.start, faded(colours.canvas, 165))
-            self._shade(painter, self.played.stop, len(self.channels[0].pcm), faded(colours.canvas, 165))
+        if self.lit is not None:
+            self._shade(painter, 0, self.lit.start, faded(colours.window, 190))
+            self._shade(painter, self.lit.stop, len(self.channels[0].pcm), faded(colours.window, 190))
         if len(lanes) == 2 and height > 40:
             painter.setFont(small(painter.font()))
             for lane, side in zip(lanes, "LR", strict=True):
                 write(painter, QRectF(6, lane.bottom() - 18, 20, 18), side, colours.muted)
 
     def _shade(self, painter: QPainter, start: int | None, end: int | None, colour: QColor) -> None:
-        if start is not None and end is not None:
+        if start is not None and end is not None and start < end:
             whole = self.boundingRect()
             left, right = (min(max(self.x_of(frame), 0), whole.width()) for frame in (start, end))
             painter.fillRect(QRectF(left, 0, right - left, whole.height()), colour)

@@ -3,28 +3,18 @@
 from collections.abc import Mapping, Sequence
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
 
 from app.formats.pictures import Role
 from app.ui import theme
-from app.ui.widgets.canvas import faded, small
+from app.ui.widgets.canvas import small
 from app.ui.widgets.diagram import ARROWS
+from app.ui.widgets.markers import FLAGS, Markers
 from app.ui.widgets.peaks import Peaks
 from app.ui.widgets.trace import Plot, Trace
 
-# Each flag has a height of its own, so that markers on the same frame can be told apart and taken.
-_FLAGS: dict[Role, tuple[str, float]] = {
-    "start": ("Start", 0.94),
-    "loop_start": ("Loop start", 0.82),
-    "loop_end": ("Loop end", 0.18),
-    "release_start": ("Release start", 0.70),
-    "release_end": ("Release end", 0.30),
-    "end": ("End", 0.06),
-}
 _FEWEST_FRAMES = 12
-_REACH = 6  # pixels
-_PLAYHEADS = 8
 _ZOOM_KEYS: dict[int, float] = {
     Qt.Key.Key_Plus: 0.5,
     Qt.Key.Key_Equal: 0.5,
@@ -48,12 +38,6 @@ class _FrameAxis(pg.AxisItem):  # type: ignore[misc]
         return [f"{value:,.0f}" for value in values]
 
 
-class _Flag(pg.InfLineLabel):  # type: ignore[misc]
-    def valueChanged(self) -> None:
-        """Its text does not hold the value, and need not be laid out again."""
-        self.updatePosition()
-
-
 class WaveView(Plot):
     dragged = Signal(str, int)  # a marker's role, and the frame that it was taken to
     nudged = Signal(str, int)  # its role, and by how many frames
@@ -63,62 +47,31 @@ class WaveView(Plot):
         super().__init__("Waveform", _HELP)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.trace = Trace(self.box)
+        self.markers = Markers(self.trace, small(self.font()))
         self.frames = 0
         self.current: Role = "start"
         self._axis = _FrameAxis("bottom", linkView=self.box, maxTickLength=3)
         self._axis.setStyle(tickFont=small(self.font()), tickTextOffset=1, autoExpandTextSpace=False)
+        self._axis.enableAutoSIPrefix(False)
         self._axis.setHeight(self.fontMetrics().height() + 4)
         self.grid.addItem(self._axis, 1, 0)
-        self.markers = {role: self._line(label, height) for role, (label, height) in _FLAGS.items()}
-        self.playheads = [self._line() for _ in range(_PLAYHEADS)]
         self._held: tuple[Role | None, float] | None = None  # a marker or the wave, and where it was taken
-
-    def _line(self, label: str | None = None, height: float = 0) -> pg.InfiniteLine:
-        line = pg.InfiniteLine()
-        if label:
-            line.label = _Flag(line, label, position=height)
-            line.label.setText(label)
-            line.label.setFont(small(self.font()))
-            line.label.textItem.document().setDocumentMargin(2)
-        line.hide()
-        self.box.addItem(line, ignoreBounds=True)
-        return line
 
     def restyle(self, colours: theme.Colours) -> None:
         super().restyle(colours)
         self._axis.setPen(colours.border)
         self._axis.setTextPen(colours.muted)
-        for line in self.playheads:
-            line.setPen(colours.playhead)
-        self._restyle_markers()
-
-    def _restyle_markers(self) -> None:
-        colours = theme.colours()
-        by_word = {"loop": colours.loop, "release": colours.release_loop}
-        for role, line in self.markers.items():
-            colour = by_word.get(role.partition("_")[0], colours.marker)
-            chosen = role == self.current and self.hasFocus()
-            line.setPen(colour, width=2 if chosen else 1)
-            line.label.fill = pg.mkBrush(colour if chosen else faded(colours.canvas, 225))
-            line.label.border = pg.mkPen(colour)
-            line.label.setColor(colours.canvas if chosen else colour)
 
     # What it shows
 
     def show_points(self, points: Mapping[Role, int], played: range) -> None:
-        self.trace.points, self.trace.played = points, played
-        is_plain_end = "loop_start" not in points and "end" not in points
-        self.markers["loop_end"].label.setText(_FLAGS["end" if is_plain_end else "loop_end"][0])
-        for role, line in self.markers.items():
-            line.setVisible(role in points)
-            line.setValue(points.get(role, 0))
+        self.trace.points, self.trace.lit = points, played
         self.trace.update()
 
     def show_playheads(self, frames: Sequence[float]) -> None:
-        for number, line in enumerate(self.playheads):
-            line.setVisible(number < len(frames))
-            if number < len(frames):
-                line.setValue(frames[number])
+        if frames != self.markers.playheads:
+            self.markers.playheads = frames
+            self.trace.update()
 
     @property
     def span(self) -> tuple[float, float]:
@@ -130,6 +83,7 @@ class WaveView(Plot):
         length = min(max(last - first, _FEWEST_FRAMES), total)
         first = min(max((first + last - length) / 2, 0), total - length)
         self.box.setXRange(first, first + length)
+        self.box.updateMatrix()  # left to the painting, this would ask for a second one
 
     def show_all(self) -> None:
         self.look_at(0, self.frames)
@@ -148,18 +102,9 @@ class WaveView(Plot):
 
     # Mouse and keys
 
-    def marker_at(self, at: QPointF) -> Role | None:
-        hits = []
-        for role, frame in self.trace.points.items():
-            flag = self.markers[role].label.sceneBoundingRect()
-            away = abs(self.trace.x_of(frame) - at.x())
-            if flag.contains(at) or away <= _REACH:
-                hits.append((not flag.contains(at), away // 3, abs(flag.center().y() - at.y()), role))
-        return min(hits)[-1] if hits else None
-
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
-            role, frame = self.marker_at(event.position()), self.frame_at(event.position().x())
+            role, frame = self.markers.at(event.position()), self.frame_at(event.position().x())
             self._held = (role, frame - self.trace.points[role]) if role else (None, frame)
             self._choose(role or self.current)
 
@@ -167,7 +112,7 @@ class WaveView(Plot):
         frame, shapes = self.frame_at(event.position().x()), Qt.CursorShape
         if self._held is None:
             self.viewport().setCursor(
-                shapes.SplitHCursor if self.marker_at(event.position()) else shapes.ArrowCursor
+                shapes.SplitHCursor if self.markers.at(event.position()) else shapes.ArrowCursor
             )
         elif role := self._held[0]:
             self.dragged.emit(role, round(frame - self._held[1]))
@@ -179,7 +124,7 @@ class WaveView(Plot):
         self.let_go.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.marker_at(event.position()):
+        if self.markers.at(event.position()):
             self.mousePressEvent(event)
         else:
             self.show_all()
@@ -193,7 +138,7 @@ class WaveView(Plot):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         (right, down), (first, last) = ARROWS.get(event.key(), (0, 0)), self.span
-        roles = [role for role in _FLAGS if role in self.trace.points]
+        roles = [role for role in FLAGS if role in self.trace.points]
         if down and roles:
             place = roles.index(self.current) + down if self.current in roles else 0
             self._choose(roles[place % len(roles)])
@@ -210,17 +155,21 @@ class WaveView(Plot):
             event.ignore()
 
     def focusInEvent(self, event: QFocusEvent) -> None:
-        self._restyle_markers()
+        self._show_choice()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
-        self._restyle_markers()
+        self._show_choice()
         self.let_go.emit()
 
     def _choose(self, role: Role) -> None:
         self.current = role
-        self.setAccessibleDescription(f"{_FLAGS[role][0]} marker")
-        self._restyle_markers()
+        self.setAccessibleDescription(f"{self.markers.label(role)} marker")
+        self._show_choice()
         self.let_go.emit()
+
+    def _show_choice(self) -> None:
+        self.markers.chosen = self.current if self.hasFocus() else None
+        self.trace.update()
 
     def _follow_marker(self) -> None:
         (first, last), frame = self.span, self.trace.points[self.current]
@@ -229,22 +178,14 @@ class WaveView(Plot):
 
 
 class Overview(Plot):
-    """The whole sample, with a window on the part that the waveform shows."""
+    """The whole sample, dimmed where the waveform does not show it."""
 
     def __init__(self, view: WaveView) -> None:
         super().__init__("Overview", "The whole sample. Click or drag to scroll the waveform.")
         self.setFixedHeight(30)
         self.trace = Trace(self.box)
         self._view = view
-        self._window = pg.LinearRegionItem(movable=False)
-        self.box.addItem(self._window, ignoreBounds=True)
         view.box.sigXRangeChanged.connect(self._follow)
-
-    def restyle(self, colours: theme.Colours) -> None:
-        super().restyle(colours)
-        self._window.setBrush(faded(colours.text, 40))
-        for line in self._window.lines:
-            line.setPen(colours.text)
 
     def show_audio(self, channels: Sequence[Peaks]) -> None:
         self.trace.channels = channels[:1]
@@ -254,8 +195,8 @@ class Overview(Plot):
 
     def _follow(self) -> None:
         first, last = self._view.span
-        self._window.setRegion((first, last))
-        self._window.setVisible(last - first < self._view.frames)
+        self.trace.lit = range(int(first), int(last) + 1)
+        self.trace.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self.mouseMoveEvent(event)

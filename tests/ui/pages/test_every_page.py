@@ -12,8 +12,22 @@ from app.paths import resource
 from app.ui.pages.header import name_field
 from app.ui.widgets.editor import Editor
 from tests.specimens import ALL
+from tests.ui.pages.rig import Rig
+
+pytestmark = pytest.mark.usefixtures("qtbot")
 
 REAL = ["s550-floppy.out", "s7xx-disk.img", "s760-floppy.img", "w30-blank.hfe", "srjv80-plain.bin"]
+
+
+@pytest.fixture(scope="module")
+def rig(qapp):
+    """One for all the images, as in a long day's use: most of the time goes into building pages."""
+    window = Rig()
+    window.show()
+    window.activateWindow()
+    yield window
+    window.shut()
+    window.close()
 
 
 def one_of_each_shape(medium):

@@ -4,7 +4,8 @@ import pytest
 from PySide6.QtCore import QPointF, QSettings, Qt
 from PySide6.QtTest import QTest
 
-from app.audio.player import Event
+from app.audio.player import STARTING, Event, State
+from app.ui.pages import audition
 from app.ui.pages.transport import Transport
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from tests.ui.pages.rig import click, drag
@@ -40,6 +41,24 @@ def test_a_sound_that_has_ended_is_played_again_at_once(rig, qtbot):
     qtbot.waitUntil(lambda: not rig.audition.is_playing, timeout=2000)
     rig.audition.toggle()
     assert len(rig.player.told("note_on")) == 2
+
+
+def test_a_note_waits_for_the_engines_first_start(rig, qtbot, monkeypatch):
+    monkeypatch.setattr(audition, "_ONSET", 0)
+    rig.player.state = State(problem=STARTING)
+    rig.visit("sample", "Mid")
+    with qtbot.waitSignal(rig.audition.ticked):
+        rig.audition.play()
+    assert rig.audition.is_playing
+
+
+def test_a_performance_is_made_ready_in_the_background_and_follows_edits(rig, qtbot):
+    performance = rig.select(rig.medium.items("performance")[0])
+    qtbot.waitUntil(lambda: rig.audition.instrument == performance.instrument())
+    rig.host.subject.set({"part_1_level": 10})
+    assert rig.audition.instrument != performance.instrument()
+    rig.audition.play()
+    assert rig.player.told("load")[-1] == (performance.instrument(),)
 
 
 def test_another_selection_ends_the_note_and_escape_ends_all(rig):

@@ -60,7 +60,7 @@ def test_dragging_a_marker_is_one_undo_step_that_the_form_and_the_player_follow(
     )
     drag_marker(rig, moved, 4000)
     rig.undo.undo()
-    assert rig.shown(WaveEditor).view.markers["loop_start"].value() == moved
+    assert rig.shown(WaveEditor).view.trace.points["loop_start"] == moved
 
 
 def test_a_marker_stops_at_its_limit(rig):
@@ -74,7 +74,7 @@ def test_markers_on_one_frame_are_told_apart_by_their_flags(rig):
     item.set({"loop_start": 0, "loop_mode": "Fwd+R", "release_start": 0})
     rig.select(item)
     view = rig.shown(WaveEditor).view
-    flag = view.markers["release_start"].label.sceneBoundingRect().center()
+    flag = view.markers.flag("release_start").center()
     drag(view.viewport(), flag, flag + QPointF(view.trace.x_of(1000), 0))
     assert [round(item.record[key], -2) for key in ("start", "loop_start", "release_start")] == [0, 0, 1000]
 
@@ -135,10 +135,10 @@ def test_the_seam_shows_the_jump(rig):
 
 def test_the_playhead_follows_only_its_own_sample(rig, qtbot):
     item = rig.visit("sample", "Mid")
-    heads = rig.shown(WaveEditor).view.playheads
+    markers = rig.shown(WaveEditor).view.markers
     rig.player.heads, rig.player.sounding = [("sample:99", 10), (item.id, 4321.0)], 2
     rig.audition.play()
-    qtbot.waitUntil(lambda: [head.value() for head in heads if head.isVisible()] == [4321])
+    qtbot.waitUntil(lambda: markers.playheads == [4321])
 
 
 def test_long_audio_is_read_on_another_thread(rig, qtbot, monkeypatch):
