@@ -2,16 +2,12 @@
 
 import numpy as np
 
-from app.formats.document import Document
 from app.librarian.importing import import_files
 from tests.audio_files import sixteen, write_wav
+from tests.builders import blank
 from tests.sounds import wave
 
 FAMILIES = ["s760-disk", "s550-floppy", "srx"]
-
-
-def blank(kind):
-    return Document.new(kind, 40 if kind in ("s760-disk", "s770-disk") else None)
 
 
 def tone(path, period=100, frames=6000, rate=44100, level=0.4, stereo=False, **marks):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from app.formats.errors import NoRoomError, Shortfall, WavebankError, require_room
-from app.formats.exchange.resampling import resampled, whole_loop
+from app.formats.exchange.resampling import GUARD, resampled, whole_loop
 from app.formats.exchange.stereo import paired
 from app.formats.instrument import Instrument, Zone
 from app.formats.medium import Added, AudioFormat, Medium
@@ -17,8 +17,6 @@ from app.formats.sample import Sample, forward
 from app.librarian.stages import stage
 
 Halves = tuple[Sample, ...]  # a mono sample, or the left and right of a pair
-
-_GUARD = 4  # frames after a loop's end, which the chips' interpolator reads
 
 
 @dataclass(frozen=True)
@@ -197,7 +195,7 @@ class Conformer:
 
     def _playable(self, sample: Sample) -> Sample:
         """With reverse and ping-pong written out where the two machines do not agree on them."""
-        frames = min(sample.audio.length + _GUARD, sample.audio.frames)
+        frames = min(sample.audio.length + GUARD, sample.audio.frames)
         sample = replace(sample, audio=replace(sample.audio, frames=frames, spare=0))
         if sample.from_deltas or not self._form.ping_pong or (sample.reverse and sample.loop):
             sample = replace(forward(sample), from_deltas=False)
@@ -247,7 +245,7 @@ def _signal(sample: Sample, emphasised: bool) -> Floats:
     if sample.audio.emphasised or not len(floats):
         return floats
     # Mirrored edges are what `remove_emphasis` undoes exactly. A loop at an edge has itself for a neighbour.
-    reach, frames = EMPHASIS_REACH + _GUARD, len(floats)
+    reach, frames = EMPHASIS_REACH + GUARD, len(floats)
     padded = np.pad(floats, reach, mode="symmetric")
     if loop and not loop.ping_pong:
         start = int(loop.start)
@@ -256,7 +254,7 @@ def _signal(sample: Sample, emphasised: bool) -> Floats:
             padded[:reach] = cycle.take(range(-reach, 0), mode="wrap")
         if loop.end == frames:
             padded[-reach:] = np.resize(cycle, reach)
-            frames += _GUARD
+            frames += GUARD
     return add_emphasis(padded)[reach : reach + frames]
 
 

@@ -14,7 +14,8 @@ from app.librarian import export_audio
 from app.librarian.export import FilesExistError, drag_size, export, export_for_drag
 from app.librarian.importing import import_files
 from tests.audio_files import sampler_chunk, write_wav
-from tests.imported import blank, imported, sampled, tone
+from tests.builders import blank
+from tests.imported import imported, sampled, tone
 
 
 @pytest.fixture

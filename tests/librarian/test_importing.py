@@ -8,7 +8,8 @@ from app.librarian.export import export
 from app.librarian.importing import import_files, is_importable, replace_audio
 from app.librarian.rendering import RATE
 from tests.audio_files import sampler_chunk, sixteen, write_wav
-from tests.imported import FAMILIES, blank, imported, sampled, tone, top_instrument
+from tests.builders import blank
+from tests.imported import FAMILIES, imported, sampled, tone, top_instrument
 from tests.players import ours
 from tests.sounds import cents, hertz, impurity, wave
 

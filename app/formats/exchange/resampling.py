@@ -11,7 +11,7 @@ from app.formats.sample import Loop, Sample
 
 _CLOSE_ENOUGH = 0.2  # cents
 _REACH = 512  # frames, at the lower of the two rates, within which the resampler's ringing dies away
-_GUARD = 4  # frames after a loop's end, which an interpolator reads
+GUARD = 4  # frames after a loop's end, which an interpolator reads
 
 
 def cents(ratio: float) -> float:
@@ -63,7 +63,7 @@ def retuned(sample: Sample) -> Sample:
     recipe = (sample.audio, loop, length / (repeats * period), length, tail)
     end = loop.end + length + tail
     bits = 16 if sample.audio.bits <= 16 else 24
-    audio = Audio(recipe, end + _GUARD, bits, False, lambda a, b: to_integers(_with_copy(*recipe)[a:b], bits))
+    audio = Audio(recipe, end + GUARD, bits, False, lambda a, b: to_integers(_with_copy(*recipe)[a:b], bits))
     return replace(sample, audio=audio, end=end, loop=Loop(loop.end, loop.end + length))
 
 
@@ -72,7 +72,7 @@ def _with_copy(audio: Audio, loop: Loop, ratio: float, length: int, tail: int) -
     floats = audio.played()
     cycle = floats[int(loop.start) : loop.end]
     steady = _steady(cycle, Loop(0, len(cycle)), ratio, 0, length)
-    after = np.pad(floats[loop.end : loop.end + tail], (0, _GUARD)) if tail else np.resize(steady, _GUARD)
+    after = np.pad(floats[loop.end : loop.end + tail], (0, GUARD)) if tail else np.resize(steady, GUARD)
     return np.concatenate([floats[: loop.end], steady, after])
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.exchange.audio_files import AudioFile, read_audio
+from app.formats.exchange.resampling import GUARD
 from app.formats.exchange.sfz_opcodes import Opcodes, envelope, filter_of, lfos, sweep, velocity
 from app.formats.exchange.sfz_parser import Finder, parse_sfz
 from app.formats.exchange.sfz_writer import STEREO_GAIN
@@ -22,7 +23,6 @@ _CONTROLLERS_AT_REST = {7: 100, 10: 64, 11: 127}
 _SILENT = re.compile(
     r".*label.*|set_cc\d+|(lo|hi)(chan|rand|cc\d+)|seq_.*|sw_.*|xf_.*curve|group|off_mode|hint_.*"
 )
-_GUARD = 4  # frames after the last one played, which an interpolator reads
 
 
 @dataclass(frozen=True)
@@ -206,7 +206,7 @@ def _cut_out(sample: Sample) -> Sample:
     loop, source = sample.loop, sample.audio
     first, last = (
         min(sample.start, int(loop.start) if loop else sample.start),
-        min(sample.end + _GUARD, source.frames),
+        min(sample.end + GUARD, source.frames),
     )
     audio = Audio(
         (source.key, first, last), last - first, 32, False, lambda a, b: source.read(first + a, first + b)
