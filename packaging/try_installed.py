@@ -43,9 +43,10 @@ def export_demo(command: Path, folder: Path) -> None:
 
 def play_demo(command: Path, recording: Path) -> None:
     with running(command) as program:
-        window = until(lambda: attempt("xdotool", "search", "--onlyvisible", "--name", "Wavebank$")).split()[
-            0
-        ]
+        search = ("xdotool", "search", "--onlyvisible", "--name", "Wavebank$")
+        until(lambda: program.poll() is not None or attempt(*search))
+        require(program.poll() is None, "it starts")
+        window = output(*search).split()[0]
         require("Icon (" in output("xprop", "-id", window, "_NET_WM_ICON"), "the window opens with its icon")
         require(peak(recording) < AUDIBLE, "it is silent until asked")
         output("xdotool", "windowactivate", "--sync", window, "key", "Return")
@@ -60,7 +61,7 @@ def start_screen(stack: ExitStack) -> None:
     )
     assert screen.stdout
     os.environ["DISPLAY"] = f":{int(screen.stdout.readline())}"
-    stack.enter_context(running("openbox", stderr=subprocess.DEVNULL))
+    stack.enter_context(running("openbox", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
     until(lambda: "window id" in attempt("xprop", "-root", "_NET_SUPPORTING_WM_CHECK"))
 
 
