@@ -18,7 +18,7 @@ from app.formats.image import Image
 from app.formats.medium import Medium
 from app.formats.progress import Progress, unwatched
 from app.librarian.folders import files_under
-from app.librarian.library_index import Index, Known, Listing, Reading
+from app.librarian.library_index import Index, Known, Listing, Reading, decoded_path
 from app.paths import data_folder
 
 _BATCH = 50  # files to a transaction; a search finds them while the rest is still being read
@@ -68,7 +68,7 @@ class Library:
 
     def search(self, text: str, limit: int = 500) -> list[Hit]:
         """The names and labels that hold all of these words, in any order and letter case."""
-        words = sorted(dict.fromkeys(_folded(text).split()), key=len, reverse=True)[:_MOST_WORDS]
+        words = list(dict.fromkeys(_folded(text).split()))[:_MOST_WORDS]
         images = self._index.holding(words) if words else ()
         return list(itertools.islice((hit for image in images for hit in _hits(*image, words)), limit))
 
@@ -168,14 +168,25 @@ def _rows(medium: Medium) -> Iterator[tuple[str, str, str, str]]:
         yield from _rows(inner) if inner else ()
 
 
-def _hits(path: Path, listing: Listing, words: Sequence[str]) -> Iterator[Hit]:
-    found = list(enumerate(listing.folded.split("\n")))
-    for word in words:
-        found = [line for line in found if word in line[1]]
-    entries = listing.entries.split("\n") if found else []
-    for number, _ in found:
-        item_id, kind, name = entries[number].split("\t")
-        yield Hit(path, item_id, kind, name, listing.label, Hints(member=listing.member))
+def _hits(owner: bytes, listing: Listing, words: Sequence[str]) -> Iterator[Hit]:
+    if numbers := list(_lines_with(words, listing.folded)):
+        path, hints, entries = decoded_path(owner), Hints(member=listing.member), listing.entries.split("\n")
+        for number in numbers:
+            item_id, kind, name = entries[number].split("\t")
+            yield Hit(path, item_id, kind, name, listing.label, hints)
+
+
+def _lines_with(words: Sequence[str], text: str) -> Iterator[int]:
+    """Leaps from word to word, past all the lines that lack one."""
+    start = number = 0
+    while -1 not in (places := [text.find(word, start) for word in words]):
+        line = text.rfind("\n", 0, max(places)) + 1
+        number += text.count("\n", start, line)
+        if min(places) < line:
+            start = line
+            continue
+        yield number
+        start, number = text.find("\n", line) + 1 or len(text), number + 1
 
 
 def _storable(text: str) -> str:

@@ -6,6 +6,7 @@ import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -66,7 +67,10 @@ class Index:
     def files(self) -> dict[Path, Known]:
         with self._transaction() as database:
             rows = database.execute("SELECT path, stamp, owner, problem FROM files")
-            return {_path(path): Known(stamp, _path(owner), problem) for path, stamp, owner, problem in rows}
+            return {
+                decoded_path(path): Known(stamp, decoded_path(owner), problem)
+                for path, stamp, owner, problem in rows
+            }
 
     def image_count(self) -> int:
         with self._transaction() as database:
@@ -89,17 +93,16 @@ class Index:
                 images = [(owner, *listing) for listing in reading.listings]
                 database.executemany("INSERT INTO images VALUES (?, ?, ?, ?, ?, ?)", images)
 
-    def holding(self, words: Sequence[str]) -> Iterator[tuple[Path, Listing]]:
-        """The images that have all these words somewhere, in order of path."""
+    def holding(self, words: Sequence[str]) -> Iterator[tuple[bytes, Listing]]:
+        """The images that have all these words somewhere, in order of their encoded paths."""
         tests = " AND ".join(["instr(folded, ?)"] * len(words))
-        query = f"SELECT rowid, min(owner) FROM images WHERE {tests} GROUP BY {_IMAGE} ORDER BY 2, 1"
         with self._transaction() as database:
-            found = database.execute(query, words).fetchall()
-        for number, _ in found:
-            with self._transaction() as database:
-                row = database.execute("SELECT * FROM images WHERE rowid = ?", [number]).fetchone()
-            if row:
-                yield _path(row[0]), Listing(*row[1:])
+            rows = database.execute(f"SELECT {_IMAGE}, * FROM images WHERE {tests}", words).fetchall()
+        seen = set()
+        for image, owner, *listing in sorted(rows, key=itemgetter(1)):
+            if image not in seen:
+                seen.add(image)
+                yield owner, Listing(*listing)
 
     def close(self) -> None:
         with self._lock:
@@ -144,5 +147,5 @@ def _delete(database: sqlite3.Connection, owners: Iterable[Path]) -> None:
         database.executemany(f"DELETE FROM {table} WHERE owner = ?", keys)
 
 
-def _path(stored: bytes) -> Path:
+def decoded_path(stored: bytes) -> Path:
     return Path(os.fsdecode(stored))

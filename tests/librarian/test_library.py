@@ -55,6 +55,15 @@ def test_every_hit_opens_as_its_item(put, library):
     assert len(library.search("harp", limit=3)) == 3
 
 
+@pytest.mark.parametrize("text", ["piano", "1 e.p", "b s", "ff ep 2", "s", "piano ff", "disk"])
+def test_a_search_finds_just_the_names_with_all_its_words(real_image, folder, library, text):
+    with Document.open(real_image("s550-floppy.out").rename(folder / "disk.out")) as document:
+        names = {item.id: item.name.lower() for item in document.medium.items()}
+    library.update()
+    wanted = [item_id for item_id, name in names.items() if all(word in name for word in text.split())]
+    assert [hit.id for hit in library.search(text) if hit.id] == wanted
+
+
 def test_labels_and_file_names_find_the_image(real_image, folder, library):
     real_image("s550-floppy.out").rename(folder / "RSB-5501.out")
     library.update()
