@@ -24,6 +24,7 @@ def message_box(parent: QWidget | None, headline: str, text: str, symbol: str) -
 
 def show_error(parent: QWidget | None, headline: str, reason: object = "") -> None:
     box = message_box(parent, headline, str(reason), "warning")
+    box.setEscapeButton(box.addButton("OK", QMessageBox.ButtonRole.AcceptRole))
     box.exec()
     box.deleteLater()
 

@@ -122,7 +122,8 @@ class ProgressDialog(QDialog):
         self._task = task
         self._label = plain_label(f"{label.rstrip('…')}…", wrap=True)
         bar = TaskBar()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = QDialogButtonBox()
+        buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.setSpacing(12)

@@ -118,7 +118,8 @@ class MainWindow(QMainWindow):
 
     def _show_state(self) -> None:
         session, is_empty = self.workspace.selection.session, not self.workspace.sessions
-        self._stage.setCurrentWidget(self.welcome if is_empty else self._work)
+        if session or is_empty:
+            self._stage.setCurrentWidget(self.welcome if is_empty else self._work)
         self._side.setVisible(not is_empty or not self.library_panel.isHidden())
         # Qt puts the unsaved mark in place of [*], and reads a doubled one as the text itself.
         self.setWindowTitle(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QModelIndex, QPoint, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QModelIndex, QPoint, QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from app.formats.item import Item
@@ -92,9 +92,12 @@ class Browser(QWidget):
         session.changed.connect(self._follow_edit)
         session.saved.connect(self.refresh)
         self.tree.rows.refresh()
+        row = self.tree.rows.index(len(self._workspace.sessions) - 1, 0)
+        self.tree.expand(row)
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        self.tree.scrollTo(row, TreeView.ScrollHint.PositionAtTop)
+        self.repaint()  # now, for the image's page takes longer than its tree
         self.reveal([session])
-        self.tree.expand(self.tree.currentIndex())
-        self.tree.scrollTo(self.tree.currentIndex(), TreeView.ScrollHint.PositionAtTop)
         self.tree.setFocus()
 
     def _follow_edit(self) -> None:

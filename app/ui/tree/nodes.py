@@ -220,8 +220,9 @@ class UnusedNode(FolderNode):
         return "Items that no other item uses"
 
     def remarks(self) -> Remarks:
-        is_known = self.loaded is not None or _is_small(self.medium)
-        return Remarks(f"{len(self.items()):,}" if is_known else "")
+        if self.loaded is None and not _is_small(self.medium):
+            return Remarks()
+        return Remarks(f"{sum(isinstance(child, ItemNode) for child in self.children):,}")
 
     def items(self) -> list[Item]:
         return [
