@@ -33,6 +33,8 @@ class Int:
     bias: int = 0
 
     def read(self, data: memoryview) -> int:
+        if self.size == 1 and not (self.width or self.signed):  # most are, and whole tables get read
+            return data[self.offset] + self.bias
         width = self.width or 8 * self.size
         word = int.from_bytes(data[self.offset : self.offset + self.size], self.order)
         value = word >> self.shift & (1 << width) - 1

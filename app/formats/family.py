@@ -7,6 +7,7 @@ from app.formats.containers.base import Container
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
+from app.formats.record import Layout
 
 
 @dataclass(frozen=True)
@@ -26,3 +27,4 @@ class Family:
     # None if the image is not of this family; a WavebankError if it is, but cannot be used.
     recognise: Callable[[Image, Hints], Medium | None]
     blanks: Mapping[str, Blank]
+    layouts: Callable[[], Mapping[str, Layout]]  # by title, for the manual

@@ -80,8 +80,12 @@ class Record(Mapping[str, Value]):
     def stored(self, entry: Entry) -> Value:
         return entry.encoding.read(self._view[entry.base :] if entry.base else self._view)
 
+    def plain(self) -> dict[str, Value]:
+        """All its values as the commands print them."""
+        return {key: field.plain(self.stored(field)) for key, field in self.layout.fields.items()}
+
     def number(self, key: str) -> int:
-        return int(self[key])
+        return int(self.stored(self.layout.fields[key]))
 
     def clamped(self, key: str) -> int:
         """A number forced into its range, for the laws that turn it into sound."""

@@ -1,7 +1,6 @@
 """What the sampled items of the disk families share: audio in extents, and the marks that it can earn."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,11 +21,14 @@ def audio_16(image: Image, extents: Sequence[Extent], bits: int, emphasised: boo
 
 
 def up_to(audio: Audio, furthest: int) -> Audio:
-    return replace(audio, spare=max(audio.frames - furthest, 0))
+    spare = max(audio.frames - furthest, 0)
+    return Audio(audio.key, audio.frames, audio.bits, audio.emphasised, audio.reader, spare)
 
 
 def missing_audio(image: Image, extents: Sequence[Extent]) -> str:
     """A sentence, if the container lacks any of these bytes."""
+    if not image.container.gaps:
+        return ""
     reasons = dict.fromkeys(
         gap.reason
         for gap in image.container.gaps

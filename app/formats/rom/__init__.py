@@ -10,6 +10,7 @@ from app.formats.family import Blank, Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
+from app.formats.record import Layout
 
 _ADVICE = (
     "It holds multisamples but no patches, and has not been tried in a synthesizer. "
@@ -30,9 +31,27 @@ def _recognise(image: Image, hints: Hints) -> Medium | None:
 
 
 def _format(megabytes: int) -> Container:
-    from app.formats.rom.blank import new_rom
+    from app.formats.rom.building.blank import new_rom
 
     return new_rom()
 
 
-FAMILY = Family(_recognise, {"srx": Blank("SRX ROM", ".bin", _format, advice=_ADVICE)})
+def _layouts() -> dict[str, Layout]:
+    from app.formats.rom import header, records
+    from app.formats.rom.synth import jv_models, xv_models
+
+    return {
+        "SRX header": header.SRX_HEADER,
+        "SR-JV80 header": header.JV_HEADER,
+        "ROM multisample (with as many ranges as it has)": records.JV_MULTISAMPLE,
+        "ROM sample (an SR-JV80's has no rate)": records.srx_sample().layout,
+        "SRX patch": xv_models.PATCHES[6].layout,
+        "SRX kit (also `key_21` to `key_108`, which link to drum tones)": xv_models.KITS[5].layout,
+        "SRX drum tone": xv_models.DRUM_TONE.layout,
+        "JV-80 patch": jv_models.PATCHES[2].layout,
+        "JV-80 kit": jv_models.KITS[2].layout,
+        "JV-1080 patch": jv_models.PATCHES[5].layout,
+    }
+
+
+FAMILY = Family(_recognise, {"srx": Blank("SRX ROM", ".bin", _format, advice=_ADVICE)}, _layouts)

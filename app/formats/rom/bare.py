@@ -14,12 +14,10 @@ from app.formats.image import Extent, Image
 from app.formats.item import Item
 from app.formats.medium import Room
 from app.formats.record import Layout
+from app.formats.rom.building.takes import placed
 from app.formats.rom.dpcm import BLOCK, GUARD, Waves
 from app.formats.rom.header import JV_HEADER, SRX_HEADER, Header
-from app.formats.rom.jv_models import JV880_PATCH
-from app.formats.rom.models import Model
 from app.formats.rom.multisample import Multisample
-from app.formats.rom.patches import Patch
 from app.formats.rom.program import Tables
 from app.formats.rom.records import (
     JV_MULTISAMPLE,
@@ -34,7 +32,9 @@ from app.formats.rom.records import (
 from app.formats.rom.rom import ADDRESSABLE, WaveRom
 from app.formats.rom.rows import Rows
 from app.formats.rom.sample import RomSample
-from app.formats.rom.takes import placed
+from app.formats.rom.synth.jv_models import JV880_PATCH
+from app.formats.rom.synth.models import Model
+from app.formats.rom.synth.patches import Patch
 
 _SHORTEST_WAVE = 32
 _MOST_WAVES = 16384

@@ -7,11 +7,11 @@ from enum import IntEnum
 
 from app.formats.image import Extent, Image
 from app.formats.record import Record
-from app.formats.rom import xv_models
-from app.formats.rom.models import Model
 from app.formats.rom.multisample import has_name
 from app.formats.rom.records import SRX_MULTISAMPLE_HEAD, SRX_SAMPLE_SIZE, srx_multisample_size
 from app.formats.rom.rows import Rows
+from app.formats.rom.synth import xv_models
+from app.formats.rom.synth.models import Model
 
 HEADER_SIZE = 0x400
 COUNT_AT, ENTRIES_AT, ENTRY_SIZE = 0x42, 0x80, 16

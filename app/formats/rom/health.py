@@ -7,8 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from app.formats.findings import Finding, Repair
+from app.formats.rom.building.draft import Draft
 from app.formats.rom.directory import Entry, Table, Type, stated_count
-from app.formats.rom.draft import Draft
 from app.formats.rom.records import SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE
 
 if TYPE_CHECKING:

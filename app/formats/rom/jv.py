@@ -9,16 +9,16 @@ from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.image import Extent
 from app.formats.record import Layout
-from app.formats.rom import jv_models
 from app.formats.rom.dpcm import BLOCK
 from app.formats.rom.header import JV_HEADER, Header
-from app.formats.rom.models import Model
 from app.formats.rom.multisample import Multisample
-from app.formats.rom.patches import JvKit, Patch
 from app.formats.rom.records import JV_MULTISAMPLE, JV_SAMPLE
 from app.formats.rom.rom import ADDRESSABLE, WaveRom
 from app.formats.rom.rows import Rows
 from app.formats.rom.sample import RomSample
+from app.formats.rom.synth import jv_models
+from app.formats.rom.synth.models import Model
+from app.formats.rom.synth.patches import JvKit, Patch
 
 _SLOTS = struct.Struct(">16B16H16I")  # types, counts, addresses
 _KINDS = {0: "sample", 1: "multisample", 3: "patch", 4: "kit"}

@@ -10,8 +10,8 @@ import numpy as np
 from app.formats.errors import WavebankError
 from app.formats.fields import NO_LINK
 from app.formats.record import Record
+from app.formats.rom.building.rewriting import shifted
 from app.formats.rom.dpcm import AUDIO_START, BLOCK
-from app.formats.rom.jv_models import JV880_PATCH
 from app.formats.rom.records import (
     JV_MULTISAMPLE,
     JV_SAMPLE,
@@ -21,7 +21,7 @@ from app.formats.rom.records import (
     srx_multisample_size,
     srx_sample,
 )
-from app.formats.rom.rewriting import shifted
+from app.formats.rom.synth.jv_models import JV880_PATCH
 
 _LARGEST = 8 * BLOCK
 

@@ -169,11 +169,11 @@ def _name() -> list[Entry]:
 
 def top_key(number: int) -> str:
     """The field key of a range's top key. Ranges count from 1."""
-    return f"range{number}_top_key"
+    return f"range_{number}_top_key"
 
 
 def range_sample(number: int) -> str:
-    return f"range{number}_sample"
+    return f"range_{number}_sample"
 
 
 def _range(number: int, top: int, sample: int) -> list[Entry]:

@@ -21,7 +21,7 @@ from app.formats.rom.rows import Rows
 from app.formats.rom.space import Space, Spans
 
 if TYPE_CHECKING:
-    from app.formats.rom.models import Model
+    from app.formats.rom.synth.models import Model
 
 ADDRESSABLE = 32 * BLOCK  # a file may go on past a board's size, but only with tables
 

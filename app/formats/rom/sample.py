@@ -10,12 +10,13 @@ from app.formats.names import note_name
 from app.formats.pcm import Audio, Pcm
 from app.formats.pictures import Marker, Picture, WavePicture
 from app.formats.record import Layout, Record
-from app.formats.rom import laws, rewriting
+from app.formats.rom import laws
+from app.formats.rom.building import rewriting
+from app.formats.rom.building.takes import Take
 from app.formats.rom.dpcm import BITS, FULL_SCALE
 from app.formats.rom.points import Points
 from app.formats.rom.records import ONE_SHOT, PLAYS_ONCE, REVERSE, TUNE_REACH, Numbers
 from app.formats.rom.rom import RomItem
-from app.formats.rom.takes import Take
 from app.formats.sample import Loop, Sample
 
 # A held note's offset is heard as a thump at its release. Below this, which takes ten seconds to reach 1 %

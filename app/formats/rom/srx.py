@@ -11,15 +11,14 @@ from app.formats.item import Item
 from app.formats.medium import Added, AudioFormat, Room
 from app.formats.progress import Progress, unwatched
 from app.formats.record import Layout
-from app.formats.rom import adding, adopting, health, removing
+from app.formats.rom import health
+from app.formats.rom.building import adding, adopting, removing
+from app.formats.rom.building.draft import Draft
+from app.formats.rom.building.takes import MAX_FRAMES
 from app.formats.rom.directory import HEADER_SIZE, MOST, Entry, Table, Type, read_entries, read_table
 from app.formats.rom.dpcm import BITS
-from app.formats.rom.draft import Draft
 from app.formats.rom.header import SRX_HEADER, Header
-from app.formats.rom.kits import SrxKit
-from app.formats.rom.models import Model
 from app.formats.rom.multisample import Multisample, with_runs
-from app.formats.rom.patches import DrumTone, Patch
 from app.formats.rom.records import (
     RATES,
     SRX_MULTISAMPLE_HEAD,
@@ -32,8 +31,10 @@ from app.formats.rom.records import (
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.rows import Rows
 from app.formats.rom.sample import RomSample
-from app.formats.rom.takes import MAX_FRAMES
-from app.formats.rom.xv_models import DRUM_TONE, DRUM_TONE_SIZE
+from app.formats.rom.synth.kits import SrxKit
+from app.formats.rom.synth.models import Model
+from app.formats.rom.synth.patches import DrumTone, Patch
+from app.formats.rom.synth.xv_models import DRUM_TONE, DRUM_TONE_SIZE
 
 _TYPES = {"sample": Type.SAMPLE, "multisample": Type.MULTISAMPLE, "patch": Type.PATCH}
 _TYPES |= {"kit": Type.KIT, "tone": Type.KIT}

@@ -4,8 +4,10 @@ from app.formats.family import Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
+from app.formats.record import Layout
 from app.formats.s5xx import disk, floppy
 from app.formats.s5xx.blank import BLANKS
+from app.formats.s5xx.records import patch, settings, tone
 from app.formats.s5xx.sounds import Sounds
 
 
@@ -18,4 +20,18 @@ def _recognise(image: Image, hints: Hints) -> Medium | None:
     return floppy.sounds_on(image) if floppy.model_of(head) else None
 
 
-FAMILY = Family(_recognise, BLANKS)
+def _layouts() -> dict[str, Layout]:
+    return {
+        "S-550, S-330 and W-30 settings": settings.layout(s50=False),
+        "S-50 settings": settings.layout(s50=True),
+        "S-550, S-330 and W-30 patch": patch.layout(s50=False),
+        "S-50 patch": patch.layout(s50=True),
+        "S-5XX tone (only a sub-tone's source can be set, and only an original's rate)": tone.layout(
+            tone.Sort.ORIGINAL
+        ),
+        "S-550 and W-30 area": disk.entry_layout(on_cd=True),
+        "S-550 and W-30 group": disk.Group.layout,
+    }
+
+
+FAMILY = Family(_recognise, BLANKS, _layouts)

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable, Collection, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from app.formats.containers.base import Container
@@ -33,7 +34,8 @@ def _kept(key: str, label: str, encoding: Int) -> Number:
     return Number(key, label, encoding, 0, (1 << 8 * encoding.size) - 1, group=ADVANCED, read_only=True)
 
 
-def _entry_layout(on_cd: bool) -> Layout:
+@cache
+def entry_layout(on_cd: bool) -> Layout:
     """Roland's CDs end a name with the ID of the floppy that it came from."""
     texts = [Text("name", "Name", Chars(0, 32), 32), Text("origin", "Source Disk", Chars(32, 16), 16)]
     return Layout(
@@ -49,9 +51,6 @@ def _entry_layout(on_cd: bool) -> Layout:
     )
 
 
-_ENTRY_LAYOUTS = {on_cd: _entry_layout(on_cd) for on_cd in (False, True)}
-
-
 class Table(NamedTuple):
     offset: int
     entries: int
@@ -63,7 +62,7 @@ class Area(Item):
 
     @property
     def layout(self) -> Layout:
-        return _ENTRY_LAYOUTS[self.medium.is_cd]
+        return entry_layout(self.medium.is_cd)
 
     def extents(self) -> Sequence[Extent]:
         return [Extent(self.medium.directory.offset + 64 * self.slot, 64)]

@@ -5,8 +5,10 @@ from app.formats.family import Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
+from app.formats.record import Layout
 from app.formats.s7xx import disk, fat, floppy, header
 from app.formats.s7xx.blank import BLANKS
+from app.formats.s7xx.records import partial, patch, performance, sample, volume
 
 
 def _recognise(image: Image, hints: Hints) -> Medium | None:
@@ -30,4 +32,15 @@ def _recognise(image: Image, hints: Hints) -> Medium | None:
     return disk.Disk(image) if on_disk else floppy.Floppy(image)
 
 
-FAMILY = Family(_recognise, BLANKS)
+def _layouts() -> dict[str, Layout]:
+    return {
+        "S-7XX disk label": volume.LABEL,
+        "S-7XX volume": volume.DISK,
+        "S-7XX performance (pan, output and EQ on the S-760 only)": performance.layout(True, True),
+        "S-7XX patch": patch.layout(True),
+        "S-7XX partial (with a sub-sample in slot 1)": partial.layout(True, (1,)),
+        "S-7XX sample": sample.DISK,
+    }
+
+
+FAMILY = Family(_recognise, BLANKS, _layouts)

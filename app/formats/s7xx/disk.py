@@ -103,7 +103,7 @@ class Disk(S7xxMedium):
         def read() -> dict[int, None]:
             return dict.fromkeys(lists.used(self.entries(kind), self.stored_count(kind), lists.type_of(kind)))
 
-        return self.cached(("slots", kind), self._list_and_count(kind), read)
+        return self.cached(("slots", kind), self._listing[kind], read)
 
     def _read_targets(self, kind: str) -> dict[int, set[int]]:
         slots = list(self.slots(kind))
@@ -118,7 +118,7 @@ class Disk(S7xxMedium):
             slots = list(self.slots("sample"))
             return dict(zip(slots, self.entries("sample")["segments"][slots].tolist(), strict=True))
 
-        return self.cached("segments", self._list_and_count("sample"), read)
+        return self.cached("segments", self._listing["sample"], read)
 
     def chain(self, slot: int) -> list[int]:
         """A sample's segments, as far as its count goes."""
@@ -126,7 +126,7 @@ class Disk(S7xxMedium):
         return self.fat.chain(*struct.unpack_from("<HH", entry, 0x1C))
 
     def audio_extents(self, slot: int) -> list[Extent]:
-        known: dict[int, list[Extent]] = self.cached("audio", [fat.TABLE, self.list_extent("sample")], dict)
+        known: dict[int, list[Extent]] = self.cached("audio", [fat.TABLE, *self._listing["sample"]], dict)
         if slot not in known:
             known[slot] = fat.extents(self.chain(slot), self.image.size)
         return known[slot]

@@ -12,7 +12,7 @@ from app.formats.fields import NO_LINK
 from app.formats.fitting import loudest, zones_by_key
 from app.formats.instrument import Instrument, Zone
 from app.formats.item import Item
-from app.formats.names import numbered_names
+from app.formats.names import fit_name, numbered_names
 from app.formats.record import Layout, Record
 from app.formats.s7xx import scoring
 from app.formats.s7xx.items import Listed
@@ -127,7 +127,10 @@ class Composer:
         links = {f"slot_{n}_sample": self._sample(zone.sample) for n, zone in enumerate(zones, 1)}
         key = (tuple(values.items()), tuple(links.values()))
         if key not in self._partials:
-            self._partials[key] = self._draft("partial", _shared_name(zones), values, links)
+            names = _until_free(zones[0].name or zones[0].sample.name, NAME_LENGTH, self._taken["partial"])
+            shared = fit_name(_shared_name(zones), NAME_LENGTH)
+            names = [shared, *names] if shared in self._taken["partial"] else [shared]
+            self._partials[key] = self._draft("partial", shared, values, links, names)
         return self._partials[key]
 
     def _sample(self, source: Sample) -> Draft:

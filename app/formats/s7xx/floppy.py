@@ -101,7 +101,7 @@ class Floppy(S7xxMedium):
                 slot for slot, mark in enumerate(marks) if counted and mark not in _UNUSED_MARKS
             )
 
-        return self.cached(("slots", kind), self._list_and_count(kind), read)
+        return self.cached(("slots", kind), self._listing[kind], read)
 
     def stored_count(self, kind: str) -> int:
         return 0 if self._is_fresh else super().stored_count(kind)
@@ -117,7 +117,7 @@ class Floppy(S7xxMedium):
                 places[item.slot] = range(first, first + value("segments"))
             return places
 
-        return self.cached("places", [*self._list_and_count("sample"), _TABLES["sample"]], read)
+        return self.cached("places", [*self._listing["sample"], _TABLES["sample"]], read)
 
     def segment_counts(self) -> dict[int, int]:
         return {slot: len(place) for slot, place in self._places().items()}

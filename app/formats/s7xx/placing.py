@@ -9,7 +9,7 @@ from app.formats.record import Record
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted, unlinked
 from app.formats.s7xx.items import Volume
 from app.formats.s7xx.records import partial, performance, sample, volume
-from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, Storage
+from app.formats.s7xx.storage import CHILD, KINDS, SEGMENT_BYTES, Storage
 
 _CARRIED_IN_ENTRY = ("list_bytes_11", "list_bytes_18", "list_bytes_1b", "program")
 
@@ -62,24 +62,33 @@ class Placing:
             for slot, name in self._medium.names(kind).items() if reuse else ():
                 by_name.setdefault(name, []).append(slot)
             for draft in self._all(kind):
-                candidates = (slot for name in (*draft.aliases, draft.name) for slot in by_name.get(name, ()))
-                if (
-                    twin := next((slot for slot in candidates if self._is_twin(draft, slot)), None)
-                ) is not None:
+                named = [slot for name in (*draft.aliases, draft.name) for slot in by_name.get(name, ())]
+                if named and (twin := self._twin(draft, named)) is not None:
                     self._slots[draft] = twin
             new[kind] = [draft for draft in self._all(kind) if draft not in self._slots]
         return new
 
-    def _is_twin(self, draft: Draft, slot: int) -> bool:
-        item = self._medium.at(draft.kind, slot)
-        links = {link.key: target for link, target in item.links() if self._medium.has(link.target, target)}
-        if links != {key: self._slots.get(target) for key, target in self._links(draft).items()}:
-            return False
-        there = lifted(item)
-        if self._substance(there) != self._substance(draft):
-            return False
-        size = draft.segments * SEGMENT_BYTES
-        return there.audio().ljust(size, b"\0") == draft.audio().ljust(size, b"\0")
+    def _twin(self, draft: Draft, named: Sequence[int]) -> int | None:
+        """Of the slots that bear its name, one that is the same in all else."""
+        medium, links = self._medium, self._links(draft)
+        if not all(target in self._slots for target in links.values()):
+            return None
+        wanted = {key: self._slots[target] for key, target in links.items()}
+        if draft.kind in CHILD:
+            targets, needed = medium.targets(draft.kind), set(wanted.values())
+            named = [slot for slot in named if needed <= targets[slot]]
+        substance, size = self._substance(draft), draft.segments * SEGMENT_BYTES
+        for slot in named:
+            item = medium.at(draft.kind, slot)
+            there = lifted(item)
+            if (
+                {link.key: target for link, target in item.links() if medium.has(link.target, target)}
+                == wanted
+                and self._substance(there) == substance
+                and there.audio().ljust(size, b"\0") == draft.audio().ljust(size, b"\0")
+            ):
+                return slot
+        return None
 
     def _substance(self, draft: Draft) -> Hashable:
         """What it would be stored as here, but for its name, links and place."""

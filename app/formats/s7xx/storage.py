@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import ClassVar
 
@@ -70,10 +71,12 @@ class Storage(Medium):
             entries, size = memoryview(self.image.read(*self.list_extent(kind))), 32 if self.on_disk else 16
             return {slot: Name().read(entries[size * slot : size * slot + 16]) for slot in self.slots(kind)}
 
-        return self.cached(("names", kind), self._list_and_count(kind), read)
+        return self.cached(("names", kind), self._listing[kind], read)
 
-    def _list_and_count(self, kind: str) -> list[Extent]:
-        return [self.list_extent(kind), Extent(self.counts_at, 2 * len(KINDS))]
+    @cached_property
+    def _listing(self) -> dict[str, list[Extent]]:
+        """For each kind, the bytes that decide which of its slots are used."""
+        return {kind: [self.list_extent(kind), Extent(self.counts_at, 2 * len(KINDS))] for kind in KINDS}
 
     def partners(self) -> dict[int, int]:
         """Stereo halves by name. Halves whose name occurs twice pair off in the order of their slots."""
@@ -88,11 +91,11 @@ class Storage(Medium):
                     pairs.update(zip(lefts, halves.get((stem, "R"), ()), strict=False))
             return pairs | {right: left for left, right in pairs.items()}
 
-        return self.cached("partners", self._list_and_count("sample"), pair)
+        return self.cached("partners", self._listing["sample"], pair)
 
     def targets(self, kind: str) -> dict[int, set[int]]:
         """For each used slot of a kind above the samples, the slots that it links to, empty ones too."""
-        extents = [*self._list_and_count(kind), self.table_extent(kind)]
+        extents = [*self._listing[kind], self.table_extent(kind)]
         return self.cached(("targets", kind), extents, lambda: self._read_targets(kind))
 
     def _read_targets(self, kind: str) -> dict[int, set[int]]:
@@ -112,9 +115,7 @@ class Storage(Medium):
                     index.setdefault(slot, []).append(user)
             return index
 
-        return self.cached(
-            ("referrers", kind), [*self._list_and_count(parent), self.table_extent(parent)], invert
-        )
+        return self.cached(("referrers", kind), [*self._listing[parent], self.table_extent(parent)], invert)
 
     def users(self, item: Item) -> list[Item]:
         kind = item.kind.key

@@ -203,7 +203,7 @@ def test_patches_and_kits_are_copied_with_their_links_renumbered(board):
     kit, patch = target.medium.adopt(originals).items
     assert [item.name for item in patch.uses()] == ["Two zones", "Ping-pong"]
     changed = {key for key in patch.record if patch.record[key] != originals[1].record[key]}
-    assert changed == {"tone1_wave", "tone1_wave_right", "tone1_group_id"}
+    assert changed == {"tone_1_wave", "tone_1_wave_right", "tone_1_group_id"}
     assert [(tone.name, [wave.name for wave in tone.uses()]) for tone in kit.uses()] == [
         ("Hit", ["Menu"]),
         ("Low hit", ["Menu"]),
@@ -250,7 +250,7 @@ def test_multisamples_keep_their_numbers_where_patches_name_them(board, opened):
     medium = board.medium
     medium.remove([medium.find("Two zones")])
     assert ids(medium.items("multisample")) == ["multisample:1", "multisample:2"]
-    assert (medium.find("Layered").record["tone1_wave"], faults(medium)) == (-1, [])
+    assert (medium.find("Layered").record["tone_1_wave"], faults(medium)) == (-1, [])
     own = opened(roms.srx_board(patches=False).data)
     own.medium.remove([own.medium.find("Two zones")])
     assert roms.read_srx(contents(own))[1] == SOUNDS[1:]

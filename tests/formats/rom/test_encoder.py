@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from app.formats.rom.building.encoder import encode
 from app.formats.rom.dpcm import FREE
-from app.formats.rom.encoder import encode
 
 PEAK = (1 << 17) - 1
 

@@ -3,7 +3,7 @@ import pytest
 
 from app.formats.errors import WavebankError
 from app.formats.instrument import FilterMode
-from app.formats.rom import xv_models
+from app.formats.rom.synth import xv_models
 from tests import roms
 from tests.formats.rom.probes import contents, ids
 from tests.roms import Tone
@@ -39,17 +39,17 @@ def test_patches_are_listed_by_name_and_category_with_their_multisamples(board):
 @pytest.mark.parametrize(
     ("key", "bit"),
     [
-        ("control4_sense4", 445 - 7),
-        ("mfx_parameter32", 8 * 56 + 618 - 16),
-        ("chorus_parameter12", 8 * 134 + 207 - 16),
-        ("reverb_parameter20", 8 * 160 + 333 - 16),
-        ("tone4_velocity_fade_high", 8 * 202 + 242 - 7),
-        ("tone1_group", 8 * 234 + 138),
-        ("tone2_pitch_depth", 8 * 319 + 205),
-        ("tone2_filter_type", 8 * 319 + 299),
-        ("tone3_bias_level", 8 * 404 + 438),
-        ("tone4_lfo2_shape", 8 * 489 + 602),
-        ("tone4_lfo2_pan", 8 * 489 + 674 - 7),
+        ("control_4_sense_4", 445 - 7),
+        ("mfx_parameter_32", 8 * 56 + 618 - 16),
+        ("chorus_parameter_12", 8 * 134 + 207 - 16),
+        ("reverb_parameter_20", 8 * 160 + 333 - 16),
+        ("tone_4_velocity_fade_high", 8 * 202 + 242 - 7),
+        ("tone_1_group", 8 * 234 + 138),
+        ("tone_2_pitch_depth", 8 * 319 + 205),
+        ("tone_2_filter_mode", 8 * 319 + 299),
+        ("tone_3_bias_level", 8 * 404 + 438),
+        ("tone_4_lfo_2_shape", 8 * 489 + 602),
+        ("tone_4_lfo_2_pan", 8 * 489 + 674 - 7),
     ],
 )
 def test_packed_fields_lie_where_the_source_says(key, bit):
@@ -62,7 +62,7 @@ def test_a_tone_that_needs_another_rom_says_so(board, patch_of):
     need = "Tone 2 needs a synthesizer's internal wave, which is not in this ROM."
     assert need in item.instrument().omissions
     assert need in [mark.message for mark in item.marks() if not mark.fault]
-    assert item.record["tone2_wave"] == 700
+    assert item.record["tone_2_wave"] == 700
     other = patch_of(Tone(1, board=6))
     assert (other.uses(), other.instrument().zones) == ([], ())
     assert "SRX board 6" in other.instrument().omissions[0]
@@ -70,9 +70,9 @@ def test_a_tone_that_needs_another_rom_says_so(board, patch_of):
 
 def test_a_wave_becomes_a_link_when_its_group_is_this_board(board):
     item = board.find("Needs more")
-    item.set({"tone2_wave": 3, "tone2_group": "SRX"})
+    item.set({"tone_2_wave": 3, "tone_2_group": "SRX"})
     assert "multisample:2" in ids(item.uses())
-    item.set({"tone2_wave": "Two zones"})
+    item.set({"tone_2_wave": "Two zones"})
     assert "multisample:2" not in ids(item.uses())
 
 
@@ -97,7 +97,7 @@ def test_coarse_tune_moves_the_splits_and_key_follow_turns_about_c4(patch_of):
         (65, 96, "sample:1"),
     ]
     assert zones[0].cents(60) == pytest.approx(100 + 21.1)  # C5 on a root of B4, tuned by 211 steps
-    item.set({"tone1_pitch_follow": 5})
+    item.set({"tone_1_pitch_follow": 5})
     assert sounding(item, 48)[0].cents(48) == pytest.approx(100 + 21.1 - 600)
 
 
@@ -169,7 +169,7 @@ def test_a_jv_tone_with_a_missing_wave_is_repaired_by_switching_it_off(opened):
     item = opened(rom).medium.find("Board patch")
     (finding,) = item.marks()
     finding.repair.apply()
-    assert (item.record["tone1_on"], item.marks()) == (0, [])
+    assert (item.record["tone_1_on"], item.marks()) == (0, [])
 
 
 def test_patches_that_another_program_built(opened, real_image):

@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 from app.formats.errors import WavebankError
-from app.formats.rom import jv_models, xv_models
+from app.formats.rom.synth import jv_models, xv_models
 from tests import roms
 from tests.formats.rom.probes import contents, faults, ids, stored
 from tests.roms import MB, SOUNDS
@@ -116,7 +116,7 @@ def test_assigning_keys_changes_the_number_of_ranges(opened):
 def test_top_keys_stay_in_order_and_rates_in_hundreds(opened):
     medium = opened(roms.srx_board().data).medium
     with pytest.raises(WavebankError, match="76 to 127"):
-        medium.find("Two zones").set({"range2_top_key": 70})
+        medium.find("Two zones").set({"range_2_top_key": 70})
     with pytest.raises(WavebankError, match="steps of 100"):
         medium.find("sample:0").set({"rate": 22050})
     medium.find("sample:0").set({"rate": "22100"})

@@ -9,10 +9,10 @@ import numpy as np
 from app.formats.errors import NoRoomError, Shortfall, WavebankError
 from app.formats.pcm import Pcm
 from app.formats.record import Record
+from app.formats.rom.building.takes import Take, headroom, placed, scaled, to_steps
 from app.formats.rom.dpcm import CELL, FULL_SCALE, GROUP, GUARD, SHIFT, Coded, Steps
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.space import LONGEST, Space, Spans, footprint, overlapping, unshared
-from app.formats.rom.takes import Take, headroom, placed, scaled, to_steps
 
 if TYPE_CHECKING:
     from app.formats.rom.sample import RomSample
@@ -52,7 +52,7 @@ def _rewrite(item: RomSample, values: Steps, loop: int | None, near: int) -> int
 
     Elsewhere they keep their place in a group, so that values which were decoded encode without loss.
     """
-    from app.formats.rom.encoder import encode
+    from app.formats.rom.building.encoder import encode
 
     rom, old = item.medium, item.points.span
     others = _others(item)
@@ -76,7 +76,7 @@ def _rewrite(item: RomSample, values: Steps, loop: int | None, near: int) -> int
 
 def rebalance(item: RomSample) -> None:
     """Spread the loop's sum over its deltas. Where their exponents leave room, those stay as they are."""
-    from app.formats.rom.encoder import encode
+    from app.formats.rom.building.encoder import encode
 
     waves, points = item.medium.waves, item.points
     if not points.loop or not waves.drift(points.loop):

@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from app.formats.record import Layout
-from app.formats.rom import xv_tones
-from app.formats.rom.models import CATEGORIES, Model, Part
-from app.formats.rom.packing import Packer
+from app.formats.rom.synth import xv_tones
+from app.formats.rom.synth.models import CATEGORIES, Model, Part
+from app.formats.rom.synth.packing import Packer
 
 PATCH_SIZE, KIT_SIZE, DRUM_TONE_SIZE = 574, 512, 121
 KIT_KEYS = range(21, 109)
 KIT_KEYS_AT = 160  # an offset of four bytes for each key, from the table's head to its tone
 
-TONES = tuple(Part(f"tone{number}_", f"Tone {number}") for number in range(1, 5))
-_WAVES = tuple(Part(f"wave{number}_", f"Wave {number}") for number in range(1, 5))
+TONES = tuple(Part(f"tone_{number}_", f"Tone {number}") for number in range(1, 5))
+_WAVES = tuple(Part(f"wave_{number}_", f"Wave {number}") for number in range(1, 5))
 _OUTPUTS = (*xv_tones.OUTPUTS, "Tone")
 _PAIRS = ("A", "B", "C", "D")
 
@@ -44,9 +44,9 @@ def _patch_common(p: Packer) -> None:
     p.number("level", "Level")
     p.pan()
     p.choice("priority", "Priority", 1, ("Last", "Loudest"))
-    p.centred("coarse", "Coarse tune", 48, unit="semitones")
-    p.centred("fine", "Fine tune", 50, unit="cents")
-    p.centred("octave", "Octave shift", 3, 3)
+    p.centred("coarse_tune", "Coarse tune", 48, unit="semitones")
+    p.centred("fine_tune", "Fine tune", 50, unit="cents")
+    p.centred("octave_shift", "Octave shift", 3, 3)
     p.number("stretch", "Stretch tune depth", 2, names={0: "Off"})
     p.number("analog_feel", "Analog feel")
     p.section("Solo and portamento")
@@ -78,11 +78,11 @@ def _clock(p: Packer) -> None:
 
 def _matrix(p: Packer) -> None:
     for control in range(1, 5):
-        p.section("Matrix control", f"control{control}_", f"Control {control}")
+        p.section("Matrix control", f"control_{control}_", f"Control {control}")
         p.number("source", "Source", names={0: "Off"})
         for number in range(1, 5):
-            p.number(f"destination{number}", f"Destination {number}", 6, names={0: "Off"})
-            p.centred(f"sense{number}", f"Sense {number}")
+            p.number(f"destination_{number}", f"Destination {number}", 6, names={0: "Off"})
+            p.centred(f"sense_{number}", f"Sense {number}")
 
 
 def _effects(p: Packer, offset: int) -> None:
@@ -93,10 +93,10 @@ def _effects(p: Packer, offset: int) -> None:
         p.number(f"{name}_send", f"{name.capitalize()} send")
     p.choice("output", "Output", 2, _PAIRS)
     for number in range(1, 5):
-        p.number(f"source{number}", f"Control {number} source", names={0: "Off"})
-        p.centred(f"sense{number}", f"Control {number} sense")
+        p.number(f"source_{number}", f"Control {number} source", names={0: "Off"})
+        p.centred(f"sense_{number}", f"Control {number} sense")
     for number in range(1, 5):
-        p.number(f"assign{number}", f"Control {number} assign", 5, high=16, names={0: "Off"})
+        p.number(f"assign_{number}", f"Control {number} assign", 5, high=16, names={0: "Off"})
     _parameters(p, 32)
     for name, at, count in (("chorus", 78, 12), ("reverb", 104, 20)):
         p.skip_to(8 * (offset + at))
@@ -111,21 +111,21 @@ def _effects(p: Packer, offset: int) -> None:
 
 def _parameters(p: Packer, count: int) -> None:
     for number in range(1, count + 1):
-        p.centred(f"parameter{number}", f"Parameter {number}", 20000, 16)
+        p.centred(f"parameter_{number}", f"Parameter {number}", 20000, 16)
 
 
 def _tone_mix(p: Packer) -> None:
     p.section("Structure")
     for pair in ("12", "34"):
         tones = " and ".join(pair)
-        p.number(f"structure{pair}", f"Structure of {tones}", 4, low=1, high=10, bias=1)
-        p.choice(f"booster{pair}", f"Booster of {tones}", 2, ("0 dB", "+6 dB", "+12 dB", "+18 dB"))
+        p.number(f"structure_{pair}", f"Structure of {tones}", 4, low=1, high=10, bias=1)
+        p.choice(f"booster_{pair}", f"Booster of {tones}", 2, ("0 dB", "+6 dB", "+12 dB", "+18 dB"))
     p.choice("velocity_control", "Velocity control", 2, ("Off", "On", "Random", "Cycle"))
     for part in TONES:
         p.section("Ranges", part.prefix, part.label)
         p.switch("on", "Switch")
-        p.note("key_low", "Lowest key")
-        p.note("key_high", "Highest key")
+        p.note("low_key", "Lowest key")
+        p.note("high_key", "Highest key")
         p.number("key_fade_low", "Key fade below")
         p.number("key_fade_high", "Key fade above")
         xv_tones.velocity_range(p)

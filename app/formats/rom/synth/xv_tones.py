@@ -2,8 +2,8 @@
 
 from app.formats.record import Record
 from app.formats.rom import laws
-from app.formats.rom.models import Part
-from app.formats.rom.packing import Packer
+from app.formats.rom.synth.models import Part
+from app.formats.rom.synth.packing import Packer
 
 SRX_GROUP = 2
 OUTPUTS = ("MFX", "A", "B", "C", "D", *(f"Individual {number}" for number in range(1, 9)))
@@ -46,7 +46,7 @@ def patch_tone(p: Packer, part: Part) -> None:
     p.switch("redamper", "Redamper")
     for control in range(1, 5):
         for target in range(1, 5):
-            key, label = f"control{control}_switch{target}", f"Control {control} switch {target}"
+            key, label = f"control_{control}_switch_{target}", f"Control {control} switch {target}"
             p.choice(key, label, 2, ("Off", "On", "Reverse"))
     section("wave")
     _wave(p)
@@ -61,7 +61,7 @@ def patch_tone(p: Packer, part: Part) -> None:
     p.choice("bias_direction", "Bias direction", 2, ("Lower", "Upper", "Lower and upper", "All"))
     _amplifier(p, follows=True)
     for number in (1, 2):
-        p.section(f"{part.label} LFO {number}", f"{part.prefix}lfo{number}_")
+        p.section(f"{part.label} LFO {number}", f"{part.prefix}lfo_{number}_")
         _lfo(p)
 
 
@@ -73,7 +73,7 @@ def drum_tone(p: Packer, waves: tuple[Part, ...]) -> None:
     p.number("mute_group", "Mute group", 5, names={0: "Off"})
     p.number("level", "Level")
     p.note("note", "Coarse tune")
-    p.centred("fine", "Fine tune", 50, unit="cents")
+    p.centred("fine_tune", "Fine tune", 50, unit="cents")
     p.number("random_pitch", "Random pitch depth", 5, high=30)
     p.pan()
     _pan_spread(p)
@@ -106,15 +106,15 @@ def _drum_wave(p: Packer) -> None:
 
 
 def velocity_range(p: Packer) -> None:
-    p.number("velocity_low", "Lowest velocity")
-    p.number("velocity_high", "Highest velocity")
+    p.number("low_velocity", "Lowest velocity")
+    p.number("high_velocity", "Highest velocity")
     p.number("velocity_fade_low", "Velocity fade below")
     p.number("velocity_fade_high", "Velocity fade above")
 
 
 def _tuning(p: Packer) -> None:
-    p.centred("coarse", "Coarse tune", 48, unit="semitones")
-    p.centred("fine", "Fine tune", 50, unit="cents")
+    p.centred("coarse_tune", "Coarse tune", 48, unit="semitones")
+    p.centred("fine_tune", "Fine tune", 50, unit="cents")
 
 
 def _pan_spread(p: Packer) -> None:
@@ -157,11 +157,11 @@ def _pitch_envelope(p: Packer, follows: bool) -> None:
     p.centred("pitch_depth", "Envelope depth", 12, 5)
     _times(p, "pitch", follows)
     for number in range(5):
-        p.centred(f"pitch_l{number}", f"Level {number}")
+        p.centred(f"pitch_level_{number}", f"Level {number}")
 
 
 def _filter(p: Packer, follows: bool) -> None:
-    p.choice("filter_type", "Filter type", 3, ("Off", "LPF", "BPF", "HPF", "PKG", "LPF2", "LPF3"))
+    p.choice("filter_mode", "Filter type", 3, ("Off", "LPF", "BPF", "HPF", "PKG", "LPF2", "LPF3"))
     p.number("cutoff", "Cutoff", meaning=laws.show_cutoff)
     if follows:
         p.follow("cutoff_follow", "Cutoff key follow", 20, 6)
@@ -173,24 +173,24 @@ def _filter(p: Packer, follows: bool) -> None:
     p.choice("tvf_curve", "Envelope velocity curve", 3, _CURVES)
     _times(p, "tvf", follows)
     for number in range(5):
-        p.number(f"tvf_l{number}", f"Level {number}")
+        p.number(f"tvf_level_{number}", f"Level {number}")
 
 
 def _amplifier(p: Packer, follows: bool) -> None:
     p.choice("tva_curve", "Velocity curve", 3, _CURVES)
     _times(p, "tva", follows)
     for number in range(1, 4):
-        p.number(f"tva_l{number}", f"Level {number}")
+        p.number(f"tva_level_{number}", f"Level {number}")
 
 
 def _times(p: Packer, envelope: str, follows: bool) -> None:
     p.centred(f"{envelope}_velocity", "Velocity sense")
-    p.centred(f"{envelope}_t1_velocity", "Time 1 velocity sense")
-    p.centred(f"{envelope}_t4_velocity", "Time 4 velocity sense")
+    p.centred(f"{envelope}_time_1_velocity", "Time 1 velocity sense")
+    p.centred(f"{envelope}_time_4_velocity", "Time 4 velocity sense")
     if follows:
         p.follow(f"{envelope}_time_follow", "Time key follow", 10, 5)
     for number in range(1, 5):
-        p.number(f"{envelope}_t{number}", f"Time {number}", meaning=laws.show_time)
+        p.number(f"{envelope}_time_{number}", f"Time {number}", meaning=laws.show_time)
 
 
 def _lfo(p: Packer) -> None:

@@ -83,7 +83,7 @@ class Take:
         return scaled(values, self.scale)
 
     def encoded(self, phase: int) -> Coded:
-        from app.formats.rom.encoder import encode
+        from app.formats.rom.building.encoder import encode
 
         return encode(self.values(), phase, self.loop).coded
 

@@ -5,9 +5,9 @@ from datetime import date
 from app.formats.containers.base import Container
 from app.formats.containers.memory import Memory
 from app.formats.record import Record
+from app.formats.rom.building.draft import VERSIONS, empty_table
 from app.formats.rom.directory import ENTRY, ENTRY_SIZE
 from app.formats.rom.dpcm import CELL
-from app.formats.rom.draft import VERSIONS, empty_table
 from app.formats.rom.header import SRX_HEADER
 from app.formats.rom.rom import ADDRESSABLE
 

@@ -12,14 +12,15 @@ from app.formats.instrument import Instrument, Zone
 from app.formats.medium import Added
 from app.formats.names import fit_name
 from app.formats.progress import Progress
-from app.formats.rom import laws, layering
+from app.formats.rom import laws
+from app.formats.rom.building import layering
+from app.formats.rom.building.draft import Draft
+from app.formats.rom.building.rewriting import no_room
+from app.formats.rom.building.takes import Take
 from app.formats.rom.dpcm import GUARD
-from app.formats.rom.draft import Draft
 from app.formats.rom.multisample import runs, with_runs
 from app.formats.rom.records import NAME_LENGTH, srx_multisample, srx_multisample_size
-from app.formats.rom.rewriting import no_room
 from app.formats.rom.space import footprint
-from app.formats.rom.takes import Take
 
 if TYPE_CHECKING:
     from app.formats.rom.srx import SrxRom

@@ -19,8 +19,8 @@ from app.formats.instrument import (
 )
 from app.formats.record import Record
 from app.formats.rom import laws
-from app.formats.rom.models import Part
 from app.formats.rom.multisample import KEYS
+from app.formats.rom.synth.models import Part
 
 CENTRE = 60  # key follows turn about this key, and a drum has its own pitch on it
 
@@ -80,11 +80,13 @@ class Voice:
         return under.get(min(max(CENTRE + round((key - CENTRE) * follow) + self._semitones(), 0), KEYS - 1))
 
     def _semitones(self) -> int:
-        return sum(self._both("coarse")) + 12 * self.get("octave") + self.get("note", CENTRE) - CENTRE
+        return (
+            sum(self._both("coarse_tune")) + 12 * self.get("octave_shift") + self.get("note", CENTRE) - CENTRE
+        )
 
     def _span(self, what: str) -> Span:
         """The record's fades lie outside its range."""
-        low, high = self.get(f"{what}_low"), self.get(f"{what}_high", 127)
+        low, high = self.get(f"low_{what}"), self.get(f"high_{what}", 127)
         first = max(low - self.get(f"{what}_fade_low"), 0)
         last = min(high + self.get(f"{what}_fade_high"), 127)
         return Span(first, last, low - first, last - high)
@@ -100,7 +102,7 @@ class Voice:
         return replace(
             zone,
             velocities=self._span("velocity") if self.get("velocity_control", 1) else Span(),
-            tune=100 * self._semitones() + sum(self._both("fine")),
+            tune=100 * self._semitones() + sum(self._both("fine_tune")),
             key_follow=10 * self.get("pitch_follow", 10),
             gain=gain,
             velocity=laws.velocity_factors(sense, self.get("tva_curve", 1)),
@@ -109,7 +111,7 @@ class Voice:
             amplitude=self._amplitude(bool(sustains)),
             pitch=self._sweep("pitch", 100, lambda level: level / 63),
             filter=self.filter(),
-            lfos=tuple(filter(None, map(self._lfo, ("lfo1_", "lfo2_")))),
+            lfos=tuple(filter(None, map(self._lfo, ("lfo_1_", "lfo_2_")))),
             delay=laws.seconds(self.get("delay")),
             one_shot=self.is_drum and not sustains,
             mono=bool(self.get("assign")),
@@ -119,18 +121,18 @@ class Voice:
         )
 
     def _envelope(self, name: str, level: Callable[[int], float], shape: Shape = Shape.LINEAR) -> Envelope:
-        times = [self.get(f"{name}_t{number}") for number in range(1, 5)]
+        times = [self.get(f"{name}_time_{number}") for number in range(1, 5)]
         if name != "pitch":
             times[0] = max(times[0] + self.get("attack_offset"), 0)
             times[3] = max(times[3] + self.get("release_offset"), 0)
-        start, *levels = (level(self.get(f"{name}_l{number}")) for number in range(5))
+        start, *levels = (level(self.get(f"{name}_level_{number}")) for number in range(5))
         stages = [Stage(laws.seconds(time), to, shape) for time, to in zip(times, levels, strict=True)]
         return Envelope(
             (replace(stages[0], shape=Shape.LINEAR), *stages[1:3]),
             (replace(stages[3], seconds=max(stages[3].seconds, _SHORTEST_RELEASE)),),
             start,
-            attack_by_velocity=self.get(f"{name}_t1_velocity") / 16,
-            release_by_velocity=self.get(f"{name}_t4_velocity") / 16,
+            attack_by_velocity=self.get(f"{name}_time_1_velocity") / 16,
+            release_by_velocity=self.get(f"{name}_time_4_velocity") / 16,
             time_by_key=self.get(f"{name}_time_follow") / 10,
         )
 
@@ -145,7 +147,7 @@ class Voice:
         return Sweep(self._envelope(name, level), depth * cents, velocity)
 
     def filter(self) -> Filter | None:
-        kind = self.get("filter_type")
+        kind = self.get("filter_mode")
         if kind not in (*_FILTERS, *_WITHOUT_RESONANCE):
             return None
         cutoff, resonance = (

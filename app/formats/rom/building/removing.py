@@ -10,13 +10,13 @@ import numpy as np
 from app.formats.fields import NO_LINK
 from app.formats.item import Item
 from app.formats.record import Record
-from app.formats.rom.adopting import own_place, records_of
+from app.formats.rom.building.adopting import own_place, records_of
+from app.formats.rom.building.draft import Draft, KitListing, Listing, rekeyed
+from app.formats.rom.building.rewriting import release
 from app.formats.rom.directory import DELETED, KEY_OFFSETS, Type
-from app.formats.rom.draft import Draft, KitListing, Listing, rekeyed
 from app.formats.rom.records import srx_multisample
-from app.formats.rom.rewriting import release
 from app.formats.rom.sample import RomSample
-from app.formats.rom.xv_models import DRUM_TONE, KIT_KEYS_AT
+from app.formats.rom.synth.xv_models import DRUM_TONE, KIT_KEYS_AT
 
 if TYPE_CHECKING:
     from app.formats.rom.srx import SrxRom

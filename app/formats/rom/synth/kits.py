@@ -15,11 +15,11 @@ from app.formats.names import note_name
 from app.formats.pictures import KeyMap, Picture
 from app.formats.record import Layout, group
 from app.formats.rom import laws
-from app.formats.rom.models import padded
-from app.formats.rom.patches import KIT, DrumTone, Patch
 from app.formats.rom.records import big
-from app.formats.rom.voices import on_key
-from app.formats.rom.xv_models import KIT_KEYS, KIT_KEYS_AT, KIT_SIZE, has_keys
+from app.formats.rom.synth.models import padded
+from app.formats.rom.synth.patches import KIT, DrumTone, Patch
+from app.formats.rom.synth.voices import on_key
+from app.formats.rom.synth.xv_models import KIT_KEYS, KIT_KEYS_AT, KIT_SIZE, has_keys
 
 if TYPE_CHECKING:
     from app.formats.rom.srx import SrxRom
@@ -33,7 +33,7 @@ def _with_keys(head: Layout, offsets: tuple[int, ...], first: int, size: int) ->
     slots = {0: NO_LINK} | {offset: first + number for number, offset in enumerate(offsets)}
     links = (
         Link(
-            f"key{key}",
+            f"key_{key}",
             "Drum tone",
             Coded(big(KIT_KEYS_AT + 4 * number, 4), slots),
             first,
@@ -94,4 +94,4 @@ class SrxKit(Patch):
     def assign_keys(self, layer: int, slots: Mapping[int, int]) -> None:
         if NO_LINK in slots.values():
             raise WavebankError("Each key of a kit has a drum tone. Give it one whose waves are off.")
-        self.set({f"key{key}": slot for key, slot in slots.items()})
+        self.set({f"key_{key}": slot for key, slot in slots.items()})

@@ -15,12 +15,11 @@ from app.formats.medium import Added
 from app.formats.names import distinct_name
 from app.formats.progress import Progress
 from app.formats.record import Record
-from app.formats.rom.adding import commit_if_room
+from app.formats.rom.building.adding import commit_if_room
+from app.formats.rom.building.draft import Draft, KitListing, Listing, rekeyed
+from app.formats.rom.building.rewriting import copy_audio, shifted
 from app.formats.rom.dpcm import CELL
-from app.formats.rom.draft import Draft, KitListing, Listing, rekeyed
-from app.formats.rom.kits import SrxKit
 from app.formats.rom.multisample import Multisample, key_slots, runs, with_runs
-from app.formats.rom.patches import DrumTone, Patch
 from app.formats.rom.records import (
     JV_MULTISAMPLE,
     JV_RATE,
@@ -29,11 +28,12 @@ from app.formats.rom.records import (
     srx_multisample,
     srx_multisample_size,
 )
-from app.formats.rom.rewriting import copy_audio, shifted
 from app.formats.rom.rom import RomItem, WaveRom
 from app.formats.rom.sample import RomSample
 from app.formats.rom.space import footprint, merged
-from app.formats.rom.xv_models import PATCHES, has_keys
+from app.formats.rom.synth.kits import SrxKit
+from app.formats.rom.synth.patches import DrumTone, Patch
+from app.formats.rom.synth.xv_models import PATCHES, has_keys
 
 if TYPE_CHECKING:
     from app.formats.rom.srx import SrxRom

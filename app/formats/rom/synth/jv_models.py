@@ -6,13 +6,13 @@ from app.formats.encodings import Chars, Int
 from app.formats.fields import Number, Text
 from app.formats.record import Layout, Record
 from app.formats.rom import laws
-from app.formats.rom.models import CATEGORIES, Model, Part
-from app.formats.rom.packing import Packer
 from app.formats.rom.records import NAME_LENGTH
-from app.formats.rom.xv_models import TONES
-from app.formats.rom.xv_tones import wave_gain
+from app.formats.rom.synth.models import CATEGORIES, Model, Part
+from app.formats.rom.synth.packing import Packer
+from app.formats.rom.synth.xv_models import TONES
+from app.formats.rom.synth.xv_tones import wave_gain
 
-_KEYS = tuple(Part(f"key{key}_", f"Key {key}", key) for key in range(36, 97))
+_KEYS = tuple(Part(f"key_{key}_", f"Key {key}", key) for key in range(36, 97))
 _INTERNAL = "a synthesizer's internal wave"
 
 
@@ -48,9 +48,9 @@ def _jv80_level(p: Packer, start: int, level: int, envelope: int) -> None:
     p.number("pan", "Pan", 8, low=-64, high=63, bias=-64, names={64: "Random"})
     p.skip_to(start + 8 * envelope)
     for number in range(1, 5):
-        p.number(f"tva_t{number}", f"TVA time {number}", 8, high=127, meaning=laws.show_time)
+        p.number(f"tva_time_{number}", f"TVA time {number}", 8, high=127, meaning=laws.show_time)
         if number < 4:
-            p.number(f"tva_l{number}", f"TVA level {number}", 8, high=127)
+            p.number(f"tva_level_{number}", f"TVA level {number}", 8, high=127)
 
 
 def _jv80_patch() -> Layout:
@@ -64,11 +64,11 @@ def _jv80_patch() -> Layout:
         p.section(part.label, part.prefix)
         _jv80_wave(p)
         p.skip_to(start + 8 * 3)
-        p.number("velocity_low", "Lowest velocity", 8, high=127)
-        p.number("velocity_high", "Highest velocity", 8, high=127)
+        p.number("low_velocity", "Lowest velocity", 8, high=127)
+        p.number("high_velocity", "Highest velocity", 8, high=127)
         p.skip_to(start + 8 * 37)
-        _signed(p, "coarse", "Coarse tune", 48, "semitones")
-        _signed(p, "fine", "Fine tune", 50, "cents")
+        _signed(p, "coarse_tune", "Coarse tune", 48, "semitones")
+        _signed(p, "fine_tune", "Fine tune", 50, "cents")
         p.skip_to(start + 8 * 52)
         p.number("cutoff", "Cutoff", 8, high=127)
         _jv80_level(p, start, 67, 74)
@@ -84,7 +84,7 @@ def _jv80_kit() -> Layout:
         p.number("mute_group", "Mute group", 5, names={0: "Off"})
         p.skip_to(start + 8 * 3)
         p.note("note", "Coarse tune", 8)
-        _signed(p, "fine", "Fine tune", 50, "cents")
+        _signed(p, "fine_tune", "Fine tune", 50, "cents")
         _jv80_level(p, start, 30, 34)
     return p.layout(2684)
 
@@ -124,20 +124,20 @@ def _jv1080_tone(p: Packer, start: int) -> None:
     p.number("wave", "Wave", 8)
     wave_gain(p)
     p.skip_to(start + 44)
-    p.number("velocity_low", "Lowest velocity")
-    p.number("velocity_high", "Highest velocity")
-    p.note("key_low", "Lowest key")
-    p.note("key_high", "Highest key")
+    p.number("low_velocity", "Lowest velocity")
+    p.number("high_velocity", "Highest velocity")
+    p.note("low_key", "Lowest key")
+    p.note("high_key", "Highest key")
     p.skip_to(start + 286)
-    p.number("coarse", "Coarse tune", low=-48, high=48, bias=-48, unit="semitones")
-    p.number("fine", "Fine tune", low=-50, high=50, bias=-50, unit="cents")
+    p.number("coarse_tune", "Coarse tune", low=-48, high=48, bias=-48, unit="semitones")
+    p.number("fine_tune", "Fine tune", low=-50, high=50, bias=-50, unit="cents")
     p.skip_to(start + 530)
     p.number("level", "Level")
     p.skip_to(start + 572)
     for number in range(1, 5):
-        p.number(f"tva_t{number}", f"TVA time {number}", meaning=laws.show_time)
+        p.number(f"tva_time_{number}", f"TVA time {number}", meaning=laws.show_time)
     for number in range(1, 4):
-        p.number(f"tva_l{number}", f"TVA level {number}")
+        p.number(f"tva_level_{number}", f"TVA level {number}")
     p.skip_to(start + 635)
     p.pan()
 

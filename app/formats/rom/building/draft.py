@@ -22,7 +22,7 @@ from app.formats.rom.directory import (
     Type,
 )
 from app.formats.rom.records import SRX_SAMPLE_SIZE
-from app.formats.rom.xv_models import DRUM_TONE_SIZE, KIT_KEYS_AT, KIT_SIZE, PATCH_SIZE
+from app.formats.rom.synth.xv_models import DRUM_TONE_SIZE, KIT_KEYS_AT, KIT_SIZE, PATCH_SIZE
 
 if TYPE_CHECKING:
     from app.formats.rom.srx import SrxRom

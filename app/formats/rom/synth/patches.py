@@ -16,10 +16,10 @@ from app.formats.pictures import (
     VelocityLayers,
 )
 from app.formats.record import Layout, Record
-from app.formats.rom.models import WAVES, Model, Part
 from app.formats.rom.multisample import Multisample
 from app.formats.rom.rom import RomItem
-from app.formats.rom.voices import Voice, on_key
+from app.formats.rom.synth.models import WAVES, Model, Part
+from app.formats.rom.synth.voices import Voice, on_key
 
 KIT = Kind("kit", "Drum kit", "Drum kits", is_instrument=True, is_top=True)
 
@@ -143,8 +143,8 @@ def _band(voice: Voice) -> Band:
     return Band(
         voice.part.label,
         f"{prefix}wave" if is_linked else None,
-        f"{prefix}velocity_low",
-        f"{prefix}velocity_high",
+        f"{prefix}low_velocity",
+        f"{prefix}high_velocity",
     )
 
 
@@ -152,9 +152,10 @@ def _shapes(voice: Voice) -> Iterator[Picture]:
     """A drum tone's waves share theirs."""
     owner = "" if voice.is_drum else f"{voice.part.label} "
     for name, label in (("tva", "TVA"), ("tvf", "TVF"), ("pitch", "Pitch")):
-        if voice.key_of(f"{name}_t1"):
+        if voice.key_of(f"{name}_time_1"):
             points = (
-                EnvelopePoint(voice.key_of(f"{name}_t{n}"), voice.key_of(f"{name}_l{n}")) for n in range(5)
+                EnvelopePoint(voice.key_of(f"{name}_time_{n}"), voice.key_of(f"{name}_level_{n}"))
+                for n in range(5)
             )
             yield EnvelopePicture(f"{owner}{label} envelope", tuple(points), sustain=3)
     if (cutoff := voice.key_of("cutoff")) and (resonance := voice.key_of("resonance")):

@@ -1,0 +1,1 @@
+"""Writing to a ROM: encoding audio, and adding, copying and deleting items."""
