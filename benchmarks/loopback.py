@@ -46,11 +46,12 @@ class Loopback:
             f"module-null-sink sink_name=loop rate={RATE} format=float32le",
         )
         server = ["pulseaudio", "-n", "--daemonize=no", "--exit-idle-time=-1"]
-        self._start([*server, *(f"--load={module}" for module in modules)], HOME=str(self._folder))
+        started = self._start([*server, *(f"--load={module}" for module in modules)], HOME=str(self._folder))
         for _ in range(100):
             if not subprocess.run(["pactl", "info"], capture_output=True).returncode:
                 break
             time.sleep(0.1)
+        hurry(started.pid)  # again, as it sets its own priority when it starts
         form = ["--format=float32le", f"--rate={RATE}", "--channels=2", "--latency-msec=5"]
         recorder = self._start(["parec", "-d", "loop.monitor", *form])
         files = [str(self._folder / name) for name in ("sound", "times")]

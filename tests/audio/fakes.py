@@ -17,12 +17,14 @@ class PortAudioError(Exception):
 
 
 class Rig:
-    """Outputs are {name: (rate, channels)}, the first being the default. Each takes only that form."""
+    """Outputs are {name: (rate, channels)}, the first being the default. Each takes only that form,
+    and runs dry with less than `latency`.
+    """
 
     def __init__(self, folder):
         self.folder = folder
         self.serve = partial(_serve, self)
-        self.plug(outputs={"Speakers": (48000, 2)}, keyboards=[], portaudio=True, sharing=True)
+        self.plug(outputs={"Speakers": (48000, 2)}, keyboards=[], portaudio=True, sharing=True, latency=0)
 
     def plug(self, **changes):
         path = self.folder / "rig.json"
@@ -80,23 +82,26 @@ class _PortAudio:
             for index, (name, (rate, channels)) in enumerate(self._outputs.items())
         ]
 
-    def OutputStream(self, device, samplerate, channels, callback, **_):
+    def OutputStream(self, device, samplerate, channels, latency, callback, **_):
         name, form = list(self._outputs.items())[device]
         if form != [samplerate, channels]:
             raise PortAudioError("Invalid form")
-        return _Stream(self._rig, name, np.zeros((samplerate // 100, channels), np.float32), callback)
+        return _Stream(
+            self._rig, name, np.zeros((samplerate // 100, channels), np.float32), latency, callback
+        )
 
 
 class _Stream(threading.Thread):
-    def __init__(self, rig, name, buffer, callback):
+    def __init__(self, rig, name, buffer, latency, callback):
         super().__init__(daemon=True)
         self._rig, self._device, self._buffer, self._callback = rig, name, buffer, callback
+        self._status = SimpleNamespace(output_underflow=latency < rig.read()["latency"])
         self.active = True
 
     def run(self):
         with (self._rig.folder / f"{self._device}.raw").open("ab", 0) as file:
             while self.active and self._device in self._rig.read()["outputs"]:
-                self._callback(self._buffer, len(self._buffer), None, SimpleNamespace(output_underflow=False))
+                self._callback(self._buffer, len(self._buffer), None, self._status)
                 file.write(self._buffer.tobytes())
                 time.sleep(0.005)
         self.active = False

@@ -141,6 +141,14 @@ def test_devices_come_and_go(player, rig):
     until(lambda: player.told("Playing through “Phones”"))
 
 
+def test_a_device_that_runs_dry_gets_a_longer_buffer(player, rig):
+    rig.plug(latency=0.05)
+    player.start()
+    until(lambda: player.told("buffer is now 64 ms"))
+    player.play()
+    assert not player.underruns()
+
+
 @linux
 def test_a_dead_or_hung_process_is_replaced(player, rig, monkeypatch):
     monkeypatch.setattr(player_module, "PATIENCE", 1.5)

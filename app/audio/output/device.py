@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -13,9 +14,8 @@ from app.formats.errors import WavebankError
 from app.formats.pcm import Floats
 from app.system import portaudio_advice
 
-BLOCK_SECONDS = 128 / 48_000
-LATENCY = 0.016  # seconds of sound that the device holds
-
+_BLOCK_SECONDS = 128 / 48_000
+_STRAIN, _STRAIN_SECONDS = 3, 10  # so many underruns in so short a time call for a longer buffer
 _STALLED = 3  # seconds without a call for sound; an idle sound server can take two to wake
 _USUAL_RATES = (48_000, 44_100)
 
@@ -48,7 +48,7 @@ class Devices:
     def names(self) -> tuple[str, ...]:
         return tuple(self._outputs)
 
-    def open(self, name: str | None, renderer: Callable[[int], Render]) -> "Stream":
+    def open(self, name: str | None, latency: float, renderer: Callable[[int], Render]) -> "Stream":
         """`renderer` is told the rate that the device takes. None names the default."""
         if name is not None and name not in self._outputs:
             raise WavebankError(f"The output “{name}” is not connected.")
@@ -56,16 +56,20 @@ class Devices:
         for device in self._defaults if name is None else [self._outputs[name]]:
             for rate, channels in _forms(device):
                 try:
-                    return Stream(self._portaudio, device, rate, channels, renderer(rate))
+                    return Stream(self._portaudio, device, rate, channels, latency, renderer(rate))
                 except self._portaudio.PortAudioError as error:
                     refusal = f"The output “{device['name']}” cannot be opened: {error.args[0]}."
         raise WavebankError(refusal)
 
 
 class Stream:
-    def __init__(self, portaudio: Any, device: Any, rate: int, channels: int, render: Render) -> None:
+    def __init__(
+        self, portaudio: Any, device: Any, rate: int, channels: int, latency: float, render: Render
+    ) -> None:
         self.name: str = device["name"]
         self.underruns = 0
+        self.is_strained = False
+        self._underrun_times: deque[float] = deque(maxlen=_STRAIN)
         self._portaudio, self._render = portaudio, render
         self._called: float | None = None
         self._opened = time.monotonic()
@@ -74,8 +78,8 @@ class Stream:
             samplerate=rate,
             channels=channels,
             dtype="float32",
-            blocksize=round(BLOCK_SECONDS * rate),
-            latency=LATENCY,
+            blocksize=round(_BLOCK_SECONDS * rate),
+            latency=latency,
             callback=self._fill,
         )
         try:
@@ -97,7 +101,8 @@ class Stream:
         if self._called is None:
             hurry()
         self._called = time.monotonic()
-        self.underruns += status.output_underflow
+        if status.output_underflow:
+            self._count_underrun(self._called)
         if out.shape[1] == 2:
             self._render(out)
             return
@@ -106,6 +111,11 @@ class Stream:
             out[:, 0] = stereo.mean(axis=1)
         else:
             out[:, :2], out[:, 2:] = stereo, 0
+
+    def _count_underrun(self, now: float) -> None:
+        self.underruns += 1
+        (times := self._underrun_times).append(now)
+        self.is_strained |= len(times) == _STRAIN and now - times[0] < _STRAIN_SECONDS
 
 
 def _forms(device: Any) -> Iterator[tuple[int, int]]:

@@ -12,13 +12,14 @@ from app.formats.instrument import Instrument
 SILENCE = Instrument("", ())
 
 _STALE = 0.5  # seconds; a note that came and went longer ago than this is not played late
+_HANDOVER = 0.002  # seconds
 _MAX_WAITING = 4096
 
 Ship = Callable[[Instrument], Iterator[Load | None]]
 
 
 class Outbox:
-    """The window's thread puts, and never waits. Another thread sends.
+    """The window's thread puts, and another thread sends.
 
     Notes wait for the instrument that was asked for before them. Settings and a stop overtake it.
     """
@@ -27,36 +28,39 @@ class Outbox:
         self.settings = Settings()
         self._instrument = SILENCE
         self._calls: list[tuple[float, Instrument, Call]] = []
-        self._stops = False
+        self._stops = self._is_idle = False
         self._changed = threading.Condition()
 
     def set(self, **values: Any) -> None:
         with self._changed:
             self.settings = replace(self.settings, **values)
-            self._changed.notify()
+            self._changed.notify_all()
 
     def load(self, instrument: Instrument) -> None:
         with self._changed:
             if instrument.source != self._instrument.source:
                 self._calls = [entry for entry in self._calls if entry[2].method != "note_on"]
             self._instrument = instrument
-            self._changed.notify()
+            self._changed.notify_all()
 
     def call(self, call: Call) -> None:
         with self._changed:
             self._calls.append((time.monotonic(), self._instrument, call))
             del self._calls[:-_MAX_WAITING]
-            self._changed.notify()
+            self._changed.notify_all()
+            if self._is_idle:  # else the note would leave only when the window has finished painting
+                self._is_idle = False
+                self._changed.wait_for(lambda: self._is_idle, _HANDOVER)
 
     def stop(self) -> None:
         with self._changed:
             self._calls = [entry for entry in self._calls if entry[2].method != "note_on"]
             self._stops = True
-            self._changed.notify()
+            self._changed.notify_all()
 
     def wake(self) -> None:
         with self._changed:
-            self._changed.notify()
+            self._changed.notify_all()
 
     def commands(self, ship: Ship, ended: threading.Event) -> Iterator[Command]:
         """All that a new process needs, and then each change, until `ended` is set and it is woken."""
@@ -69,7 +73,10 @@ class Outbox:
                 if settings != self.settings:
                     ready.insert(0, settings := self.settings)
                 if not (ready or steps or wanted is not loaded or ended.is_set()):
+                    self._is_idle = True
+                    self._changed.notify_all()
                     self._changed.wait()
+                    self._is_idle = False
                     continue
             yield from ready
             # An edit waits for the load under way, or else a drag would keep any from finishing.

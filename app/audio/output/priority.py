@@ -14,7 +14,7 @@ def hurry_this_process() -> None:
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetPriorityClass(ctypes.c_void_p(_THIS_PROCESS), _HIGH_PRIORITY_CLASS)
     for thread in threading.enumerate():
-        hurry(thread.native_id or 0, 5)
+        hurry(thread.native_id or 0, 3)  # below the sound servers
 
 
 def hurry(thread: int = 0, priority: int = 10) -> None:

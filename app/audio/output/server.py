@@ -29,9 +29,10 @@ from app.formats.errors import WavebankError
 
 Inbox = queue.SimpleQueue[Command | bytes]
 
-_BUSY_TICK, _IDLE_TICK = 1 / 60, 0.25  # seconds between two reports of the meters
+_BUSY_TICK, _IDLE_TICK = 1 / 40, 0.25  # seconds between two reports of the meters
 RETRY = 2  # seconds between two looks for a missing device
-QUIET = 3  # seconds of silence, after which a working device may be closed to look for the chosen one
+QUIET = 3  # seconds of silence, after which a working device may be closed and another opened
+_LATENCY, _LONGEST_LATENCY = 0.016, 0.064  # seconds of sound that the device holds
 _MAX_PLAYHEADS = 16
 
 
@@ -42,6 +43,7 @@ class Server:
         self._engine = Engine(48_000, self._store.read)
         self._midi = MidiInput(inbox.put)
         self._stream: Stream | None = None
+        self._latency = _LATENCY
         self._outputs: tuple[str, ...] = ()
         self._trouble = ""  # why there is no stream, or not the chosen one
         self._state: State | None = None
@@ -91,6 +93,7 @@ class Server:
         if (settings.midi_input, settings.scans) != (before.midi_input, before.scans):
             self._refresh_midi()
         if (settings.output, settings.scans) != (before.output, before.scans):
+            self._latency = _LATENCY
             self._connect()
         self._publish()
 
@@ -105,10 +108,20 @@ class Server:
         self._next_tick = now + (_BUSY_TICK if busy else _IDLE_TICK)
         if now >= self._next_retry:
             self._refresh_midi()
-            if self._trouble and now > self._last_sound + QUIET * bool(self._stream):
-                self._connect()
+            if not self._stream or now > self._last_sound + QUIET:
+                self._improve_output()
             self._publish()
             self._next_retry = time.monotonic() + RETRY
+
+    def _improve_output(self) -> None:
+        if self._stream and self._stream.is_strained and self._latency < _LONGEST_LATENCY:
+            self._latency *= 2
+            self._connect()
+            self._report(
+                Event("state", f"The sound broke up, so its buffer is now {self._latency * 1000:.0f} ms.")
+            )
+        elif self._trouble:
+            self._connect()
 
     def _meters(self) -> Meters:
         if not self._stream:
@@ -139,7 +152,7 @@ class Server:
             try:
                 devices = Devices()
                 self._outputs = devices.names
-                self._stream = devices.open(name, self._renderer)
+                self._stream = devices.open(name, self._latency, self._renderer)
                 break
             except WavebankError as error:
                 self._trouble = str(error)
