@@ -55,27 +55,33 @@ _WORDS = (
 
 def spoil(random, read, size, places, counts=(1, 1, 2, 3, 5, 12)):
     """Sorted writes that do not overlap; about as many as one of the counts."""
+    kinds = {}  # by their length, so that one table counts as much as a hundred records
+    for place in places:
+        kinds.setdefault(place[1], []).append(place)
     writes = {}
     for _ in range(random.choice(counts)):
-        offset = _aim(random, read, random.choice(places) if places and random.random() < 0.95 else (0, size))
-        if offset < size:
-            writes[offset] = _junk(random, read, offset, size)[: size - offset]
+        start, length = random.choice(random.choice([*kinds.values(), [(0, size)]]))
+        width = random.choice((1, 1, 2, 2, 2, 3, 4, 8))
+        index = _aim(random, read, start, min(length, size - start)) // width
+        if (offset := start + index * width) < size:
+            writes[offset] = _junk(random, read, offset, size, width, index)[: size - offset]
     starts = sorted(writes)
     return [Write(at, writes[at][: end - at]) for at, end in zip(starts, [*starts[1:], size], strict=False)]
 
 
-def _aim(random, read, place):
+def _aim(random, read, start, length):
     """Tables are mostly empty, so it leans to their starts and to bytes that are no filler."""
-    start, length = place
-    reach = max(min(length, random.choice((16, 64, 512, length, length))), 1)
-    tries = [start + random.randrange(reach) for _ in range(random.choice((1, 4)))]
-    return next((at for at in tries if read(at, 1) not in (b"\0", b"\xff")), tries[0])
+    if length < 1:
+        return 0
+    reach = min(length, random.choice((16, 64, 512, length, length)))
+    tries = [random.randrange(reach) for _ in range(random.choice((1, 4)))]
+    return next((at for at in tries if read(start + at, 1) not in (b"\0", b"\xff")), tries[0])
 
 
-def _junk(random, read, offset, size):
-    width, order = random.choice((1, 1, 2, 2, 3, 4, 8)), random.choice(("little", "big"))
+def _junk(random, read, offset, size, width, index):
+    order = random.choice(("little", "big"))
     old = read(offset, min(width, size - offset))
-    match random.randrange(8):
+    match random.randrange(9):
         case 0:
             return bytes([old[0] ^ 1 << random.randrange(8)])
         case 1:
@@ -84,11 +90,13 @@ def _junk(random, read, offset, size):
             return random.choice((b"\0", b"\xff")) * random.choice((4, 32, 600))
         case 3:
             return random.choice(_NAMES)
-        case 4:  # a step back in a chain of links closes a circle
+        case 4:
             number = int.from_bytes(old, order) + random.choice((-3, -2, -1, 1, 2, 16))
         case 5:
             source = max(offset - random.choice((2, 4, 16, 32, 48, 128, 512)), 0)
             return read(source, min(random.choice((2, 16, 48)), size - source))
+        case 6:  # in a table of links, an entry's own index or the one before closes a circle
+            number = index - random.randrange(2)
         case _:
             number = random.choice(_EDGES)
     return (number % 256**width).to_bytes(width, order)
