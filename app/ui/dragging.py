@@ -59,20 +59,19 @@ def drag_out(workspace: Workspace, source: QWidget, items: Sequence[Item]) -> No
         drag.setMimeData(mime)
         drag.setPixmap(_tag(source, describe(items)))
         drag.setHotSpot(QPoint(-12, -8))
-        drag.exec(Qt.DropAction.CopyAction)
-        conclude(workspace, mime, stayed_inside=drag.target() is not None)
+        was_dropped = drag.exec(Qt.DropAction.CopyAction) != Qt.DropAction.IgnoreAction
+        # X11 asks for the files only now, after the drop; other systems have asked on the way.
+        if drag.target() is None and (was_dropped or mime.export):
+            _see_out(workspace, mime)
+        elif mime.export:
+            mime.export.stop()
     except WavebankError as error:
         show_refusal(source, _LABEL, error)
 
 
-def conclude(workspace: Workspace, mime: FilesMime, stayed_inside: bool) -> None:
-    """See the export out. One that came too late for the drop is kept, and offered."""
-    if mime.export is None:
-        return
-    if stayed_inside:
-        mime.export.stop()
-        return
-    paths = finish(workspace.window, _LABEL, mime.export)
+def _see_out(workspace: Workspace, mime: FilesMime) -> None:
+    """Files that came too late for the drop are kept, and offered."""
+    paths = finish(workspace.window, _LABEL, mime.begin_export())
     if mime.was_late:
         headline = f"{counted(len(paths), 'WAV file')} took too long for the drop."
         lines = ["They are ready now, and can be dragged from their folder."]

@@ -37,6 +37,7 @@ class Application(QApplication):
 
     def start(self, paths: Sequence[Path]) -> None:
         self.window.show()
+        self.window.welcome.demo.setFocus()
         QTimer.singleShot(0, self.window, partial(self._open, paths))
 
     def _open(self, paths: Sequence[Path]) -> None:

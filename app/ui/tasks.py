@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from PySide6.QtCore import QEventLoop, QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QProgressBar, QVBoxLayout, QWidget
@@ -21,18 +21,21 @@ _STEPS = 1000
 
 
 class Task(QObject, Generic[T]):
-    """Work that runs beside the window. Its owner keeps it, and calls `stop` before letting it go."""
+    """Work that runs beside the window. Call `stop` before closing what it reads."""
 
     finished = Signal()  # on the window's thread
     _ended = Signal()
+    # Qt crashes if the worker drops the last reference, and so destroys an object of the window's thread.
+    _unfinished: ClassVar[set["Task[Any]"]] = set()
 
     def __init__(self, work: Callable[[Progress], T]) -> None:
         super().__init__()
         self.fraction: float | None = None
         self._cancelled = False
         self._outcome: Future[T] = Future()
-        self._ended.connect(self.finished, Qt.ConnectionType.QueuedConnection)
+        self._ended.connect(self._announce, Qt.ConnectionType.QueuedConnection)
         self._thread = threading.Thread(target=self._run, args=(work,))
+        self._unfinished.add(self)
         self._thread.start()
 
     @property
@@ -72,6 +75,11 @@ class Task(QObject, Generic[T]):
         except BaseException as error:
             self._outcome.set_exception(error)
         self._ended.emit()
+
+    def _announce(self) -> None:
+        self._thread.join()
+        QTimer.singleShot(0, lambda: self._unfinished.discard(self))
+        self.finished.emit()
 
     def _report(self, done: int, total: int) -> None:
         if self._cancelled:

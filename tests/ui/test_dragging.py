@@ -2,6 +2,7 @@ import threading
 from pathlib import Path
 
 import pytest
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QDrag
 
 from app.formats.errors import WavebankError
@@ -13,10 +14,11 @@ from tests.audio_files import sampler_chunk
 def drag(user, monkeypatch):
     """Drags the tree's selection. The system's part is played by a function of the drag's data."""
 
-    def drag(other_program):
+    def drag(other_program, outcome=Qt.DropAction.IgnoreAction):
         class Drag(QDrag):
             def exec(self, actions):
                 other_program(self.mimeData())
+                return outcome
 
         monkeypatch.setattr(dragging, "QDrag", Drag)
         user.view.startDrag(None)
@@ -59,6 +61,14 @@ def test_an_export_that_misses_the_drop_is_finished_and_offered(user, session, d
     monkeypatch.setattr(dragging, "_export", lambda *work: go_on.wait(10) and export(*work))
     drag(lambda mime: (fetch_into(paths)(mime), go_on.set()))
     assert not paths
+    assert "3 WAV files" in user.notice
+
+
+def test_a_program_that_asks_only_after_the_drop_is_told_of_a_late_export(user, session, drag, monkeypatch):
+    go_on, export = threading.Event(), dragging._export
+    monkeypatch.setattr(dragging, "PATIENCE", 10)
+    monkeypatch.setattr(dragging, "_export", lambda *work: go_on.wait(10) and export(*work))
+    drag(lambda mime: QTimer.singleShot(0, lambda: (mime.urls(), go_on.set())), Qt.DropAction.CopyAction)
     assert "3 WAV files" in user.notice
 
 

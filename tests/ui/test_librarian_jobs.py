@@ -1,5 +1,6 @@
 import soundfile
 from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
 
 from app.formats.document import Document
 from app.formats.item import reach
@@ -27,7 +28,7 @@ def export_to(folder, format="wav"):
     def answer(dialog):
         dialog.folder_field.setText(str(folder))
         dialog.formats.setCurrentIndex(dialog.formats.findData(format))
-        press(dialog, "Export")
+        QTest.keyClick(dialog.folder_field, Qt.Key.Key_Return)
 
     return answer
 

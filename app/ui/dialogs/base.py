@@ -29,7 +29,6 @@ class Dialog(QDialog):
         self.form.setVerticalSpacing(8)
         self.buttons = QDialogButtonBox()
         self.confirm = self.buttons.addButton(verb or "Close", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.confirm.setDefault(True)
         if verb:
             self.buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         self.buttons.accepted.connect(self.accept)
@@ -41,6 +40,7 @@ class Dialog(QDialog):
         layout.addWidget(self.headline)
         layout.addLayout(self.form, 1)
         layout.addWidget(self.buttons)
+        self.confirm.setDefault(True)  # only now is it inside the dialog
         self.headline.setVisible(bool(headline))
 
     def answered(self) -> Self | None:

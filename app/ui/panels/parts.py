@@ -23,6 +23,7 @@ class Button(QPushButton):
     def __init__(self, text: str, action: Callable[[], object], symbol: str = "") -> None:
         super().__init__(plain_caption(text))
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setAutoDefault(False)
         if symbol:
             self.setIcon(icon(symbol))
         self.clicked.connect(lambda: action())
