@@ -52,6 +52,7 @@ class Engine:
         keys = {zone.sample.audio.key for zone in instrument.zones} if instrument else set()
         self._audio = {key: audio for key, audio in self._audio.items() if key in keys}
         self._zones_by_key = {}
+        self.voices.forget_ended()
         if before and instrument and before.source == instrument.source:
             self._follow_edit()
         else:

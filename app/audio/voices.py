@@ -74,6 +74,10 @@ class Voices:
     def is_silent(self) -> bool:
         return not self._states.any()
 
+    def forget_ended(self) -> None:
+        """Let go of the audio that only dead voices still hold."""
+        self._voices = {slot: voice for slot, voice in self._voices.items() if self._states[slot] != r.FREE}
+
     def playhead(self, voice: Voice) -> float:
         return playhead(self._table[voice.slot])
 

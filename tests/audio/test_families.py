@@ -1,9 +1,14 @@
 """Whole images heard through the engine. Every expected value is worked out from the format notes."""
 
+import random
+from contextlib import suppress
+
 import numpy as np
 import pytest
 
 from app.formats.document import Document
+from app.formats.errors import WavebankError
+from app.formats.fields import Link, Number
 from app.formats.instrument import Instrument, Zone
 from app.formats.pcm import add_emphasis, to_integers
 from app.formats.sample import Loop
@@ -340,3 +345,30 @@ def test_rolands_piano_is_in_tune_with_itself(real_image):
                 errors.append(cents(harmonic / round(harmonic)))
     assert np.ptp(errors) < 10
     assert np.mean(errors) == pytest.approx(42 * 100 / 256, abs=2)  # the disk's master tune
+
+
+@pytest.mark.parametrize("kind", ["s760-disk", "s550-floppy", "srx"])
+def test_any_edits_under_sounding_notes_give_sound_that_can_be_stopped(kind, rounds=60):
+    medium, dice = stocked(kind).medium, random.Random(0)
+    top, sounded = medium.items()[0], 0
+    edited = [item for item in medium.items() if item.kind.key not in ("volume", "performance")]
+    bench = playing()
+    for _ in range(rounds):
+        item = dice.choice(edited)
+        numbers = [
+            f for f in item.layout.fields.values() if isinstance(f, Number) and not isinstance(f, Link)
+        ]
+        for field in dice.choices(numbers, k=8):
+            low, high = item.limits(field, item.record)
+            with suppress(WavebankError):
+                item.set({field.key: dice.choice([low, high, dice.randint(low, max(low, high))])})
+        bench.edit(*top.instrument().zones)
+        bench.note_on(dice.randrange(21, 109), dice.randrange(1, 128))
+        bench.note_off(dice.randrange(21, 109))
+        bench.control(dice.choice([1, 2, 64]), dice.randrange(128))
+        peak = np.abs(bench.run(0.02)).max()
+        assert peak < 2
+        sounded += peak > 1e-4
+    assert sounded > rounds / 4
+    bench.stop_all()
+    assert not bench.left(0.01).any()
