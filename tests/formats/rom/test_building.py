@@ -133,9 +133,19 @@ def test_no_sample_crosses_a_block_and_what_does_not_fit_changes_nothing(blank):
     before = contents(blank)
     for frames, what in ((900_000, "bytes of audio needed"), (600_000, "in one piece")):
         with pytest.raises(NoRoomError, match=what) as refusal:
-            add(blank, Zone(sine(frames)))
+            add(blank, Zone(sine(frames, hertz=882)))
         assert refusal.value.shortfalls[0].is_audio
     assert contents(blank) == before
+
+
+def test_a_sound_that_is_already_there_is_not_stored_again(blank):
+    first = add(blank, Zone(sine()))
+    before = contents(blank)
+    assert add(blank, Zone(sine())).items == first.items
+    assert contents(blank) == before
+    add(blank, Zone(sine(root_key=57)), name="Lower")
+    (one, other), _ = roms.read_srx(contents(blank))
+    assert (one.start, one.end) == (other.start, other.end)
 
 
 def test_the_longest_sample_fills_a_block(blank):

@@ -6,8 +6,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from app.formats.errors import Shortfall, require_room
 from app.formats.fields import NO_LINK
+from app.formats.fitting import loudest
 from app.formats.instrument import Instrument, Zone
 from app.formats.medium import Added
 from app.formats.names import fit_name
@@ -17,7 +20,7 @@ from app.formats.rom.building import layering
 from app.formats.rom.building.draft import Draft
 from app.formats.rom.building.rewriting import no_room
 from app.formats.rom.building.takes import Take
-from app.formats.rom.dpcm import GUARD
+from app.formats.rom.dpcm import GROUP, GUARD
 from app.formats.rom.multisample import runs, with_runs
 from app.formats.rom.records import NAME_LENGTH, srx_multisample, srx_multisample_size
 from app.formats.rom.space import footprint
@@ -36,7 +39,7 @@ class _Use:
 
 
 def add(rom: SrxRom, instruments: Sequence[Instrument], name: str, progress: Progress) -> Added:
-    plan = _Plan(rom)
+    plan = _Plan(rom, loudest(instruments))
     for instrument in instruments:
         plan.include(instrument, instrument.name or name)
     plan.store(progress)
@@ -61,9 +64,33 @@ def free_name(name: str, suffixes: Sequence[str], taken: set[str]) -> str:
     return stem
 
 
-class _Plan:
+class _StoredAudio:
+    """Finds a take among a ROM's samples. The encoder always gives the same deltas for the same audio."""
+
     def __init__(self, rom: SrxRom) -> None:
+        self._waves = rom.waves
+        self._found: dict[Hashable, int | None] = {}
+        self._by_length: dict[int, set[int]] = {}
+        for start, stop in rom.audio_spans().tolist():
+            if start % GROUP == GUARD and stop <= rom.size:  # as `_encode` places them
+                self._by_length.setdefault(stop - start, set()).add(start)
+
+    def start_of(self, take: Take) -> int | None:
+        if take.key not in self._found:
+            starts = sorted(self._by_length.get(take.frames, ()))
+            deltas = take.encoded(GUARD).deltas() if starts else ()
+            same = (
+                at for at in starts if np.array_equal(self._waves.deltas(range(at, at + take.frames)), deltas)
+            )
+            self._found[take.key] = next(same, None)
+        return self._found[take.key]
+
+
+class _Plan:
+    def __init__(self, rom: SrxRom, loudest_gain: float) -> None:
         self.rom, self.draft = rom, Draft(rom)
+        self._loudest = loudest_gain  # a level can only turn a sample down
+        self._stored = _StoredAudio(rom)
         self.multisamples: list[int] = []
         self.losses: list[str] = []
         self._names = {item.name for item in rom.items("multisample")}
@@ -76,40 +103,54 @@ class _Plan:
             self.losses.append(f"{name} has nothing that sounds, and was left out.")
             return
         self.losses += layering.losses(instrument, layers)
-        stem = free_name(name, [layer.suffix for layer in layers], self._names)
         slots = {id(zone): self._slot(zone) for zone in instrument.zones}
-        for layer in layers:
-            ranges = runs([slots[id(zone)] if zone else NO_LINK for zone in layer.zones])
-            record = with_runs(srx_multisample(srx_multisample_size(len(ranges))).blank, ranges)
-            self.multisamples.append(len(self.draft.multisamples.records))
-            self.draft.multisamples.records.append(record.updated({"name": stem + layer.suffix}).data)
+        maps = [runs([slots[id(zone)] if zone else NO_LINK for zone in layer.zones]) for layer in layers]
+        suffixes, listed = [layer.suffix for layer in layers], self.draft.multisamples.records
+
+        def named(stem: str) -> list[bytes]:
+            blanks = (with_runs(srx_multisample(srx_multisample_size(len(m))).blank, m) for m in maps)
+            return [
+                each.updated({"name": stem + suffix}).data
+                for each, suffix in zip(blanks, suffixes, strict=True)
+            ]
+
+        records = named(free_name(name, suffixes, set()))
+        if not all(record in listed for record in records):
+            records = named(free_name(name, suffixes, self._names))
+            listed += records
+        self.multisamples += map(listed.index, records)
 
     def _slot(self, zone: Zone) -> int:
         sample, middle = zone.sample, (zone.keys.low + zone.keys.high) // 2
         cents = zone.cents(middle) - 100 * (middle - sample.root_key) - sample.tune
         use = _Use(Take.of(sample), cents, sample.gain * zone.gain)
-        key = (use.take.key, use.take.record(self.rom.sample_form.layout.blank, 0, cents).data, use.gain)
+        key = (use.take.key, self._record(use, 0, 1), use.gain)
         if key not in self._slots:
-            records = self.draft.samples.records
-            self._slots[key] = len(records)
-            self._uses[len(records)] = use
-            records.append(bytes(self.draft.samples.stride))
+            records, start = self.draft.samples.records, self._stored.start_of(use.take)
+            if start is not None and (twin := self._record(use, start, use.gain / self._loudest)) in records:
+                self._slots[key] = records.index(twin)
+            else:
+                self._slots[key], self._uses[len(records)] = len(records), use
+                records.append(bytes(self.draft.samples.stride))
         return self._slots[key]
+
+    def _record(self, use: _Use, start: int, gain: float) -> bytes:
+        record = use.take.record(self.rom.sample_form.layout.blank, start, use.cents)
+        return record.updated({"level": laws.gain_level(gain)}).data
 
     def store(self, progress: Progress) -> None:
         takes = {use.take.key: use.take for use in self._uses.values()}
-        commit_if_room(self.draft, sum(footprint(take.frames, GUARD) for take in takes.values()))
-        starts = self._encode(list(takes.values()), progress)
+        starts = {
+            key: start for key, take in takes.items() if (start := self._stored.start_of(take)) is not None
+        }
+        new = [take for key, take in takes.items() if key not in starts]
+        commit_if_room(self.draft, sum(footprint(take.frames, GUARD) for take in new))
+        starts |= self._encode(new, progress)
         gains = {slot: use.gain / takes[use.take.key].scale for slot, use in self._uses.items()}
-        loudest = max([1, *gains.values()])  # a level can only turn a sample down
-        blank = self.rom.sample_form.layout.blank
-        records = [
-            use.take.record(blank, starts[use.take.key], use.cents)
-            .updated({"level": laws.gain_level(gains[slot] / loudest)})
-            .data
-            for slot, use in self._uses.items()
-        ]
-        if records:
+        top = max([self._loudest, *gains.values()])
+        if records := [
+            self._record(use, starts[use.take.key], gains[slot] / top) for slot, use in self._uses.items()
+        ]:
             self.rom.image.write(self.rom.sample_rows[min(self._uses)].offset, b"".join(records))
         self.losses += (loss for take in takes.values() for loss in take.losses)
 
