@@ -8,7 +8,8 @@ from app.formats.item import Item
 from app.ui.session import Session, found_in
 from app.ui.tasks import Task
 
-_DELAY = 50  # milliseconds: the page is drawn first, and a drag's edits are gathered
+_AFTER_SELECTING = 120  # milliseconds: the page is drawn first
+_AFTER_EDIT = 50  # a drag's edits are gathered
 
 
 class InstrumentLoader(QObject):
@@ -18,15 +19,16 @@ class InstrumentLoader(QObject):
         super().__init__(parent)
         self._wanted: tuple[Session | None, Item | None] | None = None
         self._task: Task[tuple[Instrument | None, str]] | None = None
+        self._latest: Item | None = None
         self._item: Item | None = None  # the task's
-        self._timer = QTimer(self, singleShot=True, interval=_DELAY)
+        self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._begin)
 
     def request(self, session: Session | None, item: Item | None) -> None:
-        is_edit = self._timer.isActive() and self._wanted == (session, item)
-        self._wanted = session, item
-        if not is_edit:  # a drag must be heard while it lasts
-            self._timer.start()
+        is_edit = item == self._latest
+        self._wanted, self._latest = (session, item), item
+        if not (is_edit and self._timer.isActive()):  # a drag must be heard while it lasts
+            self._timer.start(_AFTER_EDIT if is_edit else _AFTER_SELECTING)
 
     def finish(self) -> None:
         """Deliver now what is due."""
@@ -49,7 +51,8 @@ class InstrumentLoader(QObject):
     def _follow_task(self) -> None:
         if self._task and self._task.is_done:
             self._collect()
-            self._begin()
+            if not self._timer.isActive():
+                self._begin()
 
     def _collect(self) -> None:
         if task := self._task:

@@ -8,6 +8,7 @@ from app.ui import theme
 
 Align = Qt.AlignmentFlag
 MARGIN = 12
+_MIDDLE = Align.AlignVCenter.value
 
 
 def faded(colour: QColor, alpha: int) -> QColor:
@@ -25,7 +26,7 @@ def write(painter: QPainter, area: QRectF, text: str, colour: QColor, align: Ali
     shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
     if shown == text or len(shown) > 2:
         painter.setPen(colour)
-        painter.drawText(area, align | Align.AlignVCenter, shown)
+        painter.drawText(area, align.value | _MIDDLE, shown)
 
 
 class Canvas(QWidget):

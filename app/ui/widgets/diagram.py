@@ -75,12 +75,10 @@ class Diagram(Canvas, Generic[P]):
         return bool(self.subject.items)
 
     def caption(self) -> str:
-        handles = self.handles()
         shown = self._hovered if self._hovered is not None else self.current if self.hasFocus() else None
-        return self.describe(handles[shown].keys) if shown is not None and shown < len(handles) else ""
-
-    def describe(self, keys: list[str]) -> str:
-        fields = map(self.subject.number_field, keys)
+        if shown is None or shown >= len(handles := self.handles()):
+            return ""
+        fields = map(self.subject.number_field, handles[shown].keys)
         return "    ".join(f"{f.title} {f.show(self.subject.number(f.key))}" for f in fields)
 
     def draw_curve(self, painter: QPainter, points: list[QPointF], floor: float) -> None:

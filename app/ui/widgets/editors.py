@@ -1,12 +1,12 @@
 """The editors that offer a choice, and which editor a field gets."""
 
 from collections.abc import Callable
+from typing import cast
 
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
-from app.formats.encodings import Value
 from app.formats.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch
 from app.ui.widgets.editor import Editor, Write
 from app.ui.widgets.picker import Picker
@@ -89,13 +89,8 @@ class SwitchEditor(QCheckBox, Editor):
 
     def _display(self) -> None:
         self.setText(self._text())
-        self.setCheckState(check_state(self.value))
-
-
-def check_state(value: Value | None) -> Qt.CheckState:
-    if value is None:
-        return Qt.CheckState.PartiallyChecked
-    return Qt.CheckState.Checked if value else Qt.CheckState.Unchecked
+        states = {None: Qt.CheckState.PartiallyChecked, 0: Qt.CheckState.Unchecked}
+        self.setCheckState(states.get(cast(int | None, self.value), Qt.CheckState.Checked))
 
 
 _EDITORS: list[tuple[type[Field], Callable[[QWidget | None], Editor]]] = [

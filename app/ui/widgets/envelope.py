@@ -26,7 +26,8 @@ class EnvelopeView(Diagram[EnvelopePicture]):
     def draw(self, painter: QPainter) -> None:
         area, sustain, colours = self.area(), self.picture.sustain, theme.colours()
         corners = [point.at for point in self._points()]
-        floor = self._y(0)
+        low, high = self._levels()
+        floor = area.bottom() + low / (high - low) * area.height()
         for y in (area.top(), area.center().y(), area.bottom()):
             painter.fillRect(QRectF(area.left(), round(y), area.width(), 1), colours.grid)
         if 0 <= sustain < len(corners):
@@ -50,7 +51,8 @@ class EnvelopeView(Diagram[EnvelopePicture]):
                 across = Travel(point.time, (field.high - field.low) / (-scale if picture.rates else scale))
             if point.level:
                 down = Travel(point.level, (low - high) / area.height())
-            y = self._y(record.clamped(point.level) if point.level else 0)
+            level = record.clamped(point.level) if point.level else 0
+            y = area.bottom() - (level - low) / (high - low) * area.height()
             points.append(Handle(QPointF(x, y), across, down))
             x += area.width() * _HELD * (number == picture.sustain)
         return points
@@ -72,7 +74,3 @@ class EnvelopeView(Diagram[EnvelopePicture]):
     def _levels(self) -> tuple[int, int]:
         fields = [self.subject.number_field(point.level) for point in self.picture.points if point.level]
         return min([0, *(field.low for field in fields)]), max([1, *(field.high for field in fields)])
-
-    def _y(self, level: int) -> float:
-        (low, high), area = self._levels(), self.area()
-        return area.bottom() - (level - low) / (high - low) * area.height()

@@ -9,18 +9,27 @@ from app.formats.encodings import Value
 from app.formats.fields import Field, Link, Switch, Text
 from app.formats.item import Item
 from app.ui import theme
-from app.ui.widgets.editors import check_state
 from app.ui.widgets.picker import ROOT, Index
 from app.ui.widgets.subject import Subject
 from app.ui.widgets.wording import field_help, oddity, value_text
 
 Role = Qt.ItemDataRole
+_FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _TURNED_FROM = 13  # columns, from which a table of a few rows reads better on its side
 
 
 class Cell(NamedTuple):
     field: Field
     item: int | None = None  # its place among the subject's items; None for all of them
+
+
+class Look(NamedTuple):
+    field: Field
+    value: Value | None
+    limits: tuple[int, int]
+    odd: str
+    text: str
 
 
 class FieldModel(QAbstractTableModel):
@@ -48,49 +57,38 @@ class FieldModel(QAbstractTableModel):
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
-        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        if (cell := self.cell(index)) is None or cell.field.read_only:
-            return flags
-        is_switch = isinstance(cell.field, Switch)
-        return flags | (Qt.ItemFlag.ItemIsUserCheckable if is_switch else Qt.ItemFlag.ItemIsEditable)
+        cell = self.cell(index)
+        return _FIXED if cell is None or cell.field.read_only or isinstance(cell.field, Switch) else _EDITABLE
 
     def value(self, cell: Cell) -> Value | None:
         key = cell.field.key
         return self.subject.value(key) if cell.item is None else self.subject.record(cell.item)[key]
 
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role not in _ANSWERED or not self.subject.items or (cell := self.cell(index)) is None:
+    def look(self, index: Index) -> Look | None:
+        if not self.subject.items or (cell := self.cell(index)) is None:
             return None
         if cell.field.key not in self.subject.record(cell.item or 0):  # its page is hidden
             return None
-        field, value = cell.field, self.value(cell)
-        if role == Role.CheckStateRole:
-            return check_state(value) if isinstance(field, Switch) else None
-        medium, limits = self.subject.items[cell.item or 0].medium, self.subject.limits(*cell)
-        odd = oddity(medium, field, value, limits)
-        if role == Role.ToolTipRole:
-            return theme.plain_tooltip(field_help(field, limits, odd))
-        if role == Role.ForegroundRole:
-            faint = value is None or field.read_only or value_text(medium, field, value) == "Off"
-            return theme.colours().warning if odd else theme.colours().muted if faint else None
-        return "⚠ " * bool(odd) + value_text(medium, field, value)
+        value, limits = self.value(cell), self.subject.limits(*cell)
+        medium = self.subject.items[cell.item or 0].medium
+        odd = oddity(medium, cell.field, value, limits)
+        return Look(cell.field, value, limits, odd, "⚠ " * bool(odd) + value_text(medium, cell.field, value))
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role not in (Role.DisplayRole, Role.AccessibleTextRole, Role.ToolTipRole) or not (
+            look := self.look(index)
+        ):
+            return None
+        return (
+            theme.plain_tooltip(field_help(look.field, look.limits, look.odd))
+            if role == Role.ToolTipRole
+            else look.text
+        )
 
     def write(self, indexes: Sequence[Index], value: Value, merge: Hashable | None = None) -> None:
         cells = [cell for index in indexes if (cell := self.cell(index))]
         items = [self.subject.items[cell.item] for cell in cells if cell.item is not None]
         self.subject.set({cell.field.key: value for cell in cells}, merge, items or None)
-
-
-_ANSWERED = {
-    int(role)
-    for role in (
-        Role.DisplayRole,
-        Role.AccessibleTextRole,
-        Role.CheckStateRole,
-        Role.ToolTipRole,
-        Role.ForegroundRole,
-    )
-}
 
 
 class GroupModel(FieldModel):

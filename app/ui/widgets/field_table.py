@@ -2,10 +2,11 @@
 
 from collections.abc import Hashable
 
-from PySide6.QtCore import QAbstractItemModel, QModelIndex, QSize, Qt, QTimer
-from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, QRectF, QSize, Qt, QTimer
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QComboBox,
+    QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QTableView,
@@ -14,6 +15,8 @@ from PySide6.QtWidgets import (
 
 from app.formats.encodings import Value
 from app.formats.fields import Field, Switch
+from app.ui import theme
+from app.ui.widgets.canvas import write
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.editors import make_editor
 from app.ui.widgets.field_models import FieldModel
@@ -23,26 +26,49 @@ from app.ui.widgets.wording import widest
 
 _PADDING = 24
 _WIDEST_EDITOR = 260
+_SELECTED, _FOCUSED = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
 
 
-class _Delegate(QStyledItemDelegate):
+class CellDelegate(QStyledItemDelegate):
     """Opens the form's editors, which write by themselves and only when the user acts."""
 
     def __init__(self, table: "FieldTable") -> None:
         super().__init__(table)
         self._table = table
 
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        """In one call: the style would ask the model seven times for each cell."""
+        table, area = self._table, QRectF(option.rect)
+        colours = table.colours
+        if option.state & _SELECTED:
+            painter.fillRect(area, colours.selection)
+        if option.state & _FOCUSED:
+            painter.setPen(colours.accent)
+            painter.drawRect(area.adjusted(0, 0, -1, -1))
+        if look := table.fields.look(index):
+            area.adjust(4, 0, -2, 0)
+            if isinstance(look.field, Switch):
+                _draw_lamp(painter, QRectF(area.left(), area.center().y() - 5, 10, 10), look.value, colours)
+                area.adjust(16, 0, 0, 0)
+            faint = look.value is None or look.field.read_only or look.text == "Off"
+            write(
+                painter,
+                area,
+                look.text,
+                colours.warning if look.odd else colours.muted if faint else colours.text,
+            )
+
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model, targets = self._table.fields, self._table.targets(index)
         cell = model.cell(index)
         assert cell
 
-        def write(value: Value, merge: Hashable | None) -> None:
+        def store(value: Value, merge: Hashable | None) -> None:
             model.write(targets, value, merge)
             if isinstance(widget, QComboBox):
                 self.closeEditor.emit(widget)
 
-        widget = make_editor(cell.field, write, parent).widget
+        widget = make_editor(cell.field, store, parent).widget
         if isinstance(widget, QComboBox):
             QTimer.singleShot(0, widget, widget.showPopup)
         return widget
@@ -61,8 +87,12 @@ class _Delegate(QStyledItemDelegate):
         cell = self._table.visualRect(index)
         editor.setGeometry(cell.x(), cell.y(), min(cell.width(), _WIDEST_EDITOR), cell.height())
 
-    def editorEvent(self, *_: object) -> bool:
-        return False  # the table works the switches, for all the selected cells at once
+
+def _draw_lamp(painter: QPainter, area: QRectF, value: Value | None, colours: theme.Colours) -> None:
+    """Lit if it is on, and half lit if it is mixed."""
+    painter.fillRect(area, colours.accent if value else colours.muted)
+    if not value:
+        painter.fillRect(area.adjusted(1 if value == 0 else 5, 1, -1, -1), colours.base)
 
 
 class FieldTable(CalmTable):
@@ -71,17 +101,19 @@ class FieldTable(CalmTable):
     def __init__(self, model: FieldModel, name: str) -> None:
         super().__init__(name)
         self.fields, self.group = model, name
+        self.colours = theme.colours()
         self.setModel(model)
-        self.setItemDelegate(_Delegate(self))
+        self.setItemDelegate(CellDelegate(self))
         self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
         metrics = self.fontMetrics()
         for column, title in enumerate(model.columns):
-            values = [
-                widest(field, metrics) + _PADDING + 6 * isinstance(field, Switch)
-                for field in model.fields_in(column)
-            ]
+            values = [widest(field, metrics) + _PADDING for field in model.fields_in(column)]
             self.setColumnWidth(column, max([metrics.horizontalAdvance(title) + _PADDING * 2 // 3, *values]))
         self._width = sum(map(self.columnWidth, range(len(model.columns))))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self.colours = theme.colours()
+        super().paintEvent(event)
 
     def sizeHint(self) -> QSize:
         """All its rows and columns."""

@@ -5,16 +5,15 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
-from PySide6.QtWidgets import QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtWidgets import QStyleOptionViewItem
 
 from app.formats.fields import Field
 from app.formats.names import note_name
 from app.formats.pictures import Band, Mixer
-from app.ui import theme
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
 from app.ui.widgets.canvas import Align, faded, small, write
 from app.ui.widgets.field_models import GroupModel, Role
-from app.ui.widgets.field_table import FieldTable
+from app.ui.widgets.field_table import CellDelegate, FieldTable
 from app.ui.widgets.picker import Index
 from app.ui.widgets.subject import Subject
 
@@ -83,14 +82,14 @@ class MixerTable(FieldTable):
         super().mouseReleaseEvent(event)
 
 
-class _RangeDelegate(QStyledItemDelegate):
+class _RangeDelegate(CellDelegate):
     def __init__(self, table: MixerTable) -> None:
         super().__init__(table)
-        self._table = table
+        self._mixer = table
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        table, colours = self._table, theme.colours()
+        table, colours = self._mixer, self._mixer.colours
         if not (band := table.bands[index.row()]) or not table.subject.items:
             return
         record, lane, (first, last) = table.subject.record(), table.lane(index.row()), table.keys

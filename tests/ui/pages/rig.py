@@ -165,7 +165,7 @@ def drop(widget, items, at):
         (QDragMoveEvent, at.toPoint()),
         (QDropEvent, at),
     ):
-        event = event_type(place, Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
+        event = event_type(QPointF(place), Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
         QApplication.sendEvent(widget, event)
         if not event.isAccepted():
             return False

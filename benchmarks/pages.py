@@ -1,0 +1,130 @@
+"""The pages, in the whole window: selecting an item, and zooming and dragging on a very long sample."""
+
+import os
+import statistics
+import time
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+
+from app.formats.document import Document
+from app.formats.instrument import Instrument
+from app.formats.pcm import Audio
+from app.formats.sample import Loop, Sample
+from app.ui.jobs.opening import open_path
+from app.ui.startup import Application
+from benchmarks import inputs
+from benchmarks.harness import Row, ms
+
+_FRAMES = 16_000_000
+_LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+def run(work: Path) -> list[Row]:
+    full, long = inputs.cd(work, samples=8192), _long_sample(work)
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    application = Application()
+    application.start([])
+    application.window.resize(1280, 720)
+    rows = [*_selecting(application, full), *_zooming_and_dragging(application, long)]
+    for session in application.window.workspace.sessions:
+        session.undo_stack.setIndex(0)
+    application.window.close()
+    return rows
+
+
+def _long_sample(work: Path) -> Path:
+    """Noise, which is the most work to draw."""
+    path = work / "long-sample.img"
+    if not path.exists():
+        pcm = np.random.default_rng(0).integers(-30000, 30000, _FRAMES, np.int16)
+        sample = Sample(
+            "Long", Audio.of(pcm, 16, True), 44100, 60, 0, _FRAMES, Loop(_FRAMES // 4, _FRAMES - 99)
+        )
+        with Document.new("s760-disk") as document:
+            document.medium.add([Instrument.of_sample(sample)], "Long")
+            document.write_copy(path, "plain")
+    return path
+
+
+def _idle(seconds: float) -> None:
+    until = time.perf_counter() + seconds
+    while time.perf_counter() < until:
+        Application.processEvents()
+        time.sleep(0.002)
+
+
+def _drawn(acts: Iterable[Callable[[], object]], pause: float) -> list[float]:
+    """For each, the time until the window has painted what came of it."""
+    times = []
+    for act in acts:
+        start = time.perf_counter()
+        act()
+        Application.processEvents()
+        Application.sendPostedEvents()
+        times.append(time.perf_counter() - start)
+        _idle(pause)
+    return times
+
+
+def _row(work: str, times: list[float], target: float) -> Row:
+    most = statistics.quantiles(times, n=20, method="inclusive")[-1]
+    measured = f"median {ms(statistics.median(times))}; 19 in 20 within {ms(most)}; slowest {ms(max(times))}"
+    return Row(work, measured, ms(target), most <= target)
+
+
+def _selecting(application: Application, path: Path) -> list[Row]:
+    workspace = application.window.workspace
+    _idle(1.5)  # the time that it takes to pick a file
+    medium = open_path(workspace, path).document.medium
+    _idle(1.5)  # and to look at its tree
+    kinds = [kind.key for kind in medium.kinds if not kind.is_settings]
+    first = max(_drawn((partial(workspace.reveal.emit, medium.items(kind)[:1]) for kind in kinds), 0.3))
+    samples, view, times = medium.items("sample"), application.window.browser.view, []
+    for sample in samples[len(samples) // 24 :: len(samples) // 12]:
+        workspace.reveal.emit([sample])
+        rows = [view.currentIndex()]
+        while len(rows) < len(kinds):
+            rows.insert(0, rows[0].parent())
+        _idle(0.3)
+        times += _drawn((partial(view.setCurrentIndex, row) for row in rows), 0.3)
+        assert application.window.pages.subject.items == [sample]
+    return [
+        _row("Selecting an item among 8,192 samples, until its page is drawn", times, 0.05),
+        Row("The same for the first item of a kind, the slowest", ms(first), ms(0.05), first <= 0.05),
+    ]
+
+
+def _zooming_and_dragging(application: Application, path: Path) -> list[Row]:
+    from app.ui.widgets.wave_view import WaveView  # late, so that selecting pays for loading pyqtgraph
+
+    window = application.window
+    session = open_path(window.workspace, path)
+    window.workspace.reveal.emit(session.document.medium.items("sample"))
+    window.pages.release()
+    _idle(0.5)
+    view = next(view for view in window.findChildren(WaveView) if view.isVisible())
+    port, at = view.viewport(), QPointF(view.trace.x_of(_FRAMES // 4), 60)
+
+    def turn(angle: int) -> None:
+        still = Qt.MouseButton.NoButton, _PLAIN, Qt.ScrollPhase.NoScrollPhase, False
+        application.sendEvent(port, QWheelEvent(at, at, QPoint(), QPoint(0, angle), *still))
+
+    zooms = _drawn([partial(turn, 60)] * 72, 0.01)
+    assert view.span[1] - view.span[0] < 20
+    zooms += _drawn([partial(turn, -60)] * 72, 0.01)
+    QTest.mousePress(port, _LEFT, _PLAIN, at.toPoint())
+    drags = _drawn(
+        (partial(QTest.mouseMove, port, at.toPoint() + QPoint(2 * n, 0)) for n in range(1, 150)), 0.01
+    )
+    QTest.mouseRelease(port, _LEFT, _PLAIN, at.toPoint())
+    assert session.undo_stack.count() == 1 and view.trace.points["loop_start"] > _FRAMES // 2
+    return [
+        _row("Zooming a sample of 16 million frames, a frame", zooms, 0.016),
+        _row("Dragging its loop marker, a frame", drags, 0.016),
+    ]
