@@ -30,7 +30,7 @@ def list_items(args: Namespace) -> None:
             return
         say(": ".join(filter(None, (document.description, medium.label))))
         say_table(
-            [(item.id, item.name, item.detail(), " ".join(messages)) for item, messages in marks.items()]
+            [(item.id, item.title, item.detail(), " ".join(messages)) for item, messages in marks.items()]
         )
         if settings:
             say(f"Settings: {', '.join(settings[:3])}{', …' * (len(settings) > 3)}")
@@ -49,15 +49,12 @@ def _listed(item: Item) -> dict[str, object]:
 def show(args: Namespace) -> None:
     with opened(args) as document:
         item = document.medium.find(args.item)
-        record, fields = item.record, item.layout.fields
         warn(f"{item.id}: {mark.message}" for mark in item.marks())
         if args.json:
-            say_json(
-                {"id": item.id, "fields": {key: field.plain(record[key]) for key, field in fields.items()}}
-            )
+            say_json({"id": item.id, "fields": item.record.plain()})
         else:
-            for key, field in fields.items():
-                say(f"{key}={field.plain(record[key])}")
+            for key, value in item.record.plain().items():
+                say(f"{key}={value}")
 
 
 def export(args: Namespace) -> None:
