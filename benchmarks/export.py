@@ -10,7 +10,7 @@ import app
 from benchmarks.harness import Row, Run, ms, process, script
 from benchmarks.inputs import cd
 
-_ROUNDS = 5
+_ROUNDS = 9
 
 
 def run(work: Path) -> list[Row]:

@@ -35,8 +35,10 @@ class Int:
     def read(self, data: memoryview) -> int:
         if self.size == 1 and not (self.width or self.signed):  # most are, and whole tables get read
             return data[self.offset] + self.bias
-        width = self.width or 8 * self.size
         word = int.from_bytes(data[self.offset : self.offset + self.size], self.order)
+        if not (self.width or self.signed):
+            return word + self.bias
+        width = self.width or 8 * self.size
         value = word >> self.shift & (1 << width) - 1
         if self.signed and value >> width - 1:
             value -= 1 << width

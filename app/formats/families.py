@@ -1,6 +1,7 @@
 """The families that Wavebank knows. A new one needs a package and a line here."""
 
-from functools import cache
+from collections.abc import Iterator
+from importlib import import_module
 
 from app.formats.errors import WavebankError
 from app.formats.family import Blank, Family
@@ -8,16 +9,14 @@ from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
 
+_PACKAGES = ("s7xx", "s5xx", "rom")
 _FILLERS = (0x00, 0xFF, 0xE5, 0xF6, 0x4E)  # what blank media and PC formatters leave
 _LOOK = 1 << 16
 
 
-@cache
-def families() -> tuple[Family, ...]:
-    # Imported late: declaring their records would delay the first window.
-    from app.formats import rom, s5xx, s7xx
-
-    return s7xx.FAMILY, s5xx.FAMILY, rom.FAMILY
+def families() -> Iterator[Family]:
+    """Each is imported when its turn comes: declaring its records would delay a window or a command."""
+    return (import_module(f"app.formats.{package}").FAMILY for package in _PACKAGES)
 
 
 def blanks() -> dict[str, Blank]:

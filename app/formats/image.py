@@ -77,9 +77,10 @@ class Image:
 
     def read(self, offset: int, length: int) -> bytes:
         self._require_inside(offset, length)
+        if not (pages := self.unsaved.pages):
+            return self.container.read(offset, length)
         numbers = _page_numbers(offset, length)
-        pages = self.unsaved.pages
-        changed = {number: page.after for number in numbers if (page := pages.get(number))} if pages else {}
+        changed = {number: page.after for number in numbers if (page := pages.get(number))}
         if not changed:
             return self.container.read(offset, length)
         if len(changed) == len(numbers):
@@ -109,7 +110,7 @@ class Image:
         self.apply(edit)
 
     def gather(self, extents: Iterable[Extent]) -> bytes:
-        return b"".join(self.read(*extent) for extent in extents)
+        return b"".join([self.read(offset, length) for offset, length in extents])
 
     def scatter(self, extents: Iterable[Extent], data: bytes) -> None:
         """Write `data` across the extents, in their order."""

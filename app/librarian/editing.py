@@ -25,18 +25,6 @@ def copy_group(item: Item, group: str) -> dict[str, Value]:
     return {f.key: record[f.key] for f in fields if f.key != "name" and f.allows(record[f.key])}
 
 
-def paste_group(items: Sequence[Item], values: Mapping[str, Value]) -> None:
-    """Give each item those of the values that it has a field for."""
-    for item in items:
-        fields = item.layout.fields
-        if not (own := {k: v for k, v in values.items() if k in fields and not fields[k].read_only}):
-            raise WavebankError(f"{item.title} has none of the copied parameters.")
-        try:
-            edit(item, own)
-        except WavebankError as error:
-            raise WavebankError(f"{item.title}: {error}") from error
-
-
 def renamed(items: Sequence[Item], pattern: str, find: str = "") -> list[str]:
     """The names that `rename` would give.
 

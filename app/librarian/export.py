@@ -12,7 +12,7 @@ from app.librarian.export_selection import selections
 from app.librarian.export_writing import FilesExistError, Plan, write_plan
 from app.librarian.filenames import Namer
 
-__all__ = ["FORMATS", "Exported", "ExportedFile", "FilesExistError", "drag_size", "export", "export_for_drag"]
+__all__ = ["FORMATS", "Exported", "ExportedFile", "FilesExistError", "export", "export_for_drag"]
 
 FORMATS = ("wav", "flac", "sfz", "sf2")
 
@@ -58,11 +58,6 @@ def export_for_drag(items: Iterable[Item], progress: Progress = unwatched) -> li
     from app.librarian.export_drag import keep_dragged
 
     return keep_dragged(_plan(items, Options(), progress), progress)
-
-
-def drag_size(items: Iterable[Item]) -> int:
-    """The bytes that a drag would write. Reads no audio."""
-    return sum(output.size for output in _plan(items, Options(), unwatched).outputs)
 
 
 def _plan(items: Iterable[Item], options: Options, progress: Progress) -> Plan:

@@ -16,10 +16,6 @@ class ItemsMime(QMimeData):
         self.setData(ITEMS_TYPE, b"items")
 
 
-def items_mime(items: Sequence[Item]) -> QMimeData:
-    return ItemsMime(items)
-
-
 def dragged_items(mime: QMimeData | None) -> list[Item]:
     """Empty if the drag is not ours. Ask this before `urls()`, which makes one of our drags export."""
     return mime.items if isinstance(mime, ItemsMime) else []

@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from app import __version__
-from app.formats.families import families
+from app.formats.families import blanks
 from app.ui.faults import FaultCatcher
 from app.ui.jobs.opening import open_paths
 from app.ui.settings import Settings
@@ -47,7 +47,7 @@ class Application(QApplication):
 
     def _warm_up(self) -> None:
         """Load the formats and the sound engine while the user is still looking for a file."""
-        threading.Thread(target=families).start()
+        threading.Thread(target=blanks).start()
         self.window.audition.player.start()
 
     def _apply_theme(self) -> None:

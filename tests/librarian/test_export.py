@@ -1,4 +1,5 @@
 import errno
+import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -11,7 +12,7 @@ import soundfile
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
 from app.librarian import export_audio
-from app.librarian.export import FilesExistError, drag_size, export, export_for_drag
+from app.librarian.export import FilesExistError, export, export_for_drag
 from app.librarian.importing import import_files
 from tests.audio_files import sampler_chunk, write_wav
 from tests.builders import blank
@@ -42,6 +43,18 @@ def pcm(path, dtype="int16"):
 
 def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize("has_writev", [True, False])
+def test_files_are_whole_where_the_system_writes_in_small_parts(disk, tmp_path, monkeypatch, has_writev):
+    export(disk.medium.items(), tmp_path / "usual")
+    write = os.write
+    monkeypatch.setattr(os, "write", lambda file, data: write(file, data[:999]))
+    monkeypatch.setattr(os, "writev", lambda file, parts: write(file, b"".join(parts)[:50]), raising=False)
+    if not has_writev:  # as on Windows
+        monkeypatch.delattr(os, "writev")
+    export(disk.medium.items(), tmp_path / "parts")
+    assert contents(tmp_path / "parts") == contents(tmp_path / "usual")
 
 
 @pytest.mark.parametrize("form", ["wav", "flac"])
@@ -184,7 +197,6 @@ def test_a_dragged_file_has_the_edits_and_never_changes(disk, private_home):
         30,
     )
     assert len(contents(private_home)) == 2
-    assert drag_size([bell]) == pytest.approx(first.stat().st_size, abs=200)
 
 
 def extracted(image, folder):

@@ -77,5 +77,6 @@ def test_renaming_many_keeps_pairs_together():
 def test_a_group_is_pasted_without_the_name():
     first, *others = stocked("s550-floppy").medium.items("tone")
     first.set({"level": 33})
-    editing.paste_group(others, editing.copy_group(first, "Common"))
+    for other in others:
+        editing.edit(other, editing.copy_group(first, "Common"))
     assert [(tone.name, tone.record["level"]) for tone in others] == [("High", 33), ("Wide", 33), ("Hit", 33)]

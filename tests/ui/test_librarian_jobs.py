@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 
 from app.formats.document import Document
 from app.formats.item import reach
-from app.ui.mime import items_mime
+from app.ui.mime import ItemsMime
 from tests import roms
 from tests.specimens import rom
 from tests.ui.user import files_mime, pick, press
@@ -71,7 +71,7 @@ def test_what_is_too_large_is_refused_or_made_to_fit(user, wavs):
 
 def test_a_patch_is_dragged_to_another_image_but_not_onto_its_own(user, session, image):
     other = user.open(image("Pad"))
-    mime = items_mime(session.document.medium.items("patch"))
+    mime = ItemsMime(session.document.medium.items("patch"))
     assert not user.drop(mime, user.row("Keys.img"))
     assert user.drop(mime, user.row("Pad.img", "All samples"))
     assert names(other, "patch") == ["Pad", "Keys"]

@@ -30,10 +30,6 @@ def is_zip(inner: Container) -> bool:
     return inner.head(4) == _ZIP
 
 
-def is_packed(inner: Container) -> bool:
-    return inner.head(6).startswith((_ZIP, _GZIP, _XZ))
-
-
 def unwrap(inner: Container, limit: int) -> Container | None:
     """What a gz or xz file holds."""
     head = inner.head(6)

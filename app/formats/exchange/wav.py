@@ -1,7 +1,8 @@
 """WAV files: writing them, and finding the audio, root key and loop in other programs' chunks."""
 
+import os
 import struct
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,15 +17,33 @@ _LOOP = struct.Struct("<6I")  # id, type, first frame, last frame, fraction, cou
 _FORWARD, _ALTERNATING, _BACKWARD = range(3)
 _WHOLE = 1 << 32
 _MOST_CHUNKS = 10_000
+_CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
 
 
 def write_wav(path: Path, recording: Recording) -> None:
+    """With as few system calls as can be: at each, an export's two threads hand the interpreter over."""
     *head, tail = framing(recording)
-    with path.open("wb") as file:
-        file.write(b"".join(head))
+    left = recording.size
+    tail = bytes(left % 2) + tail
+    file = os.open(path, _CREATE, 0o666)
+    try:
         for piece in recording.pieces():
-            file.write(piece.data if recording.width == 2 else _top_bytes(piece))
-        file.write(bytes(recording.size % 2) + tail)
+            body = piece.data.cast("B") if recording.width == 2 else _top_bytes(piece)
+            left -= len(body)
+            _write(file, [*head, body] if left else [*head, body, tail])
+            head = []
+        if head:
+            _write(file, [*head, tail])
+    finally:
+        os.close(file)
+
+
+def _write(file: int, parts: Sequence[bytes | memoryview]) -> None:
+    done = os.writev(file, parts) if hasattr(os, "writev") else 0
+    for part in parts:
+        while done < len(part):
+            done += os.write(file, part[done:])
+        done -= len(part)
 
 
 def framing(recording: Recording) -> list[bytes]:

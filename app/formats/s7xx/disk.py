@@ -120,7 +120,7 @@ class Disk(S7xxMedium):
 
         return self.cached("segments", self._listing["sample"], read)
 
-    def chain(self, slot: int) -> list[int]:
+    def chain(self, slot: int) -> Sequence[int]:
         """A sample's segments, as far as its count goes."""
         entry = self.image.read(*self.entry_extent("sample", slot))
         return self.fat.chain(*struct.unpack_from("<HH", entry, 0x1C))

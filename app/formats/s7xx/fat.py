@@ -16,6 +16,8 @@ SYSTEM, EXTENDED_PARTIALS, BEYOND = 0xFFFE, 0xFFFD, 0xFFFF  # on entries that be
 EXTENDED_PARTIALS_SEGMENT = 59
 S760_RESERVED = 114
 
+_NEXT = np.arange(1, LAST + 2, dtype=np.uint16).data
+
 
 def address(segment: int) -> int:
     return AUDIO_AT + SEGMENT_BYTES * (segment - FIRST)
@@ -23,6 +25,8 @@ def address(segment: int) -> int:
 
 def extents(segments: Iterable[int], size: int) -> list[Extent]:
     """Neighbouring segments as one extent each, up to the first byte that the file lacks."""
+    if isinstance(segments, range) and address(segments.stop) <= size:
+        return [Extent(address(segments.start), len(segments) * SEGMENT_BYTES)]
     runs: list[list[int]] = []
     for segment in segments:
         if runs and runs[-1][1] == segment:
@@ -68,9 +72,11 @@ class Fat:
         linked = ((entries >= FIRST) & (entries <= LAST)) | (entries == END)
         return [segment for segment in (np.flatnonzero(linked) + FIRST).tolist() if segment not in owned]
 
-    def chain(self, segment: int, limit: int) -> list[int]:
+    def chain(self, segment: int, limit: int) -> Sequence[int]:
         """Ends at the end mark, or where the chain goes astray or comes round."""
-        entries = self.entries
+        entries, last = self.entries, segment + limit - 1
+        if FIRST <= segment <= last <= LAST and entries[segment:last] == _NEXT[segment:last]:
+            return range(segment, last + 1)  # as nearly all are
         seen: dict[int, None] = {}
         for _ in range(limit):
             if not FIRST <= segment <= LAST or segment in seen:

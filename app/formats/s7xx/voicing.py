@@ -79,8 +79,8 @@ def sample(record: Record, name: str, audio: Audio, source: str, prefix: str = "
     def value(key: str) -> int:
         return record.number(prefix + key)
 
-    start, loop_start, end, release_start, release_end = (min(value(key), audio.frames) for key in POINTS)
-    mode, (stem, side) = value("loop_mode"), split_name(name)
+    start, loop_start, end, release_start, release_end = [min(value(key), audio.frames) for key in POINTS]
+    mode, rate, (stem, side) = value("loop_mode"), value("rate"), split_name(name)
     loop = release = None
     if mode == Mode.REVERSE:
         loop = clamp_loop(start, loop_start, end, tune=value("loop_tune"))
@@ -94,7 +94,7 @@ def sample(record: Record, name: str, audio: Audio, source: str, prefix: str = "
     return Sample(
         stem,
         up_to(audio, max(start, loop_start, end, release_start, release_end)),
-        value("rate") if value("rate") in RATES else RATES[value("rate") & 7],
+        rate if rate in RATES else RATES[rate & 7],
         min(value("root_key"), 127),
         min(start, end),
         max(end, release_end) if leaves else end,

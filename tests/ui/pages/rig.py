@@ -14,7 +14,7 @@ from app.formats.instrument import Instrument, Span, Zone
 from app.formats.pcm import Audio
 from app.formats.sample import Loop, Sample
 from app.librarian.conform import add_fitted
-from app.ui.mime import items_mime
+from app.ui.mime import ItemsMime
 from app.ui.pages.audition import Audition
 from app.ui.pages.host import PageHost
 from app.ui.pages.transport import Transport
@@ -159,13 +159,9 @@ def wheel(widget, notches, at=None):
 
 def drop(widget, items, at):
     """Whether it was taken."""
-    mime = items_mime(items)
-    for event_type, place in (
-        (QDragEnterEvent, at.toPoint()),
-        (QDragMoveEvent, at.toPoint()),
-        (QDropEvent, at),
-    ):
-        event = event_type(QPointF(place), Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
+    mime = ItemsMime(items)
+    for event_type in (QDragEnterEvent, QDragMoveEvent, QDropEvent):
+        event = event_type(at, Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
         QApplication.sendEvent(widget, event)
         if not event.isAccepted():
             return False
