@@ -25,6 +25,7 @@ class Run:
 
 
 def run_module(name: str, work: Path) -> list[Row]:
+    importlib.import_module("app.cli")  # sets the interpreter up as the `wavebank` command does
     rows: list[Row] = importlib.import_module(f"benchmarks.{name}").run(work)
     return rows
 

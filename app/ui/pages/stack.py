@@ -55,10 +55,21 @@ class PageStack(QStackedWidget):
             and (item := self._ahead.pop(0)).exists
         ):
             with suppress(WavebankError), self._subject.lent_to(item):  # selecting it will tell what is wrong
-                page = self.for_one(item)
-                page.build()
-                page.ensurePolished()
+                self._rehearse(item)
         self._building.start()
+
+    def _rehearse(self, item: Item) -> None:
+        """Build its page and paint it unseen, and let the medium index what the page will ask."""
+        item.users()
+        item.partner()
+        known = list(self._pages.values())
+        if (page := self.for_one(item)) not in known:
+            page.resize(self.size())
+            if item.kind.has_audio:  # a refresh would read it
+                page.build()
+            else:
+                page.refresh()
+            page.grab()
 
     def for_one(self, item: Item) -> Page:
         pictures, layout = self._subject.pictures(), item.layout
