@@ -141,6 +141,7 @@ class Player:
             match report:
                 case Meters():
                     self._meters = report
+                    self._outbox.note_sign_of_life()
                 case Taken():
                     receipts.put(report)
                 case Event():
@@ -171,7 +172,7 @@ class Player:
 
         shipper = Shipper(deliver)
         with suppress(OSError):
-            for command in self._outbox.commands(ship, ended):
+            for command in self._outbox.commands(ship, ended, sound.send):
                 sound.send(command)
 
     def _tell(self, event: Event) -> None:

@@ -1,5 +1,6 @@
 """The Qt application: its name and theme, and what happens once the window is on screen."""
 
+import gc
 import sys
 import threading
 from collections.abc import Sequence
@@ -47,6 +48,8 @@ class Application(QApplication):
 
     def _warm_up(self) -> None:
         """Load the formats and the sound engine while the user is still looking for a file."""
+        gc.freeze()  # a search for garbage stops every thread, so spare it what stays and keep it short
+        gc.set_threshold(5000)
         threading.Thread(target=blanks).start()
         self.window.audition.player.start()
 

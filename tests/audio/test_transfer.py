@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+import time
 from dataclasses import replace
 from multiprocessing.shared_memory import SharedMemory
 
@@ -125,3 +126,23 @@ def test_a_note_that_is_long_over_is_not_played_late(box, monkeypatch):
     for call in (on(1), on(2), off(1)):
         box.call(call)
     assert box.sent(2) == [on(2), off(1)]
+
+
+def test_a_few_notes_go_out_directly_while_nothing_waits():
+    box, ended, direct, queued = Outbox(), threading.Event(), [], []
+    commands = box.commands(None, ended, direct.append)
+    sender = threading.Thread(target=lambda: queued.extend(commands))
+    sender.start()
+    box.note_sign_of_life()
+    while not direct:  # until the sender is idle
+        box.call(off(0))
+        time.sleep(0.01)
+    for key in range(1, 100):
+        box.call(on(key))
+    while on(99) not in queued:
+        time.sleep(0.01)
+    ended.set()
+    box.wake()
+    sender.join()
+    assert direct[1:] == list(map(on, range(1, 32)))
+    assert queued[-68:] == list(map(on, range(32, 100)))

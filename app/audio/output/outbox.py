@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -12,9 +13,10 @@ from app.formats.instrument import Instrument
 SILENCE = Instrument("", ())
 
 _STALE = 0.5  # seconds; a note that came and went longer ago than this is not played late
-_HANDOVER = 0.002  # seconds
+_DIRECT = 32  # calls: so few fit in any pipe, even if nothing reads it
 _MAX_WAITING = 4096
 
+Send = Callable[[Command], None]
 Ship = Callable[[Instrument], Iterator[Load | None]]
 
 
@@ -22,47 +24,60 @@ class Outbox:
     """The window's thread puts, and another thread sends.
 
     Notes wait for the instrument that was asked for before them. Settings and a stop overtake it.
+    With nothing to wait for, the window's thread sends a note itself: beside an export, the other thread
+    can wait tens of milliseconds for the interpreter.
     """
 
     def __init__(self) -> None:
         self.settings = Settings()
         self._instrument = SILENCE
         self._calls: list[tuple[float, Instrument, Call]] = []
-        self._stops = self._is_idle = False
+        self._stops = False
+        self._send_directly: Send | None = None  # while the other thread is idle
+        self._allowance = 0
         self._changed = threading.Condition()
 
     def set(self, **values: Any) -> None:
         with self._changed:
             self.settings = replace(self.settings, **values)
-            self._changed.notify_all()
+            self._rouse()
 
     def load(self, instrument: Instrument) -> None:
         with self._changed:
             if instrument.source != self._instrument.source:
                 self._calls = [entry for entry in self._calls if entry[2].method != "note_on"]
             self._instrument = instrument
-            self._changed.notify_all()
+            self._rouse()
 
     def call(self, call: Call) -> None:
         with self._changed:
+            if self._send_directly and self._allowance > 0:
+                self._allowance -= 1
+                with suppress(OSError):
+                    self._send_directly(call)
+                    return
             self._calls.append((time.monotonic(), self._instrument, call))
             del self._calls[:-_MAX_WAITING]
-            self._changed.notify_all()
-            if self._is_idle:  # else the note would leave only when the window has finished painting
-                self._is_idle = False
-                self._changed.wait_for(lambda: self._is_idle, _HANDOVER)
+            self._rouse()
+
+    def note_sign_of_life(self) -> None:
+        self._allowance = _DIRECT
 
     def stop(self) -> None:
         with self._changed:
             self._calls = [entry for entry in self._calls if entry[2].method != "note_on"]
             self._stops = True
-            self._changed.notify_all()
+            self._rouse()
 
     def wake(self) -> None:
         with self._changed:
-            self._changed.notify_all()
+            self._rouse()
 
-    def commands(self, ship: Ship, ended: threading.Event) -> Iterator[Command]:
+    def _rouse(self) -> None:
+        self._send_directly = None
+        self._changed.notify_all()
+
+    def commands(self, ship: Ship, ended: threading.Event, send: Send | None = None) -> Iterator[Command]:
         """All that a new process needs, and then each change, until `ended` is set and it is woken."""
         settings: Settings | None = None
         loaded = loading = SILENCE
@@ -73,10 +88,8 @@ class Outbox:
                 if settings != self.settings:
                     ready.insert(0, settings := self.settings)
                 if not (ready or steps or wanted is not loaded or ended.is_set()):
-                    self._is_idle = True
-                    self._changed.notify_all()
+                    self._send_directly = send
                     self._changed.wait()
-                    self._is_idle = False
                     continue
             yield from ready
             # An edit waits for the load under way, or else a drag would keep any from finishing.
