@@ -82,7 +82,7 @@ def render(args: Namespace) -> None:
         item = document.medium.find(args.item)
         if is_same_file(args.output, args.image):
             raise WavebankError("The output would overwrite the image. Give another name.")
-        instrument = item.instrument()
+        instrument = item.heard()
         if not instrument or not instrument.zones:
             raise WavebankError(
                 " ".join([f"{item.id} has no sound.", *(instrument.omissions if instrument else ())])

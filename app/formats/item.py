@@ -15,6 +15,7 @@ from app.formats.fields import NO_LINK, Field, Link, Number
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
 from app.formats.instrument import Instrument
+from app.formats.names import duration_text
 from app.formats.pcm import Pcm
 from app.formats.pictures import Picture
 from app.formats.record import Layout, Record
@@ -184,6 +185,12 @@ class Item(ABC):
         sample, partner = self.sample(), self.partner()
         return Instrument.of_sample(sample, partner.sample() if partner else None) if sample else None
 
+    def heard(self) -> Instrument | None:
+        """`instrument`; or for an area, a ROM or a group of them, that of the first sound inside."""
+        inner = self.contents()
+        below = inner.items() if inner else [used for used in self.uses() if used.kind.is_container]
+        return below[0].heard() if below else self.instrument()
+
     def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
         """Replace its stored values. Its points, and those of items that share them, move down by `cut`."""
         raise WavebankError(f"{self.title} has no audio that can be changed.")
@@ -205,7 +212,7 @@ class Item(ABC):
     def detail(self) -> str:
         """A few characters beside its name: a length, or the memory that it needs."""
         sample = self.sample()
-        return f"{sample.seconds:.1f} s" if sample else ""
+        return duration_text(sample.seconds) if sample else ""
 
     # Health
 

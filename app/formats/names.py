@@ -1,4 +1,4 @@
-"""Names of notes and sizes, and names cut to what a sampler can store."""
+"""Names of notes, sizes and tunings, and names cut to what a sampler can store."""
 
 import itertools
 import re
@@ -49,3 +49,11 @@ def distinct_name(name: str, length: int, taken: set[str]) -> str:
 def size_text(size: int) -> str:
     megabytes = size / (1 << 20)
     return f"{megabytes:.{0 if megabytes >= 10 else 1}f} MB" if megabytes >= 1 else f"{size / 1024:.0f} KB"
+
+
+def duration_text(seconds: float) -> str:
+    return f"{seconds:.1f} s" if seconds >= 0.1 else f"{1000 * seconds:.0f} ms"
+
+
+def cents_text(cents: float) -> str:
+    return f"{cents:+.1f} cents" if cents else "0 cents"

@@ -119,7 +119,7 @@ class Recovered:
         self._identity = about["identity"]
         self._hints = _hints(about["hints"])
         self.path = Path(about["path"]) if about["path"] else None
-        self.title: str = self.path.name if self.path else f"New {about['description']}"
+        self.title: str = self.path.name if self.path else f"a new {about['description']}"
         self.when = datetime.fromtimestamp(file.stat().st_mtime)
 
     def restore(self) -> tuple[Document, Edit]:

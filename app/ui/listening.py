@@ -26,7 +26,7 @@ class Listener(QObject):
     def follow_selection(self) -> None:
         selection = self._workspace.selection
         self._guest = None
-        self._audition.select(selection.session, selection.item)
+        self._audition.select(selection.session, next(iter(selection.local_items), None))
 
     def browse(self) -> None:
         self.return_to_tree()

@@ -99,7 +99,10 @@ def apply_theme(name: str) -> None:
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
     is_dark = (scheme or hints.colorScheme()) == Qt.ColorScheme.Dark
-    QApplication.setPalette(_palette(DARK if is_dark else LIGHT))
+    QApplication.setPalette(palette := _palette(DARK if is_dark else LIGHT))
+    if is_dark:  # Fusion outlines a box in a darker shade of the window's colour
+        palette.setColor(QPalette.ColorRole.Window, DARK.muted)
+    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
 
 
 def _palette(theme: Colours) -> QPalette:

@@ -22,6 +22,7 @@ from app.ui.tree.browser import Browser
 from app.ui.workspace import Workspace
 
 _FIRST_SIZE = QSize(1280, 800)
+_FRAME = QSize(8, 40)  # the title bar and borders, whose size is not known before the window is shown
 
 
 class MainWindow(QMainWindow):
@@ -130,7 +131,7 @@ class MainWindow(QMainWindow):
     def _restore_layout(self) -> None:
         settings = self.workspace.settings
         if not self.restoreGeometry(settings.state("layout/window")):
-            self.resize(self.screen().availableSize().boundedTo(_FIRST_SIZE))
+            self.resize((self.screen().availableSize() - _FRAME).boundedTo(_FIRST_SIZE))
         if not self._halves.restoreState(settings.state("layout/halves")):
             self._halves.setSizes([300, self.width() - 300])
         if not self._panes.restoreState(settings.state("layout/panes")):

@@ -155,10 +155,11 @@ def test_a_dead_or_hung_process_is_replaced(player, rig, monkeypatch):
     player.set_volume(0.5)
     player.start()
     player.play()
-    for blow, word in ((signal.SIGKILL, "stopped"), (signal.SIGSTOP, "hung")):
+    for blow in (signal.SIGKILL, signal.SIGSTOP):
+        player.events.clear()
         os.kill(old := player.pid, blow)
         player.load(instrument())
-        until(lambda word=word: player.told(word))
+        until(lambda: player.told("is being started again"))
         player.note_on(60)
         until(player.voices)
         assert not Path(f"/proc/{old}").exists()

@@ -111,7 +111,7 @@ def test_from_a_wav_to_a_gotek_floppy_and_on_to_other_media(run, tmp_path):
     run("import", floppy, wav)
     run("new", "s550-disk", disk, "--size", 20)
     assert run("copy", floppy, "--to", disk).startswith("area:0")
-    run("render", disk, "area:0/patch:0", "-o", heard, "--notes", "A3")
+    run("render", disk, "area:0", "-o", heard, "--notes", "A3")
     audio, rate = soundfile.read(heard)
     assert (rate, audio.shape) == (48000, (96000, 2))
     assert abs(cents(hertz(audio[4800:40000, 0], rate) / 220)) < 1

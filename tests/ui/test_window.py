@@ -16,6 +16,7 @@ from app.ui import application, tasks
 from app.ui.faults import FaultCatcher
 from app.ui.settings import Settings
 from app.ui.theme import DARK, LIGHT, apply_theme, colours
+from app.ui.workspace import Notice
 from tests.ui.user import press
 
 Key = Qt.Key
@@ -26,6 +27,27 @@ def test_the_empty_window_plays_the_demo(user):
     assert len(user.workspace.sessions) == 3
     assert user.window.audition.is_playing
     assert not user.workspace.settings.recent_files()
+
+
+def test_space_plays_the_first_of_many_and_says_when_there_is_nothing(user, session):
+    told = []
+    user.window.audition.message.connect(told.append)
+    user.click(user.row("Keys.img", "All samples"))
+    user.key(Key.Key_Space)
+    assert (user.window.audition.keys_down, told) == ({48}, [])
+    user.click(user.row("Keys.img"))
+    user.key(Key.Key_Space)
+    assert (user.window.audition.keys_down, told) == (set(), ["Select a sound to hear it."])
+
+
+def test_a_report_goes_when_the_user_turns_to_another_image(user, session, image):
+    user.workspace.notify.emit(Notice("Mind this", symbol="warning", session=session))
+    user.workspace.notify.emit(Notice("Done", session=session))
+    user.click(user.row("Keys.img", "All samples"))
+    assert "Done" in user.notice
+    user.open(image("Other"))
+    assert "Done" not in user.notice
+    assert "Mind this" in user.notice
 
 
 def test_space_plays_escape_stops_and_arrows_play_when_asked(user, session):

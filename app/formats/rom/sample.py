@@ -6,7 +6,7 @@ from dataclasses import replace
 from app.formats.fields import Number
 from app.formats.findings import Finding, Repair
 from app.formats.item import Kind
-from app.formats.names import note_name
+from app.formats.names import duration_text, note_name
 from app.formats.pcm import Audio, Pcm
 from app.formats.pictures import Marker, Picture, WavePicture
 from app.formats.record import Layout, Record
@@ -96,7 +96,7 @@ class RomSample(RomItem):
         return Audio(key, points.frames, BITS, True, lambda a, b: points.decode(waves, b)[a:], spare)
 
     def detail(self) -> str:
-        return f"{len(self.points.played) / self.numbers.rate:.1f} s"
+        return duration_text(len(self.points.played) / self.numbers.rate)
 
     def pictures(self) -> Sequence[Picture]:
         looped = self.numbers.is_looped

@@ -43,11 +43,12 @@ class Dialog(QDialog):
         self.confirm.setDefault(True)  # only now is it inside the dialog
         self.headline.setVisible(bool(headline))
 
-    def answered(self) -> Self | None:
+    def answered(self, focus: QWidget | None = None) -> Self | None:
         """Itself if the user confirmed. Read its fields at once: it is deleted when the window next idles."""
         self.confirm.setFocus()
         first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole) if self.form.rowCount() else None
-        if first and (field := first.widget()) and field.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        field = focus or (first.widget() if first else None)
+        if field and field.focusPolicy() & Qt.FocusPolicy.TabFocus:
             field.setFocus()
         is_confirmed = self.exec() == QDialog.DialogCode.Accepted
         self.deleteLater()

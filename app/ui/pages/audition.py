@@ -93,8 +93,8 @@ class Audition(QObject):
     def play(self) -> None:
         """A sample at its own pitch; anything else on a key that has a zone."""
         self.hold()
-        if self.silence:
-            self.message.emit(self.silence)
+        if reason := self.silence or ("" if self.instrument else "Select a sound to hear it."):
+            self.message.emit(reason)
 
     def toggle(self) -> None:
         if self.is_playing:

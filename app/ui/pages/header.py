@@ -34,8 +34,9 @@ class _Mark(QWidget):
         self.hide()
 
     def show_mark(self, mark: Finding, more: Sequence[Finding]) -> None:
-        self.icon.setPixmap(theme.icon("fault" if mark.fault else "oddity").pixmap(16))
-        self.icon.setAccessibleName("Fault" if mark.fault else "Oddity")
+        symbol = "fault" if mark.fault else "oddity" if mark.item else "warning"
+        self.icon.setPixmap(theme.icon(symbol).pixmap(16))
+        self.icon.setAccessibleName(symbol.capitalize())
         self.label.setText(mark.message + f" ({len(more)} more)" * bool(more))
         self.setToolTip(theme.plain_tooltip("\n".join(each.message for each in more)))
 

@@ -72,6 +72,6 @@ def _is_large(item: Item) -> bool:
 
 def _read(item: Item | None) -> tuple[Instrument | None, str]:
     try:
-        return item.instrument() if item and item.exists else None, ""
+        return item.heard() if item and item.exists else None, ""
     except WavebankError as error:
         return None, str(error)

@@ -12,9 +12,9 @@ from app.formats.progress import Progress
 from app.formats.sample import Sample
 from app.librarian import audio_tools
 from app.ui import theme
+from app.ui.dialogs.lengths import ask_lengths
 from app.ui.messages import ask
 from app.ui.pages.audition import Audition
-from app.ui.pages.length_dialog import ask_lengths
 from app.ui.pages.waves import Waves
 from app.ui.session import found_in
 from app.ui.tasks import run_task

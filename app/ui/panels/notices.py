@@ -43,6 +43,7 @@ class NoticeBar(QWidget):
         self.hide()
         workspace.notify.connect(self.post)
         workspace.closed.connect(self._drop_those_of)
+        workspace.selected.connect(lambda: self._drop_reports_on_others(workspace.selection.session))
 
     def post(self, notice: Notice) -> None:
         # A report of what was done is old news once there is other news; a warning or an offer is not.
@@ -65,6 +66,12 @@ class NoticeBar(QWidget):
     def _drop_those_of(self, session: Session) -> None:
         self.notices = [notice for notice in self.notices if notice.session is not session]
         self._show_newest()
+
+    def _drop_reports_on_others(self, session: Session | None) -> None:
+        kept = [notice for notice in self.notices if notice.waits or notice.session in (None, session)]
+        if kept != self.notices:
+            self.notices = kept
+            self._show_newest()
 
     def _show_newest(self) -> None:
         while self.buttons:

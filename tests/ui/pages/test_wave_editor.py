@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QDialog, QDoubleSpinBox, QMessageBox
+from PySide6.QtWidgets import QApplication, QDoubleSpinBox, QMessageBox
 
 from app.formats.instrument import Instrument
 from app.formats.pcm import Audio
 from app.ui import theme
+from app.ui.dialogs.base import Dialog
 from app.ui.pages.loop_dialog import LoopDialog
 from app.ui.pages.wave_editor import WaveEditor
 from app.ui.widgets.peaks import Peaks
@@ -216,7 +217,7 @@ def enter_lengths(*lengths):
             box.setValue(length)
         dialog.accept()
 
-    in_dialog(QDialog, act)
+    in_dialog(Dialog, act)
 
 
 def test_fade_crossfade_and_trim_change_the_frames_that_were_asked_for(rig):

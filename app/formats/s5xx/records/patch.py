@@ -5,7 +5,7 @@ from functools import cache
 
 from app.formats.encodings import Chars, Coded, Int, s8
 from app.formats.fields import ADVANCED, NO_LINK, Link, Number, Text, choice, unknown
-from app.formats.names import note_name
+from app.formats.names import cents_text, note_name
 from app.formats.record import Entry, Layout, group
 from app.formats.s5xx import laws
 
@@ -88,7 +88,7 @@ def _common(mode_at: int, tail_at: int, aftertouch: tuple[str, ...]) -> list[Ent
 
 
 def _cents(value: int) -> str:
-    return f"{value * laws.FINE_TUNE_CENTS:+.1f} cents"
+    return cents_text(value * laws.FINE_TUNE_CENTS)
 
 
 @cache

@@ -5,6 +5,7 @@ from functools import cache
 
 from app.formats.encodings import Chars, Int, s8
 from app.formats.fields import Number, Text, choice, switch, unknown
+from app.formats.names import cents_text
 from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s5xx import laws
 
@@ -161,7 +162,7 @@ def layout(s50: bool) -> Layout:
                 s8(0),
                 -64,
                 63,
-                meaning=lambda v: f"{v * laws.MASTER_TUNE_CENTS:+.1f} cents",
+                meaning=lambda v: cents_text(v * laws.MASTER_TUNE_CENTS),
             ),
             switch("audio_trigger", "Audio Trigger", Int(0x0E)),
             choice("external_controller", "External Controller", Int(0x73), ("Off", "Mouse", "RC-100")),

@@ -6,6 +6,7 @@ from functools import cache
 
 from app.formats.encodings import Chars, Int, s8
 from app.formats.fields import ADVANCED, Field, Note, Number, Text, choice, link, rate, switch, unknown
+from app.formats.names import cents_text
 from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s5xx import laws
 
@@ -41,7 +42,7 @@ def _kept(key: str, label: str, offset: int, high: int) -> Number:
 
 
 def _tune(key: str, label: str, offset: int, cents: float) -> Number:
-    return Number(key, label, s8(offset), -64, 63, meaning=lambda value: f"{value * cents:+.1f} cents")
+    return Number(key, label, s8(offset), -64, 63, meaning=lambda value: cents_text(value * cents))
 
 
 def _head(sort: Sort) -> list[Field]:

@@ -2,19 +2,18 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QDoubleSpinBox, QFormLayout, QWidget
+from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
 from app.ui import theme
+from app.ui.dialogs.base import Dialog
 
 
 def ask_lengths(
     parent: QWidget, title: str, text: str, suggested: Mapping[str, float], longest: float
 ) -> list[float] | None:
     """In milliseconds, in the order of their labels; None if the user cancels."""
-    dialog = QDialog(parent)
-    dialog.setWindowTitle(title)
-    dialog.setMinimumWidth(340)
-    form = QFormLayout(dialog)
+    dialog = Dialog(parent, title, "Apply")
+    form = dialog.form
     form.addRow(theme.plain_label(text, wrap=True))
     boxes = []
     for label, value in suggested.items():
@@ -24,10 +23,4 @@ def ask_lengths(
         box.setToolTip(f"Up to {longest:,.1f} ms")
         form.addRow(label, box)
         boxes.append(box)
-    buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-    buttons.accepted.connect(dialog.accept)
-    buttons.rejected.connect(dialog.reject)
-    form.addRow(buttons)
-    lengths = [box.value() for box in boxes] if dialog.exec() else None
-    dialog.deleteLater()
-    return lengths
+    return [box.value() for box in boxes] if dialog.answered(boxes[0]) else None
