@@ -194,11 +194,12 @@ class Floppy(S7xxMedium):
             slot: segments_for(len(new[slot])) if slot in new else len(place)
             for slot, place in places.items()
         }
-        spare = (
-            self.free_segments() + self._end_segment - self._first_segment - sum(map(len, places.values()))
-        )
-        growth = sum(sizes.values()) - sum(map(len, places.values()))
+        claimed = sum(map(len, places.values()))
+        spare = self.free_segments() + self._end_segment - self._first_segment - claimed
+        growth = sum(sizes.values()) - claimed
         require_room(Shortfall("KB of audio", 9 * max(growth, 0), 9 * max(spare, 0), is_audio=True))
+        if _address(self._first_segment + claimed + growth) > self.image.size:
+            raise WavebankError("Its samples claim more audio than a set holds. Delete the damaged ones.")
         moves, segment = {}, self._first_segment
         for slot in sorted(places, key=lambda slot: (not places[slot], places[slot].start, slot)):
             if slot in new or places[slot].start != segment:

@@ -2,7 +2,7 @@ import struct
 
 import pytest
 
-from app.formats.errors import NoRoomError
+from app.formats.errors import NoRoomError, WavebankError
 from app.formats.instrument import Instrument, Span, Zone
 from app.librarian import rearrange
 from app.librarian.conform import add_fitted
@@ -72,3 +72,13 @@ def test_audio_runs_on_to_the_next_disks_up_to_the_samplers_memory():
     with pytest.raises(NoRoomError, match="short"):
         add_fitted(floppy.medium, [Instrument("Huge", (Zone(sine(220, 205)),))], "Huge")
     assert contents(floppy) == before
+
+
+def test_samples_that_claim_more_than_a_set_holds_are_not_moved_until_they_are_deleted():
+    floppy = stocked("s770-floppy")
+    sound, damaged, *_ = floppy.medium.items("sample")
+    damaged.store(damaged.record.updated({"segments": 60_000}))
+    with pytest.raises(WavebankError, match="Delete the damaged ones"), floppy.editing():
+        floppy.medium.remove([sound])
+    floppy.medium.remove([damaged])
+    assert not faults(floppy)
