@@ -120,9 +120,9 @@ class Item(ABC):
                 self.store(updated)
                 self.keep_in_step(record, changed.keys())
 
-    def set_paired(self, values: Mapping[str, Value]) -> None:
-        """`set`, with the other half of its stereo pair following."""
-        self.set(values)
+    def paired(self, values: Mapping[str, Value]) -> dict[Item, Mapping[str, Value]]:
+        """What to `set`, so that the other half of its stereo pair follows."""
+        return {self: values}
 
     def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:  # noqa: B027
         """After `set`, update whatever outside this record must agree with these fields."""

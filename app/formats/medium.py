@@ -59,7 +59,7 @@ class Medium(ABC):
     def __init__(self, image: Image, prefix: str = "") -> None:
         self.image = image
         self.prefix = prefix  # of its items' ids: "area:2/"
-        self._cache: dict[Hashable, tuple[int, int, Any]] = {}
+        self._cache: dict[Hashable, tuple[int, int, object, Any]] = {}
 
     @property
     @abstractmethod
@@ -78,14 +78,24 @@ class Medium(ABC):
     def wanted_files(self) -> list[WantedFile]:
         return []
 
-    def cached(self, key: Hashable, extents: Sequence[Extent], compute: Callable[[], T]) -> T:
-        """`compute()`, remembered until a byte of these extents changes."""
+    def cached(
+        self,
+        key: Hashable,
+        extents: Sequence[Extent],
+        compute: Callable[[], T],
+        basis: Callable[[], object] | None = None,
+    ) -> T:
+        """`compute()`, remembered until a byte of these extents changes.
+
+        `basis` gives quickly all that it depends on in them, and so keeps it through other changes there.
+        """
         revision = self.image.revision
-        seen, version, value = self._cache.get(key, (None, None, None))
+        seen, version, known, value = self._cache.get(key, (None, None, None, None))
         if seen != revision:
             if (current := self.image.version(extents)) != version:
-                value = compute()
-            self._cache[key] = (revision, current, value)
+                before, known = known, basis() if basis else current
+                value = value if known == before else compute()
+            self._cache[key] = (revision, current, known, value)
         return cast(T, value)
 
     # Finding items

@@ -7,15 +7,14 @@ from app.formats.errors import WavebankError
 from app.formats.fields import Text
 from app.formats.item import Item
 from app.formats.names import fit_name
+from app.formats.progress import Progress, unwatched
 
 
 def edit(item: Item, values: Mapping[str, Value], paired: bool = True) -> None:
     """Set fields. If `paired`, the other half of a stereo pair follows."""
     with item.medium.image.editing():
-        if paired:
-            item.set_paired(values)
-        else:
-            item.set(values)
+        for half, own in (item.paired(values) if paired else {item: values}).items():
+            half.set(own)
 
 
 def copy_group(item: Item, group: str) -> dict[str, Value]:
@@ -46,9 +45,14 @@ def renamed(items: Sequence[Item], pattern: str, find: str = "") -> list[str]:
     return names
 
 
-def rename(items: Sequence[Item], pattern: str, find: str = "") -> None:
+def rename(items: Sequence[Item], pattern: str, find: str = "", progress: Progress = unwatched) -> None:
+    """Pairs are known by their names, so all are looked up before the first name changes."""
+    changes: dict[Item, Mapping[str, Value]] = {}
     for item, name in zip(items, renamed(items, pattern, find), strict=True):
-        edit(item, {"name": name})
+        changes |= item.paired({"name": name})
+    for done, (item, values) in enumerate(changes.items()):
+        progress(done, len(changes))
+        item.set(values)
 
 
 def _name_length(item: Item) -> int:

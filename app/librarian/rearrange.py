@@ -102,9 +102,13 @@ def _instruments(items: Sequence[Item], losses: list[str]) -> list[Instrument]:
     return [instrument for instrument in found.values() if instrument and instrument.zones]
 
 
-def duplicate(items: Sequence[Item]) -> list[Item]:
+def duplicate(items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
     """A stereo pair is duplicated whole."""
-    return [item.medium.duplicate(item) for item in _with_partners(items)]
+    originals, twins = _with_partners(items), []
+    for done, item in enumerate(originals):
+        progress(done, len(originals))
+        twins.append(item.medium.duplicate(item))
+    return twins
 
 
 @dataclass(frozen=True)

@@ -105,7 +105,9 @@ class Session(QObject):
 
         def work(progress: Progress) -> tuple[T, Edit]:
             with fork.editing() as edit:
-                return action(fork, progress), edit
+                result = action(fork, progress)
+            progress(1, 1)  # a cancel counts even if the action never looked
+            return result, edit
 
         result, edit = wait_for(self.window, label, work)
         self.apply(label, edit)

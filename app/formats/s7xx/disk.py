@@ -174,7 +174,9 @@ class Disk(S7xxMedium):
         segments = dict.fromkeys(s for slot in slots for s in self.chain(slot) if table.is_chained(s))
         if not segments:
             return []
-        shared = {s for slot in self.slots("sample") if slot not in slots for s in self.chain(slot)}
+        others = [slot for slot in self.slots("sample") if slot not in slots]
+        is_entered = table.is_entered(segments, self.entries("sample")["first"][others])
+        shared = {s for slot in others for s in self.chain(slot)} if is_entered else ()
         return [s for s in segments if s not in shared and fat.address(s + 1) <= self.image.size]
 
     def release(self, kind: str, slots: Collection[int]) -> None:

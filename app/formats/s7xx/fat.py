@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.formats.image import Extent, Image
 from app.formats.s7xx.storage import SEGMENT_BYTES
@@ -65,6 +66,12 @@ class Fat:
         """Whether its entry goes on to another segment or ends a chain."""
         entry = self.entries[segment]
         return FIRST <= entry <= LAST or entry >= END
+
+    def is_entered(self, segments: Collection[int], firsts: NDArray[np.uint16]) -> bool:
+        """Whether one of these first segments, or an entry outside the segments, leads into them."""
+        inside = np.zeros(1 << 16, bool)
+        inside[list(segments)] = True
+        return bool(inside[firsts].any() or (inside[self._array] & ~inside)[FIRST:].any())
 
     def lost(self, owned: Collection[int]) -> list[int]:
         """Segments in a chain that belongs to no sample. The reserved marks and BEYOND end no such chain."""

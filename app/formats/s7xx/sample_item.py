@@ -58,16 +58,15 @@ class SampleItem(Listed):
         other = self.medium.get("sample", self.medium.partners().get(self.slot, -1))
         return other if other and other.record["rate"] == self.record["rate"] else None
 
-    def set_paired(self, values: Mapping[str, Value]) -> None:
+    def paired(self, values: Mapping[str, Value]) -> dict[Item, Mapping[str, Value]]:
         if not (partner := self.partner()):
-            self.set(values)
-            return
+            return {self: values}
         shared = {key: value for key, value in values.items() if self.field(key).group != ADVANCED}
-        for half, own in ((self, dict(values)), (partner, shared)):
-            if "name" in own:  # each keeps its side
-                stem, _ = voicing.split_name(str(self.field("name").parse(own["name"])))
-                own["name"] = stem + half.name[-2:]
-            half.set(own)
+        halves: dict[Item, Mapping[str, Value]] = {self: values, partner: shared}
+        if "name" not in values:
+            return halves
+        stem, _ = voicing.split_name(str(self.field("name").parse(values["name"])))
+        return {half: {**own, "name": stem + half.name[-2:]} for half, own in halves.items()}  # with its side
 
     def detail(self) -> str:
         return Item.detail(self)

@@ -1,10 +1,12 @@
 """What the items ask of an S-7XX floppy or hard disk, and all that is the same on both."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
-from typing import ClassVar
+from typing import ClassVar, TypeVar
+
+import numpy as np
 
 from app.formats.image import Extent
 from app.formats.item import Item
@@ -23,6 +25,8 @@ TAIL_FRAMES = 18  # after the loop end: the release loop and the interpolator's 
 KINDS = ("volume", "performance", "patch", "partial", "sample")
 CHILD = dict(pairwise(KINDS))
 PARENT = {child: parent for parent, child in CHILD.items()}
+
+T = TypeVar("T")
 
 
 def segments_for(size: int) -> int:
@@ -71,7 +75,11 @@ class Storage(Medium):
             entries, size = memoryview(self.image.read(*self.list_extent(kind))), 32 if self.on_disk else 16
             return {slot: Name().read(entries[size * slot : size * slot + 16]) for slot in self.slots(kind)}
 
-        return self.cached(("names", kind), self._listing[kind], read)
+        return self.cached(("names", kind), self._listing[kind], read, lambda: self._name_bytes(kind))
+
+    def _name_bytes(self, kind: str) -> object:
+        entries = np.frombuffer(self.image.read(*self.list_extent(kind)), "V16")
+        return self.slots(kind), entries[:: 2 if self.on_disk else 1].tobytes()
 
     @cached_property
     def _listing(self) -> dict[str, list[Extent]]:
@@ -91,19 +99,23 @@ class Storage(Medium):
                     pairs.update(zip(lefts, halves.get((stem, "R"), ()), strict=False))
             return pairs | {right: left for left, right in pairs.items()}
 
-        return self.cached("partners", self._listing["sample"], pair)
+        return self.cached("partners", self._listing["sample"], pair, lambda: self.names("sample"))
 
     def targets(self, kind: str) -> dict[int, set[int]]:
         """For each used slot of a kind above the samples, the slots that it links to, empty ones too."""
-        extents = [*self._listing[kind], self.table_extent(kind)]
-        return self.cached(("targets", kind), extents, lambda: self._read_targets(kind))
+        return self._from_links(("targets", kind), kind, lambda: self._read_targets(kind))
+
+    def _from_links(self, key: Hashable, kind: str, compute: Callable[[], T]) -> T:
+        """Cached through changes of names and segment totals, which share the list with the used slots."""
+        table = self.table_extent(kind)
+        extents = [*self._listing[kind], table]
+        return self.cached(key, extents, compute, lambda: (self.slots(kind), self.image.version([table])))
 
     def _read_targets(self, kind: str) -> dict[int, set[int]]:
         return {item.slot: {slot for _, slot in item.links()} for item in self.items(kind)}
 
     def referrers(self, kind: str) -> dict[int, list[int]]:
         """For each slot of a kind, the slots of the kind above that link to it."""
-
         if kind not in PARENT:
             return {}
         parent = PARENT[kind]
@@ -115,7 +127,7 @@ class Storage(Medium):
                     index.setdefault(slot, []).append(user)
             return index
 
-        return self.cached(("referrers", kind), [*self._listing[parent], self.table_extent(parent)], invert)
+        return self._from_links(("referrers", kind), parent, invert)
 
     def users(self, item: Item) -> list[Item]:
         kind = item.kind.key

@@ -87,9 +87,7 @@ def replace_audio(workspace: Workspace, place: Place, item: Item, path: Path) ->
     def work(fork: Document, progress: Progress) -> list[str]:
         from app.librarian import importing
 
-        losses = importing.replace_audio(fork.medium.find(item.id), path)
-        progress(1, 1)
-        return losses
+        return importing.replace_audio(fork.medium.find(item.id), path)
 
     workspace.commit.emit()
     label = f"Replace the audio of {describe([item])}"

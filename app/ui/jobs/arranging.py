@@ -24,7 +24,7 @@ def duplicate(workspace: Workspace, session: Session, items: Sequence[Item]) -> 
     workspace.commit.emit()
     session.edit_in_background(
         f"Duplicate {describe(items)}",
-        lambda fork, _: rearrange.duplicate(found_in(fork, items)),
+        lambda fork, progress: rearrange.duplicate(found_in(fork, items), progress),
         lambda twins: workspace.reveal.emit(found_in(session.document, twins)),
     )
 
@@ -38,7 +38,7 @@ def rename(workspace: Workspace, session: Session, items: Sequence[Item]) -> Non
         pattern, wanted = dialog.pattern.text(), dialog.wanted.text()
         label = f"Rename {describe(items)}"
         session.edit_in_background(
-            label, lambda fork, _: editing.rename(found_in(fork, items), pattern, wanted)
+            label, lambda fork, progress: editing.rename(found_in(fork, items), pattern, wanted, progress)
         )
 
 
@@ -88,7 +88,6 @@ def replace_contents(workspace: Workspace, place: Place, item: Item, path: Path)
     def work(fork: Document, progress: Progress) -> None:
         with Document.open(path) as source:
             fork.medium.find(item.id).replace_with(source.medium)
-        progress(1, 1)
 
     workspace.commit.emit()
     place.session.edit_in_background(f"Replace {describe([item])} with {path.name}", work)

@@ -126,7 +126,6 @@ class SampleTools(QObject):
             for done, item in enumerate(items):
                 progress(done, len(items))
                 tool(item)
-            progress(len(items), len(items))
 
         image = subject.session.document.image
         revision = image.revision

@@ -14,7 +14,7 @@ from app.formats.pictures import Picture
 from app.formats.progress import Progress
 from app.formats.record import Record
 from app.librarian.editing import edit
-from app.ui.session import Session
+from app.ui.session import Session, found_in
 
 _QUICK = 200  # items that are edited without a progress bar
 
@@ -116,7 +116,7 @@ class Subject(QObject):
         """Do something to each item as one undo step. If one of them refuses, none changes."""
         targets = [item for item in (self.items if items is None else items) if item.exists]
         if len(targets) > _QUICK:
-            self._change_in_background(label, action, [item.id for item in targets])
+            self._change_in_background(label, action, targets)
             return
 
         def run() -> None:
@@ -130,11 +130,11 @@ class Subject(QObject):
         if targets:
             self.session.edit(label, run, merge and (merge, self._binding))  # no step spans two selections
 
-    def _change_in_background(self, label: str, action: Callable[[Item], object], ids: list[str]) -> None:
+    def _change_in_background(self, label: str, action: Callable[[Item], object], items: list[Item]) -> None:
         def run(fork: Document, progress: Progress) -> None:
-            for done, item_id in enumerate(ids):
-                progress(done, len(ids))
-                _attempt(action, fork.medium.find(item_id))
+            for done, item in enumerate(found_in(fork, items)):
+                progress(done, len(items))
+                _attempt(action, item)
 
         self.session.edit_in_background(label, run)
 
