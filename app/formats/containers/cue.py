@@ -1,6 +1,5 @@
 """Cue sheets: which file holds a CD's data track, where, and in what kind of sectors."""
 
-import codecs
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -10,13 +9,13 @@ from app.formats.containers import cd
 from app.formats.containers.base import Container
 from app.formats.containers.folder import Folder
 from app.formats.errors import WavebankError
+from app.formats.text_files import wide_encoding
 
 LARGEST = 1 << 16  # a sheet for 99 tracks with titles has a quarter of this
 
 _FILE = re.compile(r"FILE\s+(?:[\"“„'](.*)[\"”“'].*|(.*?\S)(?:\s+(?:BINARY|MOTOROLA|WAVE|AIFF|MP3))?)", re.I)
 _TRACK = re.compile(r"TRACK\s+\d+\s+(AUDIO|CDG|(?:MODE\d|CDI)\s*/\s*(\d{4}))", re.I)
 _INDEX = re.compile(r"INDEX\s+(\d{1,2})\s+(\d{1,3}):(\d{1,2}):(\d{1,2})", re.I)
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 # A sheet does not name its code page. Each reading is tried until one names a file that is there.
 _CODE_PAGES = ("utf-8-sig", "cp1252", "cp932", "cp1251", "cp1250", "cp850", "mac-roman", "gbk")
 _LONGEST_LINE = 1024
@@ -82,10 +81,8 @@ def _sheet(file: Path, tracks: list[Track], index: int) -> Sheet:
 
 
 def _readings(data: bytes) -> list[str]:
-    marked = [encoding for mark, encoding in _MARKS.items() if data.startswith(mark)][:1]
-    if not marked and data.count(0) > len(data) // 3:
-        marked = ["utf-16-le" if data[0] else "utf-16-be"]
-    return list(dict.fromkeys(data.decode(encoding, "replace") for encoding in marked or _CODE_PAGES))
+    encodings = [wide] if (wide := wide_encoding(data)) else _CODE_PAGES
+    return list(dict.fromkeys(data.decode(encoding, "replace") for encoding in encodings))
 
 
 def _tracks(text: str) -> list[Track]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from app.formats.errors import WavebankError
 from app.formats.exchange.audio_files import read_whole
+from app.formats.text_files import text_of
 
 MOST_TEXT = 1 << 24  # characters, with includes and definitions written out
 MOST_INCLUDES = 10_000
@@ -44,7 +45,7 @@ def is_sfz(path: Path) -> bool:
             head = file.read(1 << 16)
     except OSError:
         return False
-    text = _decode(head).lower()
+    text = text_of(head).lower()
     return "\0" not in text and ("<region>" in text or (path.suffix.lower() == ".sfz" and bool(text.strip())))
 
 
@@ -83,17 +84,6 @@ def _tokens(text: str) -> Iterator[tuple[str, str, str]]:
         for header, key, value in zip(parts[1::3], parts[2::3], parts[3::3], strict=True):
             name = _PADDED.sub("", (key or "").lower())
             yield (header or "").lower(), _ALIASES.get(name, name), value.strip().strip('"')
-
-
-def _decode(data: bytes) -> str:
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return data.decode("utf-32" if data[2:4] == b"\0\0" else "utf-16", "replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-le" if data[0] else "utf-16-be", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
 
 
 class Finder:
@@ -152,7 +142,7 @@ class _Preprocessor:
         self._includes = self._characters = 0
 
     def expand(self, path: Path, depth: int) -> Iterator[str]:
-        text = _decode(read_whole(path, MOST_TEXT)).replace("\r", "\n").replace("\x1a", "\n")
+        text = text_of(read_whole(path, MOST_TEXT)).replace("\r", "\n").replace("\x1a", "\n")
         self._count(text)
         text, at = _COMMENT.sub("\n", text), 0
         for match in _DIRECTIVE.finditer(text):

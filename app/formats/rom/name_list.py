@@ -1,14 +1,15 @@
 """A user's list of multisample names: text or CSV, one to a line, numbered or not."""
 
-import codecs
 import csv
 import re
 from pathlib import Path
 
 from app.formats.errors import WavebankError
+from app.formats.text_files import text_of
 
 _LARGEST = 1 << 20
 _LONGEST_NAME = 64
+_LONGEST_TITLE = 10  # rows
 _NUMBERED = re.compile(r"(\d{1,5})[.:)]?\s+(.+)")
 _NAME_HEADING = re.compile(
     r"((multi ?sample|wave(form)?)[ _]?)?name|multi ?sample|wave(form)?", re.IGNORECASE
@@ -17,7 +18,7 @@ _NAME_HEADING = re.compile(
 
 def read_names(path: Path) -> dict[int, str]:
     """By slot. Numbers count from 1, as in Roland's wave lists, unless there is a 0 among them."""
-    lines = _text(path).rstrip().splitlines()
+    lines = _without_title(_text(path).rstrip().splitlines())
     try:
         rows = _rows(lines)
     except csv.Error as error:
@@ -40,13 +41,18 @@ def _text(path: Path) -> str:
             data = file.read(_LARGEST + 1)
     except OSError as error:
         raise WavebankError(f"The list {path.name} cannot be read: {error.strerror}.") from error
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    if len(data) > _LARGEST or (b"\0" in data and not is_wide):
+    if len(data) > _LARGEST or "\0" in (text := text_of(data)):
         raise WavebankError(f"{path.name} is no list of names: it takes a text or CSV file of up to 1 MB.")
-    try:
-        return data.decode("utf-16" if is_wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    return text
+
+
+def _without_title(lines: list[str]) -> list[str]:
+    """A spreadsheet may have other rows above its columns' headings."""
+    for number, line in enumerate(lines[:_LONGEST_TITLE]):
+        cells = [cell.strip(' "') for cell in re.split("[\t;,]", line)]
+        if len(cells) > 1 and not _is_number(cells[0]) and any(map(_NAME_HEADING.fullmatch, cells)):
+            return lines[number:]
+    return lines
 
 
 def _rows(lines: list[str]) -> list[list[str]]:
@@ -66,7 +72,8 @@ def _under_heading(rows: list[list[str]]) -> list[list[str]]:
     """The names' column, after that of their numbers if it is the first."""
     column = max(place for place, cell in enumerate(rows[0]) if _NAME_HEADING.fullmatch(cell))
     body = [row + [""] * (column + 1 - len(row)) for row in rows[1:]]
-    return [[row[0], row[column]] if column and _is_number(row[0]) else [row[column]] for row in body]
+    numbered = [[row[0], row[column]] for row in body if column and _is_number(row[0])]
+    return numbered or [[row[column]] for row in body]
 
 
 def _is_number(cell: str) -> bool:

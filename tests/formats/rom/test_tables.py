@@ -167,6 +167,7 @@ def test_each_synthesizers_record_is_covered_once(model):
         (b"Piano, soft\r\n\r\n808 Kick\r\n", ["Piano, soft", "", "808 Kick"]),
         (b"001 Piano\n003 808 Kick\n", ["Piano", "", "808 Kick"]),
         (b'No.,Bank,Name\n1,A,"Piano, soft"\n2,A,Pad\n', ["Piano, soft", "Pad", ""]),
+        (b"sep=;\nWave list\n\nNo.;Name\n1;Piano\n3;Pad\nTotal;2\n", ["Piano", "", "Pad"]),
         ("0;Flügel\n2;<b>\x1b[2J\n".encode("utf-16"), ["Flügel", "", "<b>[2J"]),
         ("1\tFlügel\n2\tPad\n".encode("cp1252"), ["Flügel", "Pad", ""]),
     ],
