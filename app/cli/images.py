@@ -53,15 +53,24 @@ def chosen(document: Document, names: Sequence[str]) -> list[Item]:
 
 
 def save(document: Document, output: Path | None) -> None:
+    before = _files(document)
     with progress_bar("Saving") as progress:
         if output and not is_same_file(output, document.path):
             with about(output):
-                document.write_copy(output, progress=progress)
-        elif document.modified:
+                written = document.write_copy(output, progress=progress)
+        else:
             try:
-                document.save(progress=progress)
+                if document.modified:
+                    document.save(progress=progress)
             except NotWritableError as error:
                 raise WavebankError(f"{error} Give -o OUT, or convert it to a plain image first.") from error
+            written = _files(document)
+    if len(written) > 1 and written != before:
+        warn([f"Saved as a set of {len(written)} disks: {', '.join(path.name for path in written)}."])
+
+
+def _files(document: Document) -> list[Path]:
+    return [file.path for file in document.image.container.files]
 
 
 def write_new(document: Document, output: Path, form: str | None, force: bool) -> None:

@@ -149,3 +149,13 @@ def test_the_commands_need_neither_qt_nor_a_device(disk, tmp_path):
         "assert not {'PySide6', 'sounddevice', 'numba'} & set(sys.modules); sys.exit(status)"
     )
     subprocess.run([sys.executable, "-c", script, "export", disk, "-o", tmp_path / "out"], check=True)
+
+
+def test_a_floppy_that_grows_into_a_set_says_so(run, tmp_path, capsys):
+    floppy, wav = tmp_path / "f.img", tmp_path / "long.wav"
+    soundfile.write(wav, sine(440, 8).audio.read(), 44100)
+    run("new", "s770-floppy-dd", floppy)
+    assert main(["import", str(floppy), str(wav)]) == 0
+    assert "a set of 2 disks: f.img, f disk 2.img." in capsys.readouterr().err
+    assert main(["set", str(floppy), "sample:0", "name=Other"]) == 0
+    assert capsys.readouterr().err == ""
