@@ -41,7 +41,9 @@ def _flags(hints: Hints) -> str:
 @contextmanager
 def opened(args: Namespace, quiet: bool = False) -> Iterator[Document]:
     hints = Hints(args.member, tuple(args.disk), args.program_rom, args.names)
-    with about(args.image, getattr(args, "fit", True) is False), Document.open(args.image, hints) as document:
+    with about(args.image), progress_bar("Opening") as progress:
+        document = Document.open(args.image, hints, progress)
+    with about(args.image, getattr(args, "fit", True) is False), document:
         if not quiet:
             warn(f"{args.image}: {warning}" for warning in document.warnings())
         yield document

@@ -36,11 +36,11 @@ class Document:
         self._notes: list[str] = []
 
     @staticmethod
-    def open(path: Path, hints: Hints | None = None) -> Document:
+    def open(path: Path, hints: Hints | None = None, progress: Progress = unwatched) -> Document:
         """Errors do not name the file; the caller does."""
         hints = hints or Hints()
         notes = settle(path)
-        container = open_container(path, hints)
+        container = open_container(path, hints, progress)
         try:
             if later := [note for file in container.files for note in _settle_other(file.path, path)]:
                 container.close()

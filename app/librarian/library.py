@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from app.formats.containers.floppy_set import PARAMETERS, FloppySet
@@ -87,7 +88,7 @@ class Library:
             for done, path in enumerate(paths):
                 progress(done, len(paths))
                 if path not in covered:
-                    batch.append(_read_file(path, stamps))
+                    batch.append(_read_file(path, stamps, partial(_stay, progress, done, len(paths))))
                     covered.update(batch[-1].stamps)
                     count += 1
                 if len(batch) == _BATCH:
@@ -96,6 +97,11 @@ class Library:
         finally:
             self._index.store(batch)
         return count
+
+
+def _stay(progress: Progress, done: int, total: int, *_: int) -> None:
+    """Within one file the bar stands still, but a cancel is noticed."""
+    progress(done, total)
 
 
 def _stamps(folder: Path, progress: Progress) -> dict[Path, str]:
@@ -123,24 +129,26 @@ def _leans(path: Path, file: Known) -> bool:
     return file.problem == _AMBIGUOUS or path.suffix.lower() in (".cue", ".mds")
 
 
-def _read_file(path: Path, stamps: Mapping[Path, str]) -> Reading:
+def _read_file(path: Path, stamps: Mapping[Path, str], progress: Progress) -> Reading:
     own = {path: stamps[path]}
     try:
-        listing, files = _read_image(path, Hints())
+        listing, files = _read_image(path, Hints(), progress)
     except ChoiceNeededError as choice:
         listings = []
         for member in dict.fromkeys(hints.member for hints in choice.options.values() if hints.member):
             with suppress(WavebankError):
-                listings.append(_read_image(path, Hints(member=member))[0])
+                listings.append(_read_image(path, Hints(member=member), progress)[0])
+            progress(1, 1)  # a cancel must not pass for a damaged member
         return Reading(path, own, listings, "" if listings else _AMBIGUOUS)
     except WavebankError as error:
+        progress(1, 1)
         return Reading(path, own, problem=_storable(str(error)))
     return Reading(path, own | {file: stamps[file] for file in files if file in stamps}, [listing])
 
 
-def _read_image(path: Path, hints: Hints) -> tuple[Listing, list[Path]]:
+def _read_image(path: Path, hints: Hints, progress: Progress) -> tuple[Listing, list[Path]]:
     """Below `Document.open`, which would read a small file whole, and take back an interrupted save."""
-    with closing(open_container(path, hints)) as container:
+    with closing(open_container(path, hints, progress)) as container:
         medium = recognise(Image(container), hints)
         label, stem = _storable(medium.label), _storable(Path(hints.member or path).stem)
         rows = [("", "image", label or stem, f"{label} {stem}"), *_rows(medium)]

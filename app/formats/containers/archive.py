@@ -22,6 +22,7 @@ MOST_BYTES = 4 << 30  # above the image of any card or hard disk that these mach
 MOST_MEMBERS = 10_000
 
 _ZIP, _GZIP, _XZ = b"PK\x03\x04", b"\x1f\x8b\x08", b"\xfd7zXZ\0"
+_XZ_FRAME = 12  # the bytes of a stream's header, and of its footer
 _UNSUPPORTED = {b"Rar!\x1a\x07": "RAR", b"7z\xbc\xaf\x27\x1c": "7-Zip"}
 _DAMAGE = (OSError, EOFError, ValueError, OverflowError, struct.error, zlib.error, lzma.LZMAError)
 
@@ -183,21 +184,27 @@ def _require_within(size: int, limit: int) -> None:
 
 
 def _declared_xz_size(inner: Container) -> int:
-    """The sum in the index that ends an xz file, or 0 if there is none to trust."""
-    footer = inner.read(max(inner.size - 12, 0), min(inner.size, 12))
+    """The sum in the indexes that end an xz file's streams, as far back as they can be trusted."""
+    end, total = inner.size, 0
+    while end >= 2 * _XZ_FRAME and (index := _xz_index(inner, end)):
+        numbers, number, shift = [], 0, 0
+        for byte in index[1:-4]:  # a count, then each block's packed and unpacked size, seven bits a byte
+            number, shift = number | (byte & 0x7F) << shift, min(shift + 7, 63)
+            if byte < 0x80:
+                numbers.append(number)
+                number = shift = 0
+        total += sum(numbers[2::2])
+        end -= 2 * _XZ_FRAME + len(index) + sum(packed + -packed % 4 for packed in numbers[1::2])
+    return total
+
+
+def _xz_index(inner: Container, end: int) -> bytes | None:
+    footer = inner.read(end - _XZ_FRAME, _XZ_FRAME)
     length = (int.from_bytes(footer[4:8], "little") + 1) * 4
-    if footer[10:] != b"YZ" or length > min(inner.size - 12, CHUNK):
-        return 0
-    index = inner.read(inner.size - 12 - length, length)
-    if zlib.crc32(index[:-4]) != int.from_bytes(index[-4:], "little"):
-        return 0
-    numbers, number, shift = [], 0, 0
-    for byte in index[1:-4]:  # a count, then each block's packed and unpacked size, seven bits a byte
-        number, shift = number | (byte & 0x7F) << shift, min(shift + 7, 63)
-        if byte < 0x80:
-            numbers.append(number)
-            number = shift = 0
-    return sum(numbers[2::2])
+    if footer[10:] != b"YZ" or length > min(end - _XZ_FRAME, CHUNK):
+        return None
+    index = inner.read(end - _XZ_FRAME - length, length)
+    return index if zlib.crc32(index[:-4]) == int.from_bytes(index[-4:], "little") else None
 
 
 def _is_litter(path: Path) -> bool:

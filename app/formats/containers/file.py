@@ -7,11 +7,13 @@ import io
 import os
 import stat
 import threading
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from app.formats.containers.base import Container, FileWrites, Write
 from app.formats.errors import WavebankError
+from app.formats.progress import Progress, unwatched
 
 SMALL = 40 << 20  # floppies and ROMs: held in memory while open, and replaced whole when saved
 
@@ -25,6 +27,7 @@ class StoredFile(Container):
         self._lock = threading.Lock()
         self._held: bytes | None = None
         self._closed = False
+        self._progress: Progress = unwatched
         try:
             self._file = _open(path)
             self.size = self._file.seek(0, os.SEEK_END)
@@ -36,6 +39,15 @@ class StoredFile(Container):
     def files(self) -> Sequence["StoredFile"]:
         return (self,)
 
+    @contextmanager
+    def watched(self, progress: Progress) -> Iterator[None]:
+        """Report how far it has been read, as while an archive is unpacked."""
+        self._progress = progress
+        try:
+            yield
+        finally:
+            self._progress = unwatched
+
     def hold(self) -> None:
         """Take a small file into memory, so that nothing that happens to it can spoil the open image."""
         if self.size <= SMALL and self._held is None:
@@ -45,6 +57,7 @@ class StoredFile(Container):
     def read(self, offset: int, length: int) -> bytes:
         if self._held is not None:
             return self._held[offset : offset + length]
+        self._progress(offset, self.size)
         try:
             data = self._read_at(offset, length)
         except (OSError, ValueError):  # the handle was released, or its card was pulled

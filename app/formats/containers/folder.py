@@ -51,5 +51,5 @@ class DiskFolder(Folder):
                             entries.append(Entry(folder / file.name, status.st_size, version))
         return entries
 
-    def open(self, path: Path) -> Container:
+    def open(self, path: Path) -> StoredFile:
         return StoredFile(path)

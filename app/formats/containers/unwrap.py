@@ -11,15 +11,19 @@ from app.formats.containers.floppy_set import as_set
 from app.formats.containers.folder import DiskFolder, Entry, Folder
 from app.formats.errors import WavebankError
 from app.formats.hints import Hints
+from app.formats.progress import Progress, unwatched
 
 _SELF_EVIDENT = (hfe.unwrap, mdx.unwrap, nrg.unwrap, cd.unwrap, card.unwrap, rom_forms.unwrap)
 _DESCRIPTIONS = {".bin": ".cue", ".img": ".cue", ".iso": ".cue", ".mdf": ".mds"}
 
 
-def open_container(path: Path, hints: Hints) -> Container:
-    folder = DiskFolder()
-    path = path.absolute()
-    file = folder.open(path)
+def open_container(path: Path, hints: Hints, progress: Progress = unwatched) -> Container:
+    folder, path = DiskFolder(), path.absolute()
+    with _closing_on_error(file := folder.open(path)), file.watched(progress):
+        return _open_file(folder, path, file, hints)
+
+
+def _open_file(folder: Folder, path: Path, file: Container, hints: Hints) -> Container:
     if not archive.is_zip(file):
         return _open_among(folder, path, file, hints)
     with closing(file):

@@ -86,7 +86,7 @@ def replace_chosen(workspace: Workspace, place: Place, item: Item) -> None:
 
 def replace_contents(workspace: Workspace, place: Place, item: Item, path: Path) -> None:
     def work(fork: Document, progress: Progress) -> None:
-        with Document.open(path) as source:
+        with Document.open(path, progress=progress) as source:
             fork.medium.find(item.id).replace_with(source.medium)
 
     workspace.commit.emit()

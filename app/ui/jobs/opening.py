@@ -47,7 +47,7 @@ def open_path(workspace: Workspace, path: Path, hints: Hints | None = None) -> S
 
 def load(workspace: Workspace, path: Path, hints: Hints | None) -> Document:
     def work(progress: Progress) -> Document:
-        document = Document.open(path.absolute(), hints)
+        document = Document.open(path.absolute(), hints, progress)
         try:
             document.warnings()  # the first asking may decode a whole floppy
             progress(1, 1)

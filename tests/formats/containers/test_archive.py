@@ -4,7 +4,9 @@ import lzma
 import pytest
 
 from app.formats.containers import archive, hfe
-from app.formats.errors import ChoiceNeededError, NotWritableError, WavebankError
+from app.formats.containers.unwrap import open_container
+from app.formats.errors import CancelledError, ChoiceNeededError, NotWritableError, WavebankError
+from app.formats.hints import Hints
 from tests import rips
 from tests.formats.containers.probes import contents, opened
 
@@ -74,6 +76,29 @@ def test_past_the_limit_it_is_refused(tmp_path, monkeypatch, kind):
         monkeypatch.setattr(archive, "Unpacked", None)
     with pytest.raises(WavebankError, match="more than 1 MB"):
         contents(rips.lay(tmp_path, {"a": PACKERS[kind](DISK * 2)}))
+
+
+def test_the_streams_of_an_xz_file_add_up(tmp_path, monkeypatch):
+    path = rips.lay(tmp_path, {"a": PACKERS["xz"](DISK) + PACKERS["xz"](OTHER)})
+    assert contents(path) == DISK + OTHER
+    monkeypatch.setattr(archive, "MOST_BYTES", 1 << 20)
+    monkeypatch.setattr(archive, "Unpacked", None)
+    with pytest.raises(WavebankError, match="more than 1 MB"):
+        contents(path)
+
+
+@pytest.mark.parametrize("kind", PACKERS)
+def test_unpacking_shows_progress_and_can_be_cancelled(tmp_path, kind):
+    path, seen = rips.lay(tmp_path, {"a": PACKERS[kind](rips.noise(4 << 20))}), []
+
+    def progress(done, total):
+        seen.append(done / total)
+        if 0.2 < seen[-1] < 0.8:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        open_container(path, Hints(), progress)
+    assert 0.2 < seen[-1] < 0.8
 
 
 def test_archives_that_we_cannot_open_are_named(tmp_path):
