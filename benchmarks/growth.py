@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import fmean
 
 from app.formats.document import Document
 from app.librarian import checking, editing, rearrange
@@ -40,10 +41,11 @@ _JOBS: dict[str, Callable[[Document], object]] = {
 
 
 def run(work: Path) -> list[Row]:
-    images = cd(work, 819, 55), cd(work, 8192)
+    small, full = cd(work, 819, 55), cd(work, 8192)
     rows = []
     for label, job in _JOBS.items():
-        rounds = [[_seconds(job, image) for image in images] for _ in range(3)]
+        # Ten small runs take as long as a full one, and so meet as much of the machine's noise.
+        rounds = [(fmean(_seconds(job, small) for _ in range(10)), _seconds(job, full)) for _ in range(3)]
         tenth, whole = map(min, zip(*rounds, strict=True))
         measured = f"{ms(whole)}; a tenth {ms(tenth)}; {whole / tenth:.1f} ×"
         rows.append(Row(f"{label}: 8,192 samples and 554 MB", measured, f"{_MOST} ×", whole <= _MOST * tenth))
