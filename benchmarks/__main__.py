@@ -32,6 +32,7 @@ def main() -> int:
         work = args.work or Path(scratch)
         work.mkdir(parents=True, exist_ok=True)
         os.environ["WAVEBANK_HOME"] = str(Path(scratch, "home"))
+        os.environ["QT_LOGGING_RULES"] = "default.warning=false"  # Qt's remarks on having no screen
         print("| Work | Measured | Target | Met |\n|---|---|---|---|", flush=True)
         for name in args.names or _names():
             # A process each, so that none inherits another's window, caches or memory.

@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from app.cli.images import about, chosen, is_same_file, opened, save, write_new
+from app.cli.images import about, chosen, opened, save, write_new
 from app.cli.terminal import progress_bar, say, say_json, warn
 from app.formats.document import Document
 from app.formats.errors import WavebankError
@@ -11,6 +11,7 @@ from app.formats.families import blanks
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.formats.medium import Added, Medium
+from app.formats.saving.rollback import is_same_file
 from app.librarian import checking, editing
 
 _REPAIR_ROUNDS = 4  # one repair can uncover another, as ending a chain leaves points outside it

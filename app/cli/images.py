@@ -10,6 +10,7 @@ from app.formats.document import Document
 from app.formats.errors import ChoiceNeededError, NoRoomError, NotWritableError, WavebankError
 from app.formats.hints import Hints
 from app.formats.item import Item
+from app.formats.saving.rollback import is_same_file
 
 
 class RefusalError(Exception):
@@ -57,7 +58,7 @@ def chosen(document: Document, names: Sequence[str]) -> list[Item]:
 def save(document: Document, output: Path | None) -> None:
     before = _files(document)
     with progress_bar("Saving") as progress:
-        if output and not is_same_file(output, document.path):
+        if output and not _is_own(output, document):
             with about(output):
                 written = document.write_copy(output, progress=progress)
         else:
@@ -71,6 +72,10 @@ def save(document: Document, output: Path | None) -> None:
         warn([f"Saved as a set of {len(written)} disks: {', '.join(path.name for path in written)}."])
 
 
+def _is_own(path: Path, document: Document) -> bool:
+    return document.path is not None and is_same_file(path, document.path)
+
+
 def _files(document: Document) -> list[Path]:
     return [file.path for file in document.image.container.files]
 
@@ -79,11 +84,7 @@ def write_new(document: Document, output: Path, form: str | None, force: bool) -
     with about(output), progress_bar("Writing") as progress:
         if not force and (existing := [path for path in document.targets(output, form) if path.exists()]):
             raise WavebankError(f"{existing[0].name} exists already. Give --force to overwrite it.")
-        if is_same_file(output, document.path):
+        if _is_own(output, document):
             document.save_as(output, form, progress)
         else:
             document.write_copy(output, form, progress)
-
-
-def is_same_file(one: Path, other: Path | None) -> bool:
-    return other is not None and one.exists() and other.exists() and one.samefile(other)

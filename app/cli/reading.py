@@ -3,10 +3,11 @@
 from argparse import Namespace
 from contextlib import closing
 
-from app.cli.images import about, chosen, is_same_file, opened
+from app.cli.images import about, chosen, opened
 from app.cli.terminal import progress_bar, say, say_json, say_table, warn
 from app.formats.errors import WavebankError
 from app.formats.item import Item
+from app.formats.saving.rollback import is_same_file
 
 
 def list_items(args: Namespace) -> None:

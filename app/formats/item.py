@@ -174,6 +174,13 @@ class Item(ABC):
         """The other half of its stereo pair."""
         return None
 
+    def halves(self) -> list[Item]:
+        """Itself alone, or its stereo pair with the left half first."""
+        if not (partner := self.partner()):
+            return [self]
+        sample = self.sample()
+        return [partner, self] if sample and sample.side == "R" else [self, partner]
+
     # Sound
 
     def sample(self) -> Sample | None:

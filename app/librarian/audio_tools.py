@@ -30,7 +30,7 @@ class Proposal:
 
 def trim(item: Item) -> None:
     """Cut what is never played, and silence at either end. What a sub-tone or sub-sample plays stays."""
-    halves = _halves(item)
+    halves = item.halves()
     kept = [_worth_keeping(half) for half in halves]
     first, last = min(span.start for span in kept), max(span.stop for span in kept)
     for half in halves:
@@ -41,7 +41,7 @@ def trim(item: Item) -> None:
 
 def normalise(item: Item) -> None:
     """Bring the louder half to full scale, and the other with it."""
-    spans = {half: _played(half) for half in _halves(item)}
+    spans = {half: _played(half) for half in item.halves()}
     peak = max(float(np.abs(_floats(half)[span]).max(initial=0)) for half, span in spans.items())
     if not peak:
         raise WavebankError(f"{item.title} is silent.")
@@ -99,7 +99,7 @@ def crossfade(item: Item, frames: int) -> None:
 
 def set_loop(item: Item, start: int, end: int) -> None:
     """Loop these frames forward. A mode that already does so stays."""
-    for half in _halves(item):
+    for half in item.halves():
         sample, picture = _sample(half), _picture(half)
         frames = {"loop_start": start, "loop_end": end}
         values: dict[str, Value] = {}
@@ -151,24 +151,20 @@ def _picture(item: Item) -> WavePicture:
     raise WavebankError(f"{item.title} has no points that can be set.")
 
 
-def _halves(item: Item) -> list[Item]:
-    return [item, partner] if (partner := item.partner()) else [item]
-
-
 def _floats(item: Item) -> Floats:
     return to_floats(_sample(item).audio.read())
 
 
 def _heard(item: Item) -> Floats:
     """As played, with a pair mixed to one."""
-    halves = [audio.played()[: audio.length] for audio in (_sample(half).audio for half in _halves(item))]
+    halves = [audio.played()[: audio.length] for audio in (_sample(half).audio for half in item.halves())]
     mixed: Floats = np.mean([half[: min(map(len, halves))] for half in halves], axis=0)
     return mixed
 
 
 def _rework(item: Item, change: Callable[[Item, Floats], None]) -> None:
     """Let `change` work on a copy of each half's stored values. Frames that it leaves keep their bits."""
-    for half in _halves(item):
+    for half in item.halves():
         before = _floats(half)
         change(half, after := before.copy())
         if not np.array_equal(before, after):

@@ -56,9 +56,8 @@ def replace_audio(item: Item, path: Path, as_stored: bool = False) -> list[str]:
     """
     if not (old := item.sample()):
         raise WavebankError(f"{item.title} has no audio that can be replaced.")
-    file, partner = read_audio(Path(path)), item.partner()
-    targets = [item] if not partner else [item, partner] if old.side == "L" else [partner, item]
-    conformer = Conformer(format_of(item.medium), as_stored, Reduction(mono=not partner))
+    file, targets = read_audio(Path(path)), item.halves()
+    conformer = Conformer(format_of(item.medium), as_stored, Reduction(mono=len(targets) == 1))
     halves = conformer.samples(file.halves)
     notes = [*file.notes, *conformer.notes()]
     with item.medium.image.editing():

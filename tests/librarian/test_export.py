@@ -11,8 +11,8 @@ import soundfile
 
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
-from app.librarian import export_audio
 from app.librarian.export import FilesExistError, export, export_for_drag
+from app.librarian.export import audio as export_audio
 from app.librarian.importing import import_files
 from tests.audio_files import sampler_chunk, write_wav
 from tests.builders import blank

@@ -12,7 +12,7 @@ from app.formats.s7xx.storage import SEGMENT_BYTES
 TABLE = Extent(0x80800, 0x20000)
 AUDIO_AT = 0x2B5800
 FIRST, LAST = 2, 0xFFF5
-FREE, BAD, END = 0, 0xFFF7, 0xFFF8
+FREE, END = 0, 0xFFF8  # 0xFFF7 marks a bad segment
 SYSTEM, EXTENDED_PARTIALS, BEYOND = 0xFFFE, 0xFFFD, 0xFFFF  # on entries that belong to no chain
 EXTENDED_PARTIALS_SEGMENT = 59
 S760_RESERVED = 114

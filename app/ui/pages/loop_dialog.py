@@ -23,7 +23,7 @@ from app.formats.sample import Loop, Sample
 from app.librarian.audio_tools import loop_candidates
 from app.ui import theme
 from app.ui.pages.audition import Audition
-from app.ui.pages.waves import Waves, halves_of
+from app.ui.pages.waves import Waves
 from app.ui.session import found_in
 from app.ui.tasks import run_task
 from app.ui.widgets.seam import SeamView
@@ -38,7 +38,7 @@ class LoopDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Find Loop")
         self._subject, self._audition, self._waves = subject, audition, waves
-        self._samples = [sample for half in halves_of(subject.item) if (sample := half.sample())]
+        self._samples = [sample for half in subject.item.halves() if (sample := half.sample())]
         self._found: list[Candidate] = []
         sample = self._samples[0]
         self.shortest = QSpinBox(minimum=2, maximum=sample.audio.frames, suffix=" frames")

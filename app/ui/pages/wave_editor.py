@@ -16,7 +16,6 @@ from app.formats.sample import Sample
 from app.ui import theme
 from app.ui.pages.audition import Audition
 from app.ui.pages.sample_tools import SampleTools
-from app.ui.pages.waves import halves_of
 from app.ui.widgets.labels import ElidedLabel, menu_button, tool_button
 from app.ui.widgets.seam import SeamView
 from app.ui.widgets.subject import Subject
@@ -82,7 +81,7 @@ class WaveEditor(QWidget):
 
     def refresh(self) -> None:
         item, view = self._subject.item, self.view
-        halves, sample = halves_of(item), item.sample()
+        halves, sample = item.halves(), item.sample()
         frames = sample.audio.frames if sample else 0
         is_new = halves != self._halves or frames != view.frames
         self._halves, view.frames = halves, frames

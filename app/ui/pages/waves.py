@@ -75,11 +75,3 @@ def _read(document: Document, halves: Sequence[Item], progress: Progress) -> lis
     return [
         Peaks.of(sample.audio, progress) for half in found_in(document, halves) if (sample := half.sample())
     ]
-
-
-def halves_of(item: Item) -> list[Item]:
-    """The item alone, or its stereo pair with the left half first."""
-    partner, sample = item.partner(), item.sample()
-    if partner is None:
-        return [item]
-    return [partner, item] if sample and sample.side == "R" else [item, partner]

@@ -22,7 +22,7 @@ from app.formats.s7xx.records.common import (
 
 SPLIT_GROUP = "Split"
 DISK_LINKS = 0x100
-POLY, MONO = 0, 1  # the exclusive groups follow
+MONO = 1  # after Poly; the exclusive groups follow
 
 _ASSIGNS = ["Poly", "Mono", *(f"Exc {number}" for number in range(1, 17))]
 _MIX_CONTROLS = {0: "Bender", 1: "Aftertouch", 2: "Modulation", 3: "Controller", 255: "Off"}

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from app.formats.errors import WavebankError
 from app.formats.progress import Progress
-from app.librarian.export_writing import Plan, write_plan
+from app.librarian.export.writing import Plan, write_plan
 from app.librarian.filenames import Namer
 from app.paths import data_folder
 

@@ -7,8 +7,8 @@ from app.formats.errors import WavebankError
 from app.formats.instrument import Instrument
 from app.formats.item import Item, reach
 from app.formats.progress import Progress
-from app.librarian.export_audio import without_sound
-from app.librarian.export_selection import Selection
+from app.librarian.export.audio import without_sound
+from app.librarian.export.selection import Selection
 
 
 @dataclass(frozen=True)

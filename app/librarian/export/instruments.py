@@ -11,10 +11,10 @@ from app.formats.exchange.sfz_writer import Region, path_text, regions, sfz_text
 from app.formats.instrument import FilterMode, Instrument, Zone
 from app.formats.item import Item
 from app.formats.progress import Progress
-from app.librarian.export_audio import Options, audio_output, damage, recording_name
-from app.librarian.export_selection import Selection
-from app.librarian.export_tree import Leaf, leaves
-from app.librarian.export_writing import Output, Plan
+from app.librarian.export.audio import Options, audio_output, damage, recording_name
+from app.librarian.export.selection import Selection
+from app.librarian.export.tree import Leaf, leaves
+from app.librarian.export.writing import Output, Plan
 from app.librarian.filenames import Namer, Place, file_name
 
 _Lacks = dict[str, Callable[[Zone], object]]

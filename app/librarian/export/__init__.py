@@ -7,9 +7,9 @@ from pathlib import Path
 from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.progress import Progress, unwatched
-from app.librarian.export_audio import Options, plan_audio
-from app.librarian.export_selection import selections
-from app.librarian.export_writing import FilesExistError, Plan, write_plan
+from app.librarian.export.audio import Options, plan_audio
+from app.librarian.export.selection import selections
+from app.librarian.export.writing import FilesExistError, Plan, write_plan
 from app.librarian.filenames import Namer
 
 __all__ = ["FORMATS", "Exported", "ExportedFile", "FilesExistError", "export", "export_for_drag"]
@@ -55,7 +55,7 @@ def export(
 
 def export_for_drag(items: Iterable[Item], progress: Progress = unwatched) -> list[Path]:
     """WAVs with the current edits, in a lasting place: a DAW may go on pointing at them."""
-    from app.librarian.export_drag import keep_dragged
+    from app.librarian.export.drag import keep_dragged
 
     return keep_dragged(_plan(items, Options(), progress), progress)
 
@@ -67,7 +67,7 @@ def _plan(items: Iterable[Item], options: Options, progress: Progress) -> Plan:
         if options.format in ("wav", "flac"):
             plan_audio(plan, selection, options, namer)
         else:  # imported late, like the drag: a plain export is over in less time than they take to load
-            from app.librarian.export_instruments import plan_instruments
+            from app.librarian.export.instruments import plan_instruments
 
             plan_instruments(plan, selection, options, namer, progress)
     return plan

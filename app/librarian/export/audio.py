@@ -10,8 +10,8 @@ from app.formats.exchange.recording import Recording
 from app.formats.exchange.wav import write_wav
 from app.formats.item import Item
 from app.formats.sample import Sample, unrolled
-from app.librarian.export_selection import Selection
-from app.librarian.export_writing import Output, Plan
+from app.librarian.export.selection import Selection
+from app.librarian.export.writing import Output, Plan
 from app.librarian.filenames import Namer, Place
 
 
