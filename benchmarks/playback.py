@@ -25,6 +25,7 @@ from app.ui.widgets.wave_view import WaveView
 from benchmarks import inputs
 from benchmarks.harness import Row, ms
 from benchmarks.loopback import RATE, Loopback, is_available, loopback
+from benchmarks.stalls import Stalls
 
 SECONDS = 60
 VOICES = 64
@@ -124,8 +125,9 @@ def _under_load(stage: _Stage, device: Loopback, folder: Path) -> list[Row]:
             struck.append(time.monotonic())
             audition.note_on(_PROBE_KEY, 127)
 
-    exporting = Task(export_again_and_again)
+    stalls, exporting = Stalls(), Task(export_again_and_again)
     frames = len(stage.every_frame(act, until=lambda: time.monotonic() > end))
+    stall = stalls.longest()
     _wait(stage, 0.5)
     heard, underruns = device.recording()[first:], player.underruns() - underruns
     stage.every_frame(lambda: None, until=lambda: exporting.is_done)
@@ -140,7 +142,8 @@ def _under_load(stage: _Stage, device: Loopback, folder: Path) -> list[Row]:
     return [
         Row(
             f"{VOICES} voices for {SECONDS} s while the window scrolls, zooms and exports",
-            f"{underruns} underruns; {gaps} gaps in the recording; {load}",
+            f"{underruns} underruns; {gaps} gaps in the recording; {load}; "
+            f"the machine itself stood still for up to {ms(stall)}",
             "no underrun",
             not underruns and not gaps,
         ),
