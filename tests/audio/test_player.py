@@ -262,7 +262,8 @@ def test_a_real_device_plays_and_survives_being_unplugged():
             until(lambda: player.state.ready)
             player.play()
             # A busy machine may drop a buffer, so some stretch must be clean, not the first.
-            until(lambda: impurity(next_frames(device.recording)[:, 0] + 1e-9) < -70)
-            assert abs(cents(hertz(next_frames(device.recording)[:, 0], 48000) / 480)) < 1
+            stretches = (next_frames(device.recording)[:, 0] + 1e-9 for _ in range(200))
+            clean = next(stretch for stretch in stretches if impurity(stretch) < -70)
+            assert abs(cents(hertz(clean, 48000) / 480)) < 1
         finally:
             player.close()
