@@ -99,6 +99,8 @@ def test_the_page_stays_until_the_button_is_released(user, session, qtbot):
     row = user.row("Keys.img", "All partials", "Keys 48")
     qtbot.mousePress(user.view.viewport(), Qt.MouseButton.LeftButton, pos=user.point(row))
     assert user.workspace.selection.item == patch
+    session.edit("As a drop on the key map does", lambda: patch.assign_keys(0, {100: row.item.slot}))
+    assert (session.undo_stack.count(), user.workspace.selection.item) == (1, patch)
     qtbot.mouseRelease(user.view.viewport(), Qt.MouseButton.LeftButton, pos=user.point(row))
     assert user.workspace.selection.item == row.item
 

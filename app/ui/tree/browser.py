@@ -108,8 +108,8 @@ class Browser(QWidget):
 
     def _publish(self) -> None:
         selection, present = self.view.selection(), self._workspace.selection
-        # While a search has no row selected, the page goes on showing what it showed.
-        if selection.place is None and self.view is self.matches:
+        # During a drag, and while a search has no row selected, the page goes on showing what it showed.
+        if self.view.is_pressed or (selection.place is None and self.view is self.matches):
             still_open = present.session in self._workspace.sessions
             if still_open and all(item.exists for item in present.items):
                 return

@@ -58,6 +58,11 @@ class TreeView(QTreeView):
 
     # Selecting
 
+    @property
+    def is_pressed(self) -> bool:
+        """Whether its selection is only that of a press or a drag, which the page does not follow."""
+        return self._before_press is not None
+
     def selected_nodes(self) -> list[Node]:
         """Found by ranges, since asking for thousands of selected indexes calls the model for each."""
         ranges = self.selectionModel().selection()
