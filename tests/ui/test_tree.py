@@ -1,10 +1,12 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QAbstractItemModelTester
+from PySide6.QtWidgets import QAbstractItemView
 
 from app.librarian import rearrange
 from app.ui.tree import search
 from app.ui.tree.nodes import ItemNode
+from app.ui.widgets.field_table import FieldTable
 from tests.specimens import rom
 
 Key = Qt.Key
@@ -103,6 +105,21 @@ def test_the_page_stays_until_the_button_is_released(user, session, qtbot):
     assert (session.undo_stack.count(), user.workspace.selection.item) == (1, patch)
     qtbot.mouseRelease(user.view.viewport(), Qt.MouseButton.LeftButton, pos=user.point(row))
     assert user.workspace.selection.item == row.item
+
+
+def test_with_no_row_selected_the_image_stays_on_show(user, session):
+    user.click(user.row(*DOWN_TO_PATCH))
+    user.click(user.row(*DOWN_TO_PATCH), Qt.KeyboardModifier.ControlModifier)
+    assert not user.view.selected_nodes()
+    assert user.window.pages.overview.isVisible()
+
+
+def test_a_table_that_has_left_the_page_opens_no_editor(user, session):
+    user.click(user.row(*DOWN_TO_PATCH))
+    table = next(table for table in user.window.findChildren(FieldTable) if table.isVisible())
+    user.select(samples(session)[0])
+    QAbstractItemView.edit(table, table.model().index(0, 0))  # as Qt does after a click on a selected cell
+    assert table.state() == FieldTable.State.NoState
 
 
 def test_a_flat_list_stands_for_its_items(user, session):

@@ -13,7 +13,7 @@ from app.ui.tree.model import TreeModel
 from app.ui.tree.nodes import ImageNode, ItemNode, Node
 from app.ui.tree.search import MoreNode, Search
 from app.ui.tree.view import TreeView
-from app.ui.workspace import Workspace
+from app.ui.workspace import Place, Selection, Workspace
 
 _DRAG_PAUSE = 200  # milliseconds without an edit, after which the tree catches up with a drag
 _MOST_REVEALED = 64
@@ -108,12 +108,14 @@ class Browser(QWidget):
 
     def _publish(self) -> None:
         selection, present = self.view.selection(), self._workspace.selection
+        session = present.session if present.session in self._workspace.sessions else None
         # During a drag, and while a search has no row selected, the page goes on showing what it showed.
         if self.view.is_pressed or (selection.place is None and self.view is self.matches):
-            still_open = present.session in self._workspace.sessions
-            if still_open and all(item.exists for item in present.items):
+            if session and all(item.exists for item in present.items):
                 return
             selection = self.tree.selection()
+        if selection.place is None and session:  # with no row selected, its overview is better than nothing
+            selection = Selection(Place(session))
         if selection != present:
             self._workspace.select(selection)
 

@@ -1,6 +1,7 @@
 """The view that edits a table of fields."""
 
 from collections.abc import Hashable
+from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
@@ -114,6 +115,10 @@ class FieldTable(CalmTable):
     def paintEvent(self, event: QPaintEvent) -> None:
         self.colours = theme.colours()
         super().paintEvent(event)
+
+    def edit(self, index: Index, *how: Any) -> bool:  # type: ignore[override]
+        """A click on a selected cell opens its editor a moment later, when another page may be on show."""
+        return self.isVisible() and bool(super().edit(index, *how))
 
     def sizeHint(self) -> QSize:
         """All its rows and columns."""
