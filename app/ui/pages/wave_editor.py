@@ -120,7 +120,7 @@ class WaveEditor(QWidget):
         if loop:
             facts.append(f"loop of {loop[1] - loop[0]:,}")
         if peak:
-            facts.append(f"peak {20 * math.log10(peak):.1f} dB" + ", enlarged" * (self.view.trace.gain > 1))
+            facts.append(f"peak {20 * math.log10(peak):z.1f} dB" + ", enlarged" * (self.view.trace.gain > 1))
         elif self._waves.channels:
             facts.append("silent")
         return " · ".join(facts)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.formats.errors import WavebankError
 from app.ui.theme import plain_label, plain_tooltip
+from app.ui.widgets.labels import ElidedLabel
 from app.ui.words import room_left, room_used
 from app.ui.workspace import Place, Workspace
 
@@ -19,7 +20,7 @@ class StatusBar(QStatusBar):
         self.room.setAccessibleName("Room on the image")
         self.room.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.room.setIndent(6)
-        self.news = plain_label()
+        self.news = ElidedLabel()
         self.news.setAccessibleName("Last message")
         self.news.setMaximumWidth(520)
         self.addWidget(self.room, 1)
@@ -34,7 +35,6 @@ class StatusBar(QStatusBar):
 
     def tell(self, message: str) -> None:
         self.news.setText(f"{message}  ")
-        self.news.setToolTip(plain_tooltip(message))
         self._expiry.start()
 
     def _show_room(self) -> None:
