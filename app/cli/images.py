@@ -56,7 +56,7 @@ def chosen(document: Document, names: Sequence[str]) -> list[Item]:
 
 
 def save(document: Document, output: Path | None) -> None:
-    before = _files(document)
+    before = document.files
     with progress_bar("Saving") as progress:
         if output and not _is_own(output, document):
             with about(output):
@@ -67,17 +67,13 @@ def save(document: Document, output: Path | None) -> None:
                     document.save(progress=progress)
             except NotWritableError as error:
                 raise WavebankError(f"{error} Give -o OUT, or convert it to a plain image first.") from error
-            written = _files(document)
+            written = document.files
     if len(written) > 1 and written != before:
         warn([f"Saved as a set of {len(written)} disks: {', '.join(path.name for path in written)}."])
 
 
 def _is_own(path: Path, document: Document) -> bool:
     return document.path is not None and is_same_file(path, document.path)
-
-
-def _files(document: Document) -> list[Path]:
-    return [file.path for file in document.image.container.files]
 
 
 def write_new(document: Document, output: Path, form: str | None, force: bool) -> None:

@@ -77,6 +77,11 @@ class Document:
         return bool(self.image.unsaved)
 
     @property
+    def files(self) -> list[Path]:
+        """Those that it is stored in, such as all the disks of a set."""
+        return [file.path for file in self.image.container.files]
+
+    @property
     def description(self) -> str:
         return ", ".join(filter(None, (self.medium.description, self.image.container.description)))
 
@@ -151,7 +156,7 @@ class Document:
         form = forms.choose(container, path, form)
         if self._is_own(path, form):
             self.save(progress=progress)
-            return [file.path for file in self.image.container.files]
+            return self.files
         if self._is_wrapper(path):
             raise WavebankError(f"{path.name} is what this image was opened from. Choose another name.")
         outputs = plans.as_copy(container, self.image.unsaved.writes(), path.absolute(), form)

@@ -1,7 +1,6 @@
 """One open document in the window: the gateway of every edit, with undo and redo."""
 
 from collections.abc import Callable, Hashable, Iterable
-from pathlib import Path
 from typing import TypeVar
 
 from PySide6.QtCore import QObject, Signal
@@ -61,11 +60,6 @@ class Session(QObject):
     @property
     def title(self) -> str:
         return self.document.path.name if self.document.path else self._untitled
-
-    @property
-    def files(self) -> list[Path]:
-        """Those that it is stored in, such as all the disks of a set."""
-        return [file.path for file in self.document.image.container.files]
 
     def owns(self, item: Item) -> bool:
         return item.medium.image is self.document.image

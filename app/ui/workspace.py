@@ -158,7 +158,7 @@ class Workspace(QObject):
         """The one that this file, or this image of an archive, is open in."""
         real = os.path.realpath(path)
         for session in self.sessions:
-            paths = filter(None, (session.document.path, *session.files))
+            paths = filter(None, (session.document.path, *session.document.files))
             if session.document.hints.member == member and real in map(os.path.realpath, paths):
                 return session
         return None

@@ -34,8 +34,8 @@ def stored(item):
     return to_floats(sample.audio.read(sample.start, sample.end))
 
 
-def faults(item):
-    return [finding.message for finding in item.medium.check() if finding.is_fault]
+def findings(item):
+    return [finding.message for finding in item.medium.check()]
 
 
 @every_family
@@ -46,7 +46,7 @@ def test_trim_cuts_silence_and_moves_the_points(kind):
     assert 6000 <= len(stored(item)) <= 6100
     assert item.sample().audio.length < 6200
     assert np.sum(stored(item) ** 2) == pytest.approx(750, rel=0.01)
-    assert not faults(item)
+    assert not findings(item)
     with item.medium.image.editing() as again:
         audio_tools.trim(item)
     assert not again
@@ -109,7 +109,7 @@ def test_a_crossfade_takes_the_click_out_of_a_bad_loop(kind):
     assert steepest() < click / 5
     assert seam(stored(item), 4021, 7000) < -40
     assert stored(item)[:6000] == pytest.approx(before[:6000], abs=STEP)
-    assert not faults(item)
+    assert not findings(item)
 
 
 def test_a_crossfade_leaves_no_click_where_the_release_runs_on():

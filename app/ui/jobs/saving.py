@@ -89,12 +89,12 @@ def close(workspace: Workspace, sessions: Sequence[Session]) -> bool:
 
 
 def _write(workspace: Workspace, session: Session, work: Callable[[Progress], None]) -> None:
-    before = session.files
+    before = session.document.files
     with workspace.writing(session):
         wait_for(workspace.window, f"Saving {session.title}", work)
     session.mark_saved()
     workspace.status.emit(f"Saved {session.title}")
-    if len(files := session.files) > 1 and files != before:
+    if len(files := session.document.files) > 1 and files != before:
         headline = f"Saved as a set of {counted(len(files), 'disk')}"
         workspace.notify.emit(Notice(headline, [", ".join(file.name for file in files)], session=session))
 

@@ -5,10 +5,6 @@ from itertools import chain, cycle, islice
 from app.formats.sample import forward
 
 
-def contents(document):
-    return document.image.read(0, document.image.size)
-
-
 def stored(item):
     audio = item.sample().audio
     return (audio.read(0, audio.length) >> 14).tolist()

@@ -10,7 +10,8 @@ from app.formats.instrument import Filter, FilterMode, Instrument, Span, Zone
 from app.formats.pcm import Audio, to_integers
 from app.formats.sample import Loop, Sample, forward
 from tests import roms
-from tests.formats.rom.probes import contents, faults, ids, played, stored
+from tests.differences import contents
+from tests.formats.rom.probes import faults, ids, played, stored
 from tests.roms import MB, SOUNDS, Tone, Wave
 
 

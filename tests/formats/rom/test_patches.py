@@ -5,7 +5,8 @@ from app.formats.errors import WavebankError
 from app.formats.instrument import FilterMode
 from app.formats.rom.synth import xv_models
 from tests import roms
-from tests.formats.rom.probes import contents, ids
+from tests.differences import contents
+from tests.formats.rom.probes import ids
 from tests.roms import Tone
 
 

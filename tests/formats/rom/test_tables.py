@@ -6,7 +6,8 @@ import pytest
 from app.formats.errors import WavebankError
 from app.formats.rom.synth import jv_models, xv_models
 from tests import roms
-from tests.formats.rom.probes import contents, faults, ids, stored
+from tests.differences import contents
+from tests.formats.rom.probes import faults, ids, stored
 from tests.roms import MB, SOUNDS
 
 
@@ -168,6 +169,7 @@ def test_each_synthesizers_record_is_covered_once(model):
         (b"001 Piano\n003 808 Kick\n", ["Piano", "", "808 Kick"]),
         (b'No.,Bank,Name\n1,A,"Piano, soft"\n2,A,Pad\n', ["Piano, soft", "Pad", ""]),
         (b"sep=;\nWave list\n\nNo.;Name\n1;Piano\n3;Pad\nTotal;2\n", ["Piano", "", "Pad"]),
+        (b"Piano\n\nSaw, wave\n", ["Piano", "", "Saw, wave"]),
         ("0;Flügel\n2;<b>\x1b[2J\n".encode("utf-16"), ["Flügel", "", "<b>[2J"]),
         ("1\tFlügel\n2\tPad\n".encode("cp1252"), ["Flügel", "Pad", ""]),
     ],
