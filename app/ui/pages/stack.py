@@ -65,7 +65,7 @@ class PageStack(QStackedWidget):
         known = list(self._pages.values())
         if (page := self.for_one(item)) not in known:
             page.resize(self.size())
-            if item.kind.has_audio:  # a refresh would read it
+            if item.kind.has_audio or item.kind.is_container:  # a refresh would read its audio or its ROM
                 page.build()
             else:
                 page.refresh()
