@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import pairwise
 from pathlib import Path
 
 from app.formats.errors import WavebankError
@@ -48,9 +49,10 @@ def _text(path: Path) -> str:
 
 def _without_title(lines: list[str]) -> list[str]:
     """A spreadsheet may have other rows above its columns' headings."""
-    for number, line in enumerate(lines[:_LONGEST_TITLE]):
-        cells = [cell.strip(' "') for cell in re.split("[\t;,]", line)]
-        if len(cells) > 1 and not _is_number(cells[0]) and any(map(_NAME_HEADING.fullmatch, cells)):
+    rows = ([cell.strip(' "') for cell in re.split("[\t;,]", line)] for line in lines[: _LONGEST_TITLE + 1])
+    for number, (cells, below) in enumerate(pairwise(rows)):
+        is_heading = len(cells) > 1 and not _is_number(cells[0]) and any(map(_NAME_HEADING.fullmatch, cells))
+        if is_heading and _is_number(below[0]):
             return lines[number:]
     return lines
 
