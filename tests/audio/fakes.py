@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from app.audio.output import process
+from app.audio.output.messages import State
 
 
 class PortAudioError(Exception):
@@ -58,6 +59,11 @@ def _serve(rig, *arguments):
     if not rig.read()["sharing"]:
         transfer.SharedMemory = lambda name: open(rig.folder / "denied" / name)  # noqa: PTH123, SIM115
     process.serve(*arguments)
+
+
+def serve_and_hang(commands, reports, settings):
+    reports.send(State(ready=True))
+    threading.Event().wait()
 
 
 class _PortAudio:

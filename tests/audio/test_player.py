@@ -6,6 +6,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +19,7 @@ from app.formats.errors import WavebankError
 from app.formats.instrument import Instrument
 from benchmarks.loopback import is_available, loopback
 from tests.audio.bench import tone
-from tests.audio.fakes import Rig
+from tests.audio.fakes import Rig, serve_and_hang
 from tests.sounds import cents, hertz, impurity
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and /proc")
@@ -155,15 +156,23 @@ def test_a_dead_or_hung_process_is_replaced(player, rig, monkeypatch):
     player.set_volume(0.5)
     player.start()
     player.play()
-    for blow in (signal.SIGKILL, signal.SIGSTOP):
+    for blow, words in ((signal.SIGKILL, "stopped"), (signal.SIGSTOP, "is being started again")):
         player.events.clear()
         os.kill(old := player.pid, blow)
         player.load(instrument())
-        until(lambda: player.told("is being started again"))
+        until(lambda words=words: player.told(words))
         player.note_on(60)
         until(player.voices)
         assert not Path(f"/proc/{old}").exists()
         assert next_frames(rig.heard).max() == pytest.approx(0.125, abs=0.001)
+
+
+def test_a_process_that_falls_silent_is_called_hung(monkeypatch):
+    monkeypatch.setattr(player_module, "PATIENCE", 0.5)
+    with closing(Listener(serve_and_hang)) as player:
+        player.start()
+        until(lambda: player.told("hung"))
+        assert not player.told("stopped")
 
 
 def test_slow_audio_blocks_nothing_and_notes_wait_for_it(player):
