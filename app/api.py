@@ -62,8 +62,7 @@ class Image:
         self, folder: str | os.PathLike[str], items: Sequence[str] = (), *, format: str = "wav"
     ) -> list[Path]:
         """As `wavebank export`. No items mean everything."""
-        medium = self._document.medium
-        chosen = [medium.find(item) for item in items] or medium.items()
+        chosen = self._document.medium.find_all(items)
         return [file.path for file in export.export(chosen, Path(folder), format=format).files]
 
     def save(self, path: str | os.PathLike[str] | None = None) -> None:

@@ -13,7 +13,7 @@ from app.formats.document import Document
 from app.formats.instrument import Instrument, Span, Zone
 from app.formats.pcm import Audio
 from app.formats.sample import Sample
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from app.librarian.library import Library
 from benchmarks.harness import Row, best, ms
 from benchmarks.inputs import cd

@@ -15,7 +15,7 @@ from app.formats.instrument import (
     Zone,
     velocity_curve,
 )
-from app.formats.names import note_name
+from app.formats.notes import note_name
 from app.formats.pcm import Audio
 from app.formats.sample import Loop, Sample, Side
 

@@ -3,7 +3,7 @@
 import lzma
 
 from app.formats.document import Document
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from app.paths import resource
 from tools import demo_sounds
 

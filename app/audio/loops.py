@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.pcm import Floats
-from app.formats.progress import Progress, unwatched
+from app.formats.progress import Progress, unwatched, watched
 
 Doubles = NDArray[np.float64]
 
@@ -54,19 +54,16 @@ def nearest_zero_crossing(audio: Floats, frame: int, reach: int = 4096) -> int:
     return int(rising[np.abs(rising - frame).argmin()]) if len(rising) else frame
 
 
-def find_loops(
-    audio: Floats, rate: int, min_length: int, max_length: int | None = None, progress: Progress = unwatched
-) -> list[Candidate]:
+def find_loops(audio: Floats, rate: int, min_length: int, progress: Progress = unwatched) -> list[Candidate]:
     """The smoothest first, and no two nearly the same."""
     shortest = max(min_length, 2)
-    longest = min(max_length or len(audio), shortest + _REACH)
+    longest = min(len(audio), shortest + _REACH)
     context = min(max(round(_CONTEXT * rate), SEAM_FRAMES), len(audio) - shortest)
     if context < 1 or longest < shortest:
         return []
     ends, floor = _ends(audio, shortest + context)
     matches: list[tuple[float, int, int]] = []
-    for done, end in enumerate(ends):
-        progress(done, len(ends))
+    for end in watched(ends, progress):
         for length in _likely_lengths(audio, end, context, shortest, min(longest, end - context)):
             mismatch, best_end = _best_place(audio, end, length, context, floor)
             if math.isfinite(mismatch):

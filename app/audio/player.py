@@ -56,13 +56,6 @@ class Player:
     def note_off(self, key: int, channel: int | None = None) -> None:
         self._outbox.call(Call("note_off", (int(key), _valid(channel))))
 
-    def control(self, number: int, value: int) -> None:
-        self._outbox.call(Call("control", (int(number), int(value))))
-
-    def bend(self, amount: float) -> None:
-        """From −1 to 1."""
-        self._outbox.call(Call("bend", (float(amount),)))
-
     def stop_all(self) -> None:
         self._outbox.stop()
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from app import __version__
 from app.cli import changing, reading
-from app.formats.names import parse_note
+from app.formats.notes import parse_note
 
 _ITEM = "an id such as sample:3 or area:2/tone:5, or a name that only one item has"
 _LONGEST_RENDER = 3600

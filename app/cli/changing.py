@@ -3,7 +3,7 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from app.cli.images import about, chosen, opened, save, write_new
+from app.cli.images import about, opened, require_apart, save, write_new
 from app.cli.terminal import progress_bar, say, say_json, warn
 from app.formats.document import Document
 from app.formats.errors import WavebankError
@@ -11,7 +11,7 @@ from app.formats.families import blanks
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.formats.medium import Added, Medium
-from app.formats.saving.rollback import is_same_file
+from app.formats.words import counted
 from app.librarian import checking, editing
 
 _REPAIR_ROUNDS = 4  # one repair can uncover another, as ending a chain leaves points outside it
@@ -55,7 +55,7 @@ def copy(args: Namespace) -> None:
     from app.librarian import rearrange
 
     with opened(args) as source:
-        items = chosen(source, args.items)
+        items = source.medium.find_all(args.items)
         with about(args.to, can_fit=not args.fit), Document.open(args.to) as document:
             with progress_bar("Copying") as progress:
                 added = rearrange.copy(items, _target(document, args), args.fit, progress)
@@ -77,7 +77,7 @@ def delete(args: Namespace) -> None:
     from app.librarian import rearrange
 
     with opened(args) as document:
-        deletion = rearrange.plan_deletion(chosen(document, args.items), args.unused)
+        deletion = rearrange.plan_deletion(document.medium.find_all(args.items), args.unused)
         gone = [f"Deleted {item.id}  {item.name}".rstrip() for item in deletion.items]
         rearrange.delete(deletion)
         save(document, args.output)
@@ -104,7 +104,7 @@ def check(args: Namespace) -> None:
         _print_findings(repaired, findings, args.json)
         if faults := [finding for finding in findings if finding.fault]:
             advice = " --repair mends those that name a repair." if any(f.repair for f in faults) else ""
-            raise WavebankError(f"It has {len(faults):,} fault{'s' * (len(faults) > 1)}.{advice}")
+            raise WavebankError(f"It has {counted(len(faults), 'fault')}.{advice}")
 
 
 def _print_findings(repaired: Sequence[Finding], findings: Sequence[Finding], as_json: bool) -> None:
@@ -136,8 +136,7 @@ def convert(args: Namespace) -> None:
             write_new(document, args.output, args.form, args.force)
             return
         with Document.of(document.medium.find(args.item).extract()) as extracted:
-            if is_same_file(args.output, args.image):
-                raise WavebankError("The output would overwrite the image. Give another name.")
+            require_apart(args.output, args.image)
             write_new(extracted, args.output, args.form, args.force)
 
 

@@ -1,16 +1,15 @@
 """Opening and saving for the commands, so that every refusal names its file."""
 
 from argparse import Namespace
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from app.cli.terminal import progress_bar, warn
 from app.formats.document import Document
 from app.formats.errors import ChoiceNeededError, NoRoomError, NotWritableError, WavebankError
+from app.formats.files import is_same_file
 from app.formats.hints import Hints
-from app.formats.item import Item
-from app.formats.saving.rollback import is_same_file
 
 
 class RefusalError(Exception):
@@ -50,11 +49,6 @@ def opened(args: Namespace, quiet: bool = False) -> Iterator[Document]:
         yield document
 
 
-def chosen(document: Document, names: Sequence[str]) -> list[Item]:
-    """No names mean everything."""
-    return [document.medium.find(name) for name in names] or document.medium.items()
-
-
 def save(document: Document, output: Path | None) -> None:
     before = document.files
     with progress_bar("Saving") as progress:
@@ -84,3 +78,8 @@ def write_new(document: Document, output: Path, form: str | None, force: bool) -
             document.save_as(output, form, progress)
         else:
             document.write_copy(output, form, progress)
+
+
+def require_apart(output: Path, image: Path) -> None:
+    if is_same_file(output, image):
+        raise WavebankError("The output would overwrite the image. Give another name.")

@@ -3,11 +3,11 @@
 from argparse import Namespace
 from contextlib import closing
 
-from app.cli.images import about, chosen, opened
+from app.cli.images import about, opened, require_apart
 from app.cli.terminal import progress_bar, say, say_json, say_table, warn
 from app.formats.errors import WavebankError
 from app.formats.item import Item
-from app.formats.saving.rollback import is_same_file
+from app.formats.words import counted, first_few
 
 
 def list_items(args: Namespace) -> None:
@@ -34,7 +34,7 @@ def list_items(args: Namespace) -> None:
             [(item.id, item.title, item.detail(), " ".join(messages)) for item, messages in marks.items()]
         )
         if settings:
-            say(f"Settings: {', '.join(settings[:3])}{', …' * (len(settings) > 3)}")
+            say(f"Settings: {first_few(settings, 3)}")
 
 
 def _listed(item: Item) -> dict[str, object]:
@@ -65,7 +65,7 @@ def export(args: Namespace) -> None:
         options = {"format": args.format, "as_stored": args.as_stored, "mono": args.mono, "force": args.force}
         try:
             exported = exporting.export(
-                chosen(document, args.items), args.output, progress=progress, **options
+                document.medium.find_all(args.items), args.output, progress=progress, **options
             )
         except exporting.FilesExistError as error:
             raise WavebankError(f"{error} Give --force to overwrite.") from error
@@ -73,7 +73,7 @@ def export(args: Namespace) -> None:
     if args.json:
         say_json([{"items": list(file.items), "path": str(file.path)} for file in exported.files])
     else:
-        say(f"Wrote {len(exported.files):,} file{'s' * (len(exported.files) != 1)} to {args.output}")
+        say(f"Wrote {counted(len(exported.files), 'file')} to {args.output}")
 
 
 def render(args: Namespace) -> None:
@@ -81,8 +81,7 @@ def render(args: Namespace) -> None:
 
     with opened(args) as document, progress_bar("Rendering") as progress:
         item = document.medium.find(args.item)
-        if is_same_file(args.output, args.image):
-            raise WavebankError("The output would overwrite the image. Give another name.")
+        require_apart(args.output, args.image)
         instrument = item.heard()
         if not instrument or not instrument.zones:
             raise WavebankError(

@@ -12,12 +12,13 @@ from app.formats.containers.floppy_set import FloppySet, as_set
 from app.formats.containers.unwrap import open_container
 from app.formats.errors import ChangedOnDiskError, WavebankError
 from app.formats.families import blanks, recognise
+from app.formats.files import is_same_file
 from app.formats.hints import Hints
 from app.formats.image import PAGE, Edit, Image
 from app.formats.progress import Progress, unwatched
 from app.formats.saving import forms, plans
 from app.formats.saving.forms import Form
-from app.formats.saving.rollback import is_same_file, settle
+from app.formats.saving.rollback import settle
 from app.formats.saving.transaction import Output, Transaction
 
 _OVERWRITTEN = (

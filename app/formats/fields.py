@@ -5,7 +5,8 @@ from dataclasses import KW_ONLY, dataclass, field
 
 from app.formats.encodings import Coded, Encoding, Hex, Int, Value
 from app.formats.errors import WavebankError
-from app.formats.names import note_name, parse_note
+from app.formats.notes import note_name, parse_note
+from app.formats.words import counted
 
 ADVANCED = "Advanced"
 NO_LINK = -1
@@ -71,7 +72,7 @@ class Bytes(Field):
     length: int
 
     def allowed(self) -> str:
-        return f"{self.length} byte{'s' * (self.length > 1)} in hexadecimal"
+        return f"{counted(self.length, 'byte')} in hexadecimal"
 
     def parse(self, given: Value) -> Value:
         try:

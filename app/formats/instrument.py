@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache
 
-from app.formats.sample import Sample
+from app.formats.sample import PANS, Sample
 
 # One factor for each velocity, 0 to 127.
 Curve = tuple[float, ...]
@@ -253,10 +253,7 @@ class Instrument:
         """A bare sample, or a stereo pair, across the keyboard."""
         halves = (sample, partner) if partner else (sample,)
         zones = tuple(
-            Zone(half, half.source, half.source, half.name, pan=_PANS[half.side] if partner else 0)
+            Zone(half, half.source, half.source, half.name, pan=PANS[half.side] if partner else 0)
             for half in halves
         )
         return Instrument(sample.name, zones, sample.source)
-
-
-_PANS = {"L": -1, "R": 1, None: 0}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar
@@ -15,11 +15,11 @@ from app.formats.fields import NO_LINK, Field, Link, Number
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
 from app.formats.instrument import Instrument
-from app.formats.names import duration_text
 from app.formats.pcm import Pcm
 from app.formats.pictures import Picture
 from app.formats.record import Layout, Record
 from app.formats.sample import Sample
+from app.formats.words import duration_text, first_few
 
 if TYPE_CHECKING:
     from app.formats.medium import Medium
@@ -251,17 +251,17 @@ class Item(ABC):
             f for f in self.layout.fields.values() if isinstance(f, Number) and not isinstance(f, Link)
         )
         if odd := [f"{f.title} ({value})" for f in numbers if not f.allows(value := record.stored(f))]:
-            more = f" and {len(odd) - 3} more" if len(odd) > 3 else ""
-            yield Finding(f"Out of range, and kept as stored: {', '.join(odd[:3])}{more}.", False, self.id)
+            yield Finding(f"Out of range, and kept as stored: {first_few(odd, 3)}.", False, self.id)
 
 
-def reach(items: Iterable[Item]) -> list[Item]:
+def reach(items: Iterable[Item], stops_at: Callable[[Item], bool] = lambda _: False) -> list[Item]:
     """These items and all that they use or contain, each once, depth first."""
     found: dict[Item, None] = {}
     waiting = list(items)[::-1]
     while waiting:
         if (item := waiting.pop()) not in found:
             found[item] = None
-            inner = item.contents()
-            waiting.extend(reversed([*item.uses(), *(inner.items() if inner else ())]))
+            if not stops_at(item):
+                inner = item.contents()
+                waiting.extend(reversed([*item.uses(), *(inner.items() if inner else ())]))
     return list(found)

@@ -14,7 +14,8 @@ from app.formats.hints import WantedFile
 from app.formats.image import Extent, Image
 from app.formats.instrument import Instrument
 from app.formats.item import Item, Kind
-from app.formats.progress import Progress, unwatched
+from app.formats.progress import Progress, unwatched, watched
+from app.formats.words import first_few
 
 T = TypeVar("T")
 
@@ -151,9 +152,13 @@ class Medium(ABC):
         if len(named) == 1:
             return named[0]
         if named:
-            ids = ", ".join(item.id for item in named[:8]) + (", …" if len(named) > 8 else "")
+            ids = first_few([item.id for item in named], 8)
             raise WavebankError(f"{len(named)} items are named {text!r}. Give one of their ids: {ids}.")
         raise WavebankError(f"There is no {kind or 'item'} {text!r}. `wavebank list` shows what there is.")
+
+    def find_all(self, texts: Sequence[str]) -> list[Item]:
+        """No texts mean everything."""
+        return [self.find(text) for text in texts] or self.items()
 
     def users(self, item: Item) -> list[Item]:
         """The items that use this one."""
@@ -198,8 +203,7 @@ class Medium(ABC):
         """Every item's marks. A family adds what only a look at the whole medium shows."""
         items = [*self.settings(), *self.items()]
         findings = []
-        for done, item in enumerate(items):
-            progress(done, len(items))
+        for item in watched(items, progress):
             inner = item.contents()
             findings += item.marks() + (inner.check() if inner else [])
         return findings

@@ -10,6 +10,8 @@ import numpy as np
 from app.formats.pcm import Audio, Pcm
 
 Side = Literal["L", "R"]
+PANS: dict[Side | None, int] = {"L": -1, "R": 1, None: 0}
+GUARD = 4  # frames after a loop's end, which an interpolator reads
 
 
 @dataclass(frozen=True)
@@ -77,10 +79,10 @@ def unrolled(sample: Sample) -> Sample:
         else:  # it turns on the frames at both points, and plays each once
             back = np.pad(pcm, (0, end + 1 - len(pcm)), mode="edge")[end:start:-1]
         whole = np.concatenate([pcm[:end], back])
-        return np.concatenate([whole, whole[start:].take(range(_GUARD), mode="wrap")])
+        return np.concatenate([whole, whole[start:].take(range(GUARD), mode="wrap")])
 
     length = 2 * end - start
-    audio = _derived(sample.audio, ("unrolled", start, end), length + _GUARD, frames)
+    audio = _derived(sample.audio, ("unrolled", start, end), length + GUARD, frames)
     return replace(sample, audio=audio, end=length, loop=Loop(start, length, tune=loop.tune))
 
 
@@ -102,9 +104,6 @@ def _deltas_backward(pcm: Pcm, start: int, end: int, from_value: int) -> Pcm:
     deltas = np.diff(pcm[:end], prepend=np.zeros(1, pcm.dtype))[start:]
     summed: Pcm = np.cumsum(deltas[::-1], dtype=pcm.dtype) + from_value
     return summed
-
-
-_GUARD = 4  # frames after a loop's end, which an interpolator reads
 
 
 def _derived(source: Audio, how: Hashable, length: int, frames: Callable[[], Pcm]) -> Audio:

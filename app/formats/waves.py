@@ -8,6 +8,7 @@ from app.formats.findings import Finding, Repair
 from app.formats.image import Extent, Image, part_of
 from app.formats.item import Item
 from app.formats.pcm import Audio, Pcm
+from app.formats.words import first_few
 
 
 def audio_16(image: Image, extents: Sequence[Extent], bits: int, emphasised: bool) -> Audio:
@@ -35,8 +36,7 @@ def missing_audio(image: Image, extents: Sequence[Extent]) -> str:
         for offset, length in extents
         if gap.start < offset + length and offset < gap.end
     )
-    more = f", and {len(reasons) - 1} more" if len(reasons) > 1 else ""
-    return f"Part of its audio is missing: {next(iter(reasons))}{more}." if reasons else ""
+    return f"Part of its audio is missing: {first_few(list(reasons), 1)}." if reasons else ""
 
 
 def points_outside(

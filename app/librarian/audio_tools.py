@@ -11,13 +11,12 @@ from app.formats.encodings import Value
 from app.formats.errors import WavebankError
 from app.formats.fields import Number
 from app.formats.item import Item
-from app.formats.names import note_name
+from app.formats.notes import note_name
 from app.formats.pcm import Floats, to_floats, to_integers
 from app.formats.pictures import WavePicture
 from app.formats.progress import Progress, unwatched
-from app.formats.sample import Sample
+from app.formats.sample import GUARD, Sample
 
-_GUARD = 4  # frames after a loop's end, which a sampler's interpolator reads
 _SILENCE = 10 ** (-72 / 20)  # of the peak
 _MARGIN = 32  # frames of silence that a trim leaves, and too few to be worth one
 
@@ -49,7 +48,7 @@ def normalise(item: Item) -> None:
     gain = ((form.ceiling if form else 1) - 2.0 ** (1 - bits)) / peak
 
     def amplify(half: Item, audio: Floats) -> None:
-        audio[: max(spans[half].stop + _GUARD, _sample(half).audio.length)] *= gain
+        audio[: max(spans[half].stop + GUARD, _sample(half).audio.length)] *= gain
 
     _rework(item, amplify)
 
@@ -88,10 +87,10 @@ def crossfade(item: Item, frames: int) -> None:
         audio[end - length : end] = _blended(audio[end - length : end], audio[start - length : start])
         # What runs on past the end must now follow from the frames before the start.
         after = audio[end : min(end + length, _played(half).stop)]
-        if len(after) > _GUARD:
+        if len(after) > GUARD:
             after[:] = _blended(audio[start : start + len(after)], after)
         else:
-            guard = audio[end : end + _GUARD]
+            guard = audio[end : end + GUARD]
             guard[:] = np.resize(audio[start:end], len(guard))
 
     _rework(item, blend)
@@ -203,7 +202,7 @@ def _worth_keeping(item: Item) -> slice:
     first = span.start + max(int(audible.argmax()) - _MARGIN, 0)
     last = span.stop - max(int(audible[::-1].argmax()) - _MARGIN, 0)
     loops = [point for sample in _sharers(item) for point in _loop_points(sample)]
-    return slice(min([first, *loops]), max([last, *(point + _GUARD for point in loops)]))
+    return slice(min([first, *loops]), max([last, *(point + GUARD for point in loops)]))
 
 
 def _rise(frames: int) -> Floats:

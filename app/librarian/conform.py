@@ -1,20 +1,19 @@
 """Bringing instruments into the form that a medium stores: rate, emphasis, level, bits, stereo and loops."""
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from app.formats.errors import NoRoomError, Shortfall, WavebankError, require_room
-from app.formats.exchange.resampling import GUARD, resampled, whole_loop
+from app.formats.errors import Shortfall, require_room
+from app.formats.exchange.resampling import resampled, whole_loop
 from app.formats.exchange.stereo import paired
 from app.formats.instrument import Instrument, Zone
-from app.formats.medium import Added, AudioFormat, Medium
+from app.formats.medium import AudioFormat
 from app.formats.pcm import EMPHASIS_REACH, Audio, Floats, Pcm, add_emphasis, to_floats, to_integers
 from app.formats.progress import Progress, unwatched
-from app.formats.sample import Sample, forward
-from app.librarian.stages import stage
+from app.formats.sample import GUARD, Sample, forward
 
 Halves = tuple[Sample, ...]  # a mono sample, or the left and right of a pair
 
@@ -54,76 +53,6 @@ def conform(
             done += 1
         conformed.append(replace(instrument, zones=tuple(zones)))
     return conformed, conformer.notes()
-
-
-def add_fitted(
-    medium: Medium,
-    instruments: Sequence[Instrument],
-    name: str,
-    *,
-    as_stored: bool = False,
-    fit: bool = False,
-    progress: Progress = unwatched,
-) -> Added:
-    """Conform and add. With `fit`, audio that is too much is tried at lower rates and in mono."""
-    audio_format = format_of(medium)
-
-    def attempt(reduction: Reduction) -> Added:
-        conformed, notes = conform(
-            instruments,
-            audio_format,
-            as_stored=as_stored,
-            reduction=reduction,
-            progress=stage(progress, 0, 2),
-        )
-        with medium.image.editing():
-            added = medium.add(conformed, name, stage(progress, 1, 2))
-        fitted = [f"To make it fit, {reduction}."] if reduction != Reduction() else []
-        return Added(added.items, [*fitted, *notes, *added.losses])
-
-    try:
-        return attempt(Reduction())
-    except NoRoomError as error:
-        if not fit:
-            raise
-        return _first_that_fits(_reductions(instruments, audio_format), attempt, error)
-
-
-def format_of(medium: Medium) -> AudioFormat:
-    if medium.audio_format is None:
-        raise WavebankError(f"Sounds cannot be added to this {medium.description}.")
-    return medium.audio_format
-
-
-def _first_that_fits(
-    reductions: Sequence[tuple[Reduction, float]], attempt: Callable[[Reduction], Added], refusal: NoRoomError
-) -> Added:
-    # Rounding up to whole segments at most doubles a need, so a smaller cut than this cannot be enough.
-    enough = min((2 * short.free / short.needed for short in refusal.shortfalls if short.is_audio), default=1)
-    for reduction, _ in [step for step in reductions if step[1] <= enough] or reductions[-1:]:
-        try:
-            return attempt(reduction)
-        except NoRoomError as error:
-            refusal = error
-    raise refusal
-
-
-def _reductions(
-    instruments: Iterable[Instrument], audio_format: AudioFormat
-) -> list[tuple[Reduction, float]]:
-    """Each way to save room with the share of the audio that it keeps, the gentlest first."""
-    sounds = {tuple(zone.sample for zone in pair) for each in instruments for pair in paired(each.zones)}
-
-    def frames(reduction: Reduction) -> int:
-        conformer = Conformer(audio_format, reduction=reduction)
-        return sum(conformer.frames(halves) for halves in sounds)
-
-    by_size: dict[int, Reduction] = {}
-    for mono in (False, True):
-        for rate in (None, *sorted(audio_format.rates, reverse=True)):
-            by_size.setdefault(frames(Reduction(rate, mono)), Reduction(rate, mono))
-    whole = frames(Reduction())
-    return [(by_size[size], size / whole) for size in sorted(by_size, reverse=True) if size < whole]
 
 
 class Conformer:

@@ -7,7 +7,7 @@ from app.formats.errors import WavebankError
 from app.formats.fields import Text
 from app.formats.item import Item
 from app.formats.names import fit_name
-from app.formats.progress import Progress, unwatched
+from app.formats.progress import Progress, unwatched, watched
 
 
 def edit(item: Item, values: Mapping[str, Value], paired: bool = True) -> None:
@@ -50,8 +50,7 @@ def rename(items: Sequence[Item], pattern: str, find: str = "", progress: Progre
     changes: dict[Item, Mapping[str, Value]] = {}
     for item, name in zip(items, renamed(items, pattern, find), strict=True):
         changes |= item.paired({"name": name})
-    for done, (item, values) in enumerate(changes.items()):
-        progress(done, len(changes))
+    for item, values in watched(changes.items(), progress):
         item.set(values)
 
 

@@ -12,11 +12,11 @@ from app.formats.exchange.sfz_reader import read_sfz
 from app.formats.instrument import Instrument
 from app.formats.item import Item
 from app.formats.medium import Added, Medium
-from app.formats.progress import Progress, unwatched
-from app.librarian.conform import Conformer, Reduction, add_fitted, format_of
+from app.formats.progress import Progress, stage, unwatched
+from app.librarian.adding import add_fitted, format_of, medium_of
+from app.librarian.conform import Conformer, Reduction
 from app.librarian.folders import files_under
 from app.librarian.mapping import MAPPINGS, map_files
-from app.librarian.stages import stage
 
 MOST_FRAMES = 1 << 29  # of one import: more than the largest disk holds
 
@@ -35,7 +35,7 @@ def import_files(
     """The audio files together become one instrument; so does each folder's audio, and each SFZ."""
     if mapping not in MAPPINGS:
         raise WavebankError(f"There is no mapping {mapping!r}. Choose from {', '.join(MAPPINGS)}.")
-    medium = (target.contents() or target.medium) if isinstance(target, Item) else target
+    medium = medium_of(target)
     format_of(medium)
     given = list(dict.fromkeys(map(Path, paths)))
     haul = _Haul(mapping)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from app.formats.errors import WavebankError
 from app.formats.exchange.audio_files import AudioFile
 from app.formats.instrument import Envelope, Instrument, Shape, Span, Stage
-from app.formats.names import note_name, parse_note
+from app.formats.notes import note_name, parse_note
 
 MAPPINGS = ("auto", "keys", "drums")
 

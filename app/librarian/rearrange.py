@@ -8,16 +8,15 @@ from app.formats.instrument import Instrument
 from app.formats.item import Item, reach
 from app.formats.medium import Added, Medium
 from app.formats.pictures import Mixer
-from app.formats.progress import Progress, unwatched
-from app.librarian.conform import add_fitted
-from app.librarian.stages import stage
+from app.formats.progress import Progress, stage, unwatched, watched
+from app.librarian.adding import add_fitted, medium_of
 
 
 def copy(
     items: Sequence[Item], target: Medium | Item, fit: bool = False, progress: Progress = unwatched
 ) -> Added:
     """Copy items with all that they use. With `fit`, too much audio gets a lower rate or becomes mono."""
-    medium = target if isinstance(target, Medium) else target.contents() or target.medium
+    medium = medium_of(target)
     sources = _by_medium(_with_partners(_unpacked(items)))
     if not sources:
         raise WavebankError("There are no sounds to copy.")
@@ -105,8 +104,7 @@ def _instruments(items: Sequence[Item], losses: list[str]) -> list[Instrument]:
 def duplicate(items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
     """A stereo pair is duplicated whole."""
     originals, twins = _with_partners(items), []
-    for done, item in enumerate(originals):
-        progress(done, len(originals))
+    for item in watched(originals, progress):
         twins.append(item.medium.duplicate(item))
     return twins
 

@@ -5,23 +5,20 @@ import math
 import wave
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from app.formats.errors import WavebankError
+from app.formats.files import naming, read_whole
 from app.formats.instrument import Instrument
 from app.formats.pcm import Floats, to_integers
 from app.formats.progress import Progress, unwatched
-
-if TYPE_CHECKING:
-    pass
 
 RATE = 48_000
 MAX_SECONDS = 3600
 MAX_TAIL = 30  # seconds that the last notes of a MIDI file may ring on
 
-_MAX_MIDI_BYTES = 16_000_000
+_MAX_MIDI_BYTES = 16 << 20
 
 
 def render_notes(
@@ -118,13 +115,8 @@ def _read_midi(path: Path) -> tuple[list[tuple[float, Sequence[int]]], float]:
     """Its channel messages with their times, and its length."""
     import mido
 
-    try:
-        with path.open("rb") as file:
-            data = file.read(_MAX_MIDI_BYTES + 1)
-    except OSError as error:
-        raise WavebankError(f"{path} cannot be read: {error.strerror or error}.") from error
-    if len(data) > _MAX_MIDI_BYTES:
-        raise WavebankError(f"{path} is too large for a MIDI file: the limit is {_MAX_MIDI_BYTES:,} bytes.")
+    with naming(path):
+        data = read_whole(path, _MAX_MIDI_BYTES)
     events, seconds = [], 0.0
     try:
         for message in mido.MidiFile(file=io.BytesIO(data), clip=True):

@@ -13,11 +13,12 @@ from PySide6.QtWidgets import QWidget
 from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.progress import Progress
+from app.formats.words import counted
 from app.ui.jobs.exporting import folder_offer
 from app.ui.mime import ItemsMime
 from app.ui.tasks import Task, finish, show_refusal
 from app.ui.theme import colours
-from app.ui.words import counted, describe
+from app.ui.words import describe
 from app.ui.workspace import Notice, Workspace
 
 FILES_TYPE = "text/uri-list"

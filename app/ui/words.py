@@ -1,4 +1,4 @@
-"""Counts, sizes and lists of items as the window words them."""
+"""Items, files and room as the window words them."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -6,11 +6,7 @@ from pathlib import Path
 
 from app.formats.item import Item
 from app.formats.medium import Room
-from app.formats.names import size_text
-
-
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or f'{one}s'}"
+from app.formats.words import counted, size_text
 
 
 def in_sentence(label: str) -> str:

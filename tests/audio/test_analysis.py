@@ -34,12 +34,12 @@ def test_zero_crossings_rise():
 
 def test_found_loops_are_whole_periods_within_the_limits_and_ranked():
     audio, period = note(261.3, 44100), 44100 / 261.3
-    found = find_loops(audio, 44100, 3000, 9000)
+    found = find_loops(audio, 44100, 3000)
     assert len(found) == 10
     assert [loop.seam for loop in found] == sorted(seam(audio, loop.start, loop.end) for loop in found)
     for loop in found:
         length = loop.end - loop.start
-        assert 3000 <= length <= 9000
+        assert length >= 3000
         assert abs(length - round(length / period) * period) < 1
 
 
@@ -59,12 +59,12 @@ def test_the_search_can_be_cancelled():
         find_loops(note(440, 44100), 44100, 100, progress=cancel)
 
 
-@given(st.integers(0, 1500), st.integers(0, 1600), st.none() | st.integers(1, 1600))
-def test_short_audio_and_odd_limits_give_loops_inside_it(frames, shortest, longest):
+@given(st.integers(0, 1500), st.integers(0, 1600))
+def test_short_audio_and_odd_limits_give_loops_inside_it(frames, shortest):
     audio = wave(37.3, frames)
-    for loop in find_loops(audio, 15000, shortest, longest):
+    for loop in find_loops(audio, 15000, shortest):
         assert 0 <= loop.start < loop.end <= frames
-        assert shortest <= loop.end - loop.start <= (longest or frames)
+        assert loop.end - loop.start >= shortest
 
 
 @pytest.mark.parametrize(

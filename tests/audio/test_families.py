@@ -12,7 +12,7 @@ from app.formats.fields import Link, Number
 from app.formats.instrument import Instrument, Zone
 from app.formats.pcm import add_emphasis, to_integers
 from app.formats.sample import Loop
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from tests.audio.bench import RATE, at, chamberlin, decibels, playing, response
 from tests.builders import blank, stocked
 from tests.sounds import cents, hertz, impurity, sample_of, wave

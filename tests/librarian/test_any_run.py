@@ -20,7 +20,7 @@ from app.formats.families import blanks
 from app.formats.instrument import Instrument, Span, Zone
 from app.formats.sample import Loop
 from app.librarian import rearrange
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from tests.builders import blank, sine, stocked
 
 source = cache(stocked)

@@ -8,7 +8,7 @@ from app.formats.instrument import Instrument, Zone
 from app.formats.pcm import to_floats
 from app.formats.sample import Loop
 from app.librarian import audio_tools
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from app.librarian.rendering import RATE, render_notes
 from tests.builders import blank
 from tests.sounds import cents, hertz, sample_of, wave

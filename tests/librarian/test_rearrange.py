@@ -5,7 +5,7 @@ import pytest
 from app.formats.errors import NoRoomError, WavebankError
 from app.formats.instrument import Instrument, Span, Zone
 from app.librarian import editing, rearrange
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from app.librarian.rendering import render_notes
 from tests.builders import blank, sine, stocked
 from tests.differences import changed_by, faults

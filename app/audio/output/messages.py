@@ -10,8 +10,8 @@ from typing import Literal
 class Call:
     """One of the engine's methods."""
 
-    method: Literal["note_on", "note_off", "control", "bend", "stop_all"]
-    arguments: tuple[float | None, ...] = ()
+    method: Literal["note_on", "note_off", "stop_all"]
+    arguments: tuple[int | None, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from app.formats.containers import cd
 from app.formats.containers.base import Container
 from app.formats.containers.folder import Folder
 from app.formats.errors import WavebankError
-from app.formats.text_files import wide_encoding
+from app.formats.files import wide_encoding
 
 LARGEST = 1 << 16  # a sheet for 99 tracks with titles has a quarter of this
 

@@ -13,6 +13,7 @@ from app.formats.containers.base import Container, Gap, Layer, Write
 from app.formats.containers.mfm import SECTOR, Cells, Sector
 from app.formats.containers.views import changed_sectors, described
 from app.formats.errors import NotWritableError, WavebankError
+from app.formats.words import first_few
 
 DOUBLE_DENSITY = 737_280
 HIGH_DENSITY = 1_474_560
@@ -77,7 +78,7 @@ class Hfe(Layer):
         if not self._unreadable:
             return self.inner.warnings
         tracks = sorted({number // self._per_track for number in self._unreadable})
-        places = ", ".join(f"{track // 2}/{track % 2}" for track in tracks[:8]) + ", …" * (len(tracks) > 8)
+        places = first_few([f"{track // 2}/{track % 2}" for track in tracks], 8)
         count, verb = len(self._unreadable), "is" if len(self._unreadable) == 1 else "are"
         total = self.size // SECTOR
         return [

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from app.formats.containers import cd, cue, mds, siblings
 from app.formats.containers.archive import ZipFolder
+from app.formats.containers.descriptions import read_description
 from app.formats.containers.folder import Entry
 from app.formats.containers.hfe import DOUBLE_DENSITY
 from app.formats.errors import ChoiceNeededError, WavebankError
@@ -14,23 +15,10 @@ from app.formats.hints import Hints
 
 _IMAGE_STARTS = (b"HXC", b"S5XX", cd.SYNC, mds.MAGIC)
 _MACHINES = (b"S770", b"S550", b"S330", b"S-50", b"S-51", b"W-30", b"LAND")
-_PACKED_SUFFIXES = (
-    ".nrg",
-    ".gz",
-    ".xz",
-)  # these show nothing at their start that is worth unpacking them for
-_OTHER_STARTS = (
-    b"RIFF",
-    b"RF64",
-    b"FORM",
-    b"fLaC",
-    b"ID3",
-    b"%PDF",
-    b"MZ",
-    b"\xff\xd8",
-    b"\x89PNG",
-    b"\xd0\xcf",
-)
+# These show nothing at their start that is worth unpacking them for.
+_PACKED_SUFFIXES = (".nrg", ".gz", ".xz")
+_AUDIO_STARTS = (b"RIFF", b"RF64", b"FORM", b"fLaC", b"ID3")
+_OTHER_STARTS = (*_AUDIO_STARTS, b"%PDF", b"MZ", b"\xff\xd8", b"\x89PNG", b"\xd0\xcf")
 
 
 def choose(folder: ZipFolder, hints: Hints, open_disk: siblings.Opener) -> Path:
@@ -70,5 +58,5 @@ def _described(folder: ZipFolder, entries: list[Entry]) -> Iterator[tuple[Path, 
     for entry in entries:
         if entry.path.suffix.lower() in (".cue", ".mds") and entry.size <= siblings.LARGEST_DISK:
             with suppress(WavebankError), closing(folder.open(entry.path)) as file:
-                if found := mds.read(file, entry.path, folder) or cue.read(file, entry.path, folder):
+                if found := read_description(file, entry.path, folder):
                     yield found.file, entry.path

@@ -5,8 +5,9 @@ from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from app.formats.containers import archive, card, cd, cue, hfe, mds, mdx, members, nrg, rom_forms, siblings
+from app.formats.containers import archive, card, cd, hfe, mdx, members, nrg, rom_forms, siblings
 from app.formats.containers.base import Container
+from app.formats.containers.descriptions import read_description
 from app.formats.containers.floppy_set import as_set
 from app.formats.containers.folder import DiskFolder, Entry, Folder
 from app.formats.errors import WavebankError
@@ -38,7 +39,7 @@ def _open_among(folder: Folder, path: Path, file: Container, hints: Hints) -> Co
     with _closing_on_error(file):
         file = _unpacked(file, archive.MOST_BYTES)
     with _closing_on_error(file):
-        if description := mds.read(file, path, folder) or cue.read(file, path, folder):
+        if description := read_description(file, path, folder):
             file.close()
             with _closing_on_error(described := folder.open(description.file)):
                 return description.open(described)
@@ -64,7 +65,7 @@ def _as_described(folder: Folder, path: Path, file: Container) -> Container | No
         return None
     if found := folder.find(path, path.stem + suffix, path.name + suffix):
         with suppress(WavebankError), closing(folder.open(found)) as text:
-            description = mds.read(text, found, folder) or cue.read(text, found, folder)
+            description = read_description(text, found, folder)
             if description and description.file == path and (track := description.open(file)) is not file:
                 return track
     return None

@@ -13,6 +13,7 @@ from app.formats.exchange.aiff import aiff_marks
 from app.formats.exchange.flac import flac_marks
 from app.formats.exchange.marks import Marks
 from app.formats.exchange.wav import read_wav
+from app.formats.files import naming, read_whole
 from app.formats.pcm import Audio, Floats
 from app.formats.sample import Sample, Side, clamp_loop
 
@@ -44,11 +45,9 @@ def is_audio(path: Path) -> bool:
 
 def read_audio(path: Path) -> AudioFile:
     """Errors name the file."""
-    try:
+    with naming(path):
         data, marks = _unwrap(read_whole(path, MOST_BYTES))
         frames, rate, channels = _decode(data)
-    except WavebankError as error:
-        raise WavebankError(f"{path.name}: {error}") from error
     loop = marks.loop and clamp_loop(marks.loop.start, marks.loop.end, len(frames), marks.loop.ping_pong)
     pitch = _MIDDLE_C if marks.pitch is None else marks.pitch
     root = min(math.ceil(pitch - 0.5), 127)
@@ -73,17 +72,6 @@ def read_audio(path: Path) -> AudioFile:
         "its backward loop runs forward now": marks.backward and loop,
     }
     return AudioFile(halves, marks.pitch is not None, tuple(f"{path.name}: {n}." for n in notes if notes[n]))
-
-
-def read_whole(path: Path, most: int) -> bytes:
-    try:
-        if path.exists() and not path.is_file():
-            raise WavebankError("It is not a file.")
-        if path.stat().st_size > most:
-            raise WavebankError(f"It is larger than {most >> 20:,} MB, the most that can be imported.")
-        return path.read_bytes()
-    except OSError as error:
-        raise WavebankError(f"It cannot be read: {error.strerror}.") from error
 
 
 def _is_audio(head: bytes) -> bool:

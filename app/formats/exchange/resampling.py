@@ -7,11 +7,10 @@ from functools import lru_cache
 import numpy as np
 
 from app.formats.pcm import Audio, Floats, to_integers
-from app.formats.sample import Loop, Sample
+from app.formats.sample import GUARD, Loop, Sample
 
 _CLOSE_ENOUGH = 0.2  # cents
 _REACH = 512  # frames, at the lower of the two rates, within which the resampler's ringing dies away
-GUARD = 4  # frames after a loop's end, which an interpolator reads
 
 
 def cents(ratio: float) -> float:

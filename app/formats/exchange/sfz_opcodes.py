@@ -21,7 +21,7 @@ from app.formats.instrument import (
     Waveform,
     velocity_curve,
 )
-from app.formats.names import parse_note
+from app.formats.notes import parse_note
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?(?![\w,.])", re.IGNORECASE)
 _MODES = {name[:3]: mode for mode, name in FILTERS.items()}

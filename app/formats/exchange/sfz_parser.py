@@ -7,8 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from app.formats.errors import WavebankError
-from app.formats.exchange.audio_files import read_whole
-from app.formats.text_files import text_of
+from app.formats.files import read_whole, text_of
 
 MOST_TEXT = 1 << 24  # characters, with includes and definitions written out
 MOST_INCLUDES = 10_000

@@ -2,20 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from app.formats.errors import CancelledError, WavebankError
+from app.formats.errors import WavebankError
 from app.formats.exchange.audio_files import AudioFile, read_audio
-from app.formats.exchange.resampling import GUARD
 from app.formats.exchange.sfz_opcodes import Opcodes, envelope, filter_of, lfos, sweep, velocity
 from app.formats.exchange.sfz_parser import Finder, parse_sfz
 from app.formats.exchange.sfz_writer import STEREO_GAIN
+from app.formats.files import naming
 from app.formats.instrument import Instrument, Span, Zone
 from app.formats.pcm import Audio
 from app.formats.progress import Progress, unwatched
-from app.formats.sample import Loop, Sample, clamp_loop
+from app.formats.sample import GUARD, PANS, Loop, Sample, clamp_loop
+from app.formats.words import counted, first_few
 
 _FRAMES = 1 << 32
 _CONTROLLERS_AT_REST = {7: 100, 10: 64, 11: 127}
@@ -34,12 +35,8 @@ class Sfz:
 
 def read_sfz(path: Path, progress: Progress = unwatched) -> Sfz:
     """Errors name the file."""
-    try:
+    with naming(path):
         return _Reader(path).read(progress)
-    except CancelledError:
-        raise
-    except WavebankError as error:
-        raise WavebankError(f"{path.name}: {error}") from error
 
 
 class _Reader:
@@ -93,15 +90,11 @@ class _Reader:
 
     def _notes(self, unread: set[str]) -> Iterator[str]:
         if self._missing:
-            yield f"Samples that are missing: {_listed([repr(name[:200]) for name in self._missing])}."
+            yield f"Samples that are missing: {first_few([repr(name[:200]) for name in self._missing], 6)}."
         for reason, count in self._skipped.items():
-            yield f"Left out {count:,} region{'s' * (count > 1)} {reason}."
+            yield f"Left out {counted(count, 'region')} {reason}."
         if ignored := sorted(key[:40] for key in unread if not _SILENT.fullmatch(key)):
-            yield f"Opcodes that have no effect here: {_listed(ignored)}."
-
-
-def _listed(words: Sequence[str]) -> str:
-    return ", ".join(words[:6]) + (f" and {len(words) - 6:,} more" if len(words) > 6 else "")
+            yield f"Opcodes that have no effect here: {first_few(ignored, 6)}."
 
 
 def _why_not(opcodes: Opcodes, name: str, switch: int) -> str:
@@ -159,7 +152,7 @@ def _zones(opcodes: Opcodes, file: AudioFile, index: int, group: int) -> Iterato
         opcodes.number(key, default, -100, 100) / 100 for key, default in (("pan", 0), ("width", 100))
     )
     for sample in samples:
-        place = pan + width * {"L": -1, "R": 1, None: 0}[sample.side]
+        place = pan + width * PANS[sample.side]
         yield replace(zone, sample=sample, id=f"{index}{sample.side or ''}", pan=min(max(place, -1), 1))
 
 

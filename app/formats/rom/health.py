@@ -10,6 +10,7 @@ from app.formats.findings import Finding, Repair
 from app.formats.rom.building.draft import Draft
 from app.formats.rom.directory import Entry, Table, Type, stated_count
 from app.formats.rom.records import SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE
+from app.formats.words import first_few
 
 if TYPE_CHECKING:
     from app.formats.rom.srx import SrxRom
@@ -53,7 +54,7 @@ def _damage(rom: SrxRom, table: Table, header: str) -> Iterator[Finding]:
         )
         yield Finding(f"The {kind} table counts {table.count:,} but holds {held:,}.", True, header, repair)
     if table.damaged:
-        slots = ", ".join(map(str, table.damaged[:8])) + (", …" if len(table.damaged) > 8 else "")
+        slots = first_few(table.damaged, 8)
         repair = Repair("Mark them as deleted.", partial(_rewrite_multisamples, rom))
         yield Finding(f"Multisamples lie outside their table: {slots}.", True, header, repair)
 

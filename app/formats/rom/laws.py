@@ -7,7 +7,7 @@ that put a sound in the right region; a form shows them with "≈".
 import math
 
 from app.formats.instrument import FLAT, Curve, velocity_curve
-from app.formats.names import cents_text
+from app.formats.words import cents_text
 
 # Several sources agree, one by measuring; one other has 1,024 steps to the semitone.
 CENTS_A_STEP = 0.1

@@ -14,6 +14,7 @@ from app.formats.pictures import KeyMap, Picture
 from app.formats.record import Layout, Record
 from app.formats.rom.records import KEY_RANGES, NAME_LENGTH, NO_SAMPLE, range_offsets, range_sample, top_key
 from app.formats.rom.rom import RomItem
+from app.formats.words import counted
 
 KEYS = 128
 
@@ -114,8 +115,7 @@ class Multisample(RomItem):
         self.store(with_runs(self.record, ranges))
 
     def detail(self) -> str:
-        count = len(self.links())
-        return f"{count} range{'s' * (count != 1)}"
+        return counted(len(self.links()), "range")
 
     def marks(self) -> list[Finding]:
         watched = [*self.medium.watched(), *self.extents()]

@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from app.formats.errors import WavebankError
-from app.formats.text_files import text_of
+from app.formats.files import naming, read_whole, text_of
 
 _LARGEST = 1 << 20
 _LONGEST_NAME = 64
@@ -37,13 +37,9 @@ def read_names(path: Path) -> dict[int, str]:
 
 
 def _text(path: Path) -> str:
-    try:
-        with path.open("rb") as file:
-            data = file.read(_LARGEST + 1)
-    except OSError as error:
-        raise WavebankError(f"The list {path.name} cannot be read: {error.strerror}.") from error
-    if len(data) > _LARGEST or "\0" in (text := text_of(data)):
-        raise WavebankError(f"{path.name} is no list of names: it takes a text or CSV file of up to 1 MB.")
+    with naming(path):
+        if "\0" in (text := text_of(read_whole(path, _LARGEST))):
+            raise WavebankError("It is no list of names, which is a text or CSV file.")
     return text
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.formats.errors import WavebankError
 from app.formats.fields import NO_LINK
+from app.formats.files import naming, read_whole
 from app.formats.record import Record
 from app.formats.rom.building.rewriting import shifted
 from app.formats.rom.dpcm import AUDIO_START, BLOCK
@@ -23,7 +24,7 @@ from app.formats.rom.records import (
 )
 from app.formats.rom.synth.jv_models import JV880_PATCH
 
-_LARGEST = 8 * BLOCK
+_LARGEST = 64 * BLOCK
 
 
 @dataclass(frozen=True)
@@ -37,11 +38,8 @@ class Tables:
 
 def read_program(path: Path) -> Tables:
     """By whichever known layout makes sense of it, so that other versions with the same layout serve too."""
-    try:
-        with path.open("rb") as file:
-            program = file.read(_LARGEST)
-    except OSError as error:
-        raise WavebankError(f"The program ROM {path.name} cannot be read: {error.strerror}.") from error
+    with naming(path):
+        program = read_whole(path, _LARGEST)
     swapped = np.frombuffer(program, np.uint16, len(program) // 2).byteswap().tobytes()
     for data in (program, swapped):
         for reader in _READERS:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from app.formats.fields import Number
 from app.formats.findings import Finding, Repair
 from app.formats.item import Kind
-from app.formats.names import duration_text, note_name
+from app.formats.notes import note_name
 from app.formats.pcm import Audio, Pcm
 from app.formats.pictures import Marker, Picture, WavePicture
 from app.formats.record import Layout, Record
@@ -18,6 +18,7 @@ from app.formats.rom.points import Points
 from app.formats.rom.records import ONE_SHOT, PLAYS_ONCE, REVERSE, TUNE_REACH, Numbers
 from app.formats.rom.rom import RomItem
 from app.formats.sample import Loop, Sample
+from app.formats.words import duration_text
 
 # A held note's offset is heard as a thump at its release. Below this, which takes ten seconds to reach 1 %
 # of full scale, a drift is an oddity, as on the few unbalanced loops that Roland shipped.

@@ -15,7 +15,7 @@ def allocate(medium: Storage, sizes: Mapping[K, int]) -> dict[K, Place]:
     """Places for waves of these sizes. Other waves move only if the gaps between them will not do."""
     tones = [item for item in medium.items("tone") if item.slot < TONES]
     waves = list(dict.fromkeys(Place.of(item.record) for item in tones))
-    taken = {cell for place in waves for cell in place.cells}
+    taken = medium.taken()
     require_room(Shortfall(_SEGMENTS, sum(sizes.values()), 2 * BANK_SEGMENTS - len(taken), is_audio=True))
     if (places := _in_gaps(sizes, taken)) is not None:
         return places

@@ -10,13 +10,13 @@ from app.formats.findings import Finding
 from app.formats.image import Extent
 from app.formats.instrument import Instrument, Span, Zone
 from app.formats.item import Item, Kind
-from app.formats.names import size_text
 from app.formats.pictures import KeyMap, Picture
 from app.formats.record import Layout, Record
 from app.formats.s5xx import voicing
 from app.formats.s5xx.records import patch, settings
 from app.formats.s5xx.storage import SEGMENT_FRAMES, Storage
 from app.formats.s5xx.tone_item import NEEDS_ROM, Tone
+from app.formats.words import size_text
 
 
 class Settings(Item):

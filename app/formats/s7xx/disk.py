@@ -13,7 +13,6 @@ from app.formats.errors import Shortfall, require_room
 from app.formats.findings import Finding
 from app.formats.image import Extent
 from app.formats.item import Item
-from app.formats.names import size_text
 from app.formats.record import Record
 from app.formats.s7xx import disk_checks, fat, lists
 from app.formats.s7xx.fat import Fat
@@ -22,6 +21,7 @@ from app.formats.s7xx.medium import S7xxMedium
 from app.formats.s7xx.records import patch, performance
 from app.formats.s7xx.sample_item import SampleItem
 from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, segments_for
+from app.formats.words import size_text
 
 LISTS = dict(zip(KINDS, (0xA0800, 0xA1800, 0xA5800, 0xAD800, 0xCD800), strict=True))
 TABLES = dict(zip(KINDS, (0x10D800, 0x115800, 0x155800, 0x1D5800, 0x255800), strict=True))

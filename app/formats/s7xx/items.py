@@ -8,7 +8,6 @@ from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
 from app.formats.instrument import Instrument, Zone
 from app.formats.item import Item, Kind
-from app.formats.names import size_text
 from app.formats.pictures import (
     Band,
     EnvelopePicture,
@@ -25,6 +24,7 @@ from app.formats.s7xx.records import partial, patch, performance, volume
 from app.formats.s7xx.records.common import KEYS
 from app.formats.s7xx.storage import RAM_PARTIALS, RAM_SEGMENTS, SEGMENT_BYTES, Storage
 from app.formats.sample import Sample
+from app.formats.words import size_text
 
 
 class Listed(Item):

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from app.formats.errors import Shortfall, require_room
 from app.formats.medium import Added
-from app.formats.progress import Progress
+from app.formats.progress import Progress, watched
 from app.formats.record import Record
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted, unlinked
 from app.formats.s7xx.items import Volume
@@ -44,8 +44,7 @@ class Placing:
         return Added(list(tops), list(self._losses))
 
     def _audio(self, samples: Sequence[Draft], progress: Progress) -> Iterator[tuple[int, bytes]]:
-        for done, draft in enumerate(samples):
-            progress(done, len(samples))
+        for draft in watched(samples, progress):
             yield self._slots[draft], draft.audio()
 
     def _all(self, kind: str) -> list[Draft]:

@@ -12,6 +12,7 @@ from app.formats.containers.base import Write
 from app.formats.containers.file import StoredFile
 from app.formats.containers.views import Patched
 from app.formats.errors import WavebankError
+from app.formats.files import is_same_file
 from app.formats.saving import durable
 from app.formats.saving.claims import WORK_FOLDER, claim, home_folder, sweep
 from app.formats.saving.fingerprint import fingerprint
@@ -152,13 +153,6 @@ def _locate(journal: Journal, opened: Path) -> list[Path]:
     if any(path.exists() for path in named):
         return named
     return [opened] if len(named) == 1 else [opened.parent / name for name in journal.names]
-
-
-def is_same_file(path: Path, other: Path) -> bool:
-    try:
-        return path == other or path.samefile(other)
-    except OSError:
-        return False
 
 
 def _state(change: Change) -> State:

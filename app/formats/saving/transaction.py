@@ -13,7 +13,7 @@ from pathlib import Path
 from app.formats.containers.base import CHUNK, Container, Write
 from app.formats.containers.file import SMALL, StoredFile
 from app.formats.errors import WavebankError
-from app.formats.progress import Progress
+from app.formats.progress import Progress, stage, watched
 from app.formats.saving import durable, journal, rollback
 from app.formats.saving.claims import Claim, at_home, claim, home_folder
 from app.formats.saving.fingerprint import fingerprint
@@ -68,7 +68,7 @@ class Transaction:
         parts: dict[Path, Path] = {}
         for done, output in enumerate(outputs):
             with _explained(output.path):
-                if part := self._stage(output, in_place, _share(progress, done, len(outputs))):
+                if part := self._prepare(output, in_place, stage(progress, done, len(outputs))):
                     parts[output.path] = part
         is_atomic = len(outputs) == len(parts) <= 1
         with ExitStack() as stack:
@@ -89,7 +89,7 @@ class Transaction:
                     if not is_atomic:  # a lone file has been replaced, and there is no way back
                         raise
 
-    def _stage(self, output: Output, in_place: bool, progress: Progress) -> Path | None:
+    def _prepare(self, output: Output, in_place: bool, progress: Progress) -> Path | None:
         """Put a file's new contents together beside it, unless it is better written in place."""
         part = self._claims[output.path]
         status = output.path.stat() if output.path.exists() else None
@@ -103,7 +103,7 @@ class Transaction:
         with durable.writing(part, create=True) as descriptor:
             if status and not _take_on_permissions(part, output.path, status) and can_patch:
                 return None
-            durable.write_all(descriptor, _watched(output.content, progress))
+            durable.write_all(descriptor, _chunks(output.content, progress))
         return part
 
     @contextmanager
@@ -189,8 +189,7 @@ def _joined(writes: Sequence[Write]) -> Iterator[Write]:
 
 def _write_in_place(change: Change, progress: Progress) -> None:
     with durable.writing(change.path) as descriptor:
-        for done, (offset, _, new) in enumerate(change.ranges):
-            progress(done, len(change.ranges))
+        for offset, _, new in watched(change.ranges, progress):
             durable.write_at(descriptor, offset, new)
         if change.new_size != change.old_size:
             os.ftruncate(descriptor, change.new_size)
@@ -242,15 +241,10 @@ def _take_on_permissions(part: Path, path: Path, status: os.stat_result) -> bool
     return True
 
 
-def _watched(content: Container, progress: Progress) -> Iterator[bytes]:
+def _chunks(content: Container, progress: Progress) -> Iterator[bytes]:
     for number, chunk in enumerate(content.chunks()):
         progress(number * CHUNK, content.size)
         yield chunk
-
-
-def _share(progress: Progress, done: int, count: int) -> Progress:
-    """One of several equal parts of the work."""
-    return lambda part, total: progress(done * total + part, count * total)
 
 
 @contextmanager

@@ -8,8 +8,9 @@ from app.formats.errors import WavebankError
 from app.formats.exchange.flac import write_flac
 from app.formats.exchange.recording import Recording
 from app.formats.exchange.wav import write_wav
-from app.formats.item import Item
+from app.formats.item import Item, reach
 from app.formats.sample import Sample, unrolled
+from app.formats.words import first_few
 from app.librarian.export.selection import Selection
 from app.librarian.export.writing import Output, Plan
 from app.librarian.filenames import Namer, Place
@@ -60,22 +61,14 @@ def damage(samples: Iterable[Sample]) -> list[str]:
 
 
 def without_sound(titles: Sequence[str]) -> list[str]:
-    if not titles:
-        return []
-    more = f" and {len(titles) - 3:,} more" if len(titles) > 3 else ""
-    return [f"Left out for having no audio on this image: {', '.join(titles[:3])}{more}."]
+    return [f"Left out for having no audio on this image: {first_few(titles, 3)}."] if titles else []
 
 
 def _audio_items(selection: Selection) -> list[Item]:
     """Those picked or used. The search ends at them, so that a sub-tone does not bring its parent."""
-    if selection.is_whole:
-        return [item for item in selection.items if item.kind.has_audio]
-    found: dict[Item, None] = {}
-    waiting = list(selection.items)[::-1]
-    while waiting:
-        if (item := waiting.pop()) not in found:
-            found[item] = None
-            waiting += [] if item.kind.has_audio else item.uses()[::-1]
+    found = (
+        selection.items if selection.is_whole else reach(selection.items, lambda item: item.kind.has_audio)
+    )
     return [item for item in found if item.kind.has_audio]
 
 

@@ -11,6 +11,7 @@ from app.formats.exchange.sfz_writer import Region, path_text, regions, sfz_text
 from app.formats.instrument import FilterMode, Instrument, Zone
 from app.formats.item import Item
 from app.formats.progress import Progress
+from app.formats.words import first_few
 from app.librarian.export.audio import Options, audio_output, damage, recording_name
 from app.librarian.export.selection import Selection
 from app.librarian.export.tree import Leaf, leaves
@@ -68,8 +69,7 @@ def _plain(found: Sequence[Leaf], options: Options) -> list[Leaf]:
 def _losses(instruments: Sequence[Instrument], format: str) -> Iterator[str]:
     for lack, applies in (_BOTH_LACK | (_SF2_LACKS if format == "sf2" else {})).items():
         if names := [each.name for each in instruments if any(map(applies, each.zones))]:
-            more = f" and {len(names) - 1:,} more" if len(names) > 1 else ""
-            yield f"{format.upper()} {lack}: {names[0]}{more}."
+            yield f"{format.upper()} {lack}: {first_few(names, 1)}."
 
 
 def _ids(found: Sequence[Leaf]) -> tuple[str, ...]:

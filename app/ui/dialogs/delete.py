@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from app.formats.words import first_few
 from app.librarian.rearrange import Deletion
 from app.ui.dialogs.base import Dialog, bullets, text_box
 from app.ui.theme import plain_caption, plain_label
@@ -34,7 +35,6 @@ class DeleteDialog(Dialog):
 def _uses(deletion: Deletion) -> list[str]:
     lines = []
     for item, users in deletion.users.items():
-        names = ", ".join(f"{user.kind.label.lower()} “{user.title}”" for user in users[:_NAMED])
-        more = f" and {len(users) - _NAMED:,} more" if len(users) > _NAMED else ""
-        lines.append(f"“{item.title}” by {names}{more}")
+        names = [f"{user.kind.label.lower()} “{user.title}”" for user in users]
+        lines.append(f"“{item.title}” by {first_few(names, _NAMED)}")
     return lines

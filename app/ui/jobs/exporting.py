@@ -8,10 +8,11 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 
 from app.formats.errors import WavebankError
+from app.formats.words import counted
 from app.ui.dialogs.exchange import ExportDialog
 from app.ui.messages import ask
 from app.ui.tasks import show_refusal, wait_for
-from app.ui.words import counted, describe
+from app.ui.words import describe
 from app.ui.workspace import Notice, Workspace
 
 

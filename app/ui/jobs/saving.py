@@ -6,12 +6,13 @@ from pathlib import Path
 from app.formats.document import Document
 from app.formats.errors import CancelledError, ChangedOnDiskError, NotWritableError, WavebankError
 from app.formats.progress import Progress
+from app.formats.words import counted
 from app.librarian.filenames import file_name
 from app.ui.dialogs.files import choose_destination
 from app.ui.messages import ask, show_error
 from app.ui.session import Session
 from app.ui.tasks import wait_for
-from app.ui.words import counted, describe_files
+from app.ui.words import describe_files
 from app.ui.workspace import Notice, Workspace, is_demo
 
 _SAVE_AS = "Save As…"

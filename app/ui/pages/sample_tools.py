@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.formats.document import Document
 from app.formats.item import Item
-from app.formats.progress import Progress
+from app.formats.progress import Progress, watched
 from app.formats.sample import Sample
 from app.librarian import audio_tools
 from app.ui import theme
@@ -123,8 +123,7 @@ class SampleTools(QObject):
 
         def run(fork: Document, progress: Progress) -> None:
             items = _with_own_audio(found_in(fork, subject.items))
-            for done, item in enumerate(items):
-                progress(done, len(items))
+            for item in watched(items, progress):
                 tool(item)
 
         image = subject.session.document.image

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QMenu, QSlider, QWidget
 
-from app.formats.names import note_name
+from app.formats.notes import note_name
 from app.ui import theme
 from app.ui.pages.audition import Audition
 from app.ui.pages.typing_keys import TypingKeys

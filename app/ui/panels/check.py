@@ -8,13 +8,13 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QListWidget, QListWidgetItem
 from app.formats.document import Document
 from app.formats.findings import Finding
 from app.formats.progress import Progress
+from app.formats.words import counted
 from app.librarian.checking import check, repair
 from app.ui.dialogs.base import Report, bullets
 from app.ui.panels.parts import Button, IconButton, Panel
 from app.ui.session import Session
 from app.ui.tasks import run_task
 from app.ui.theme import icon, plain_label
-from app.ui.words import counted
 from app.ui.workspace import Workspace
 
 _LISTED = 1000  # of each sort; Repair All mends those beyond as well

@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 
 from app.formats.errors import WavebankError
+from app.formats.words import counted
 from app.ui.dialogs.base import Report, bullets
 from app.ui.dialogs.files import choose_folder
 from app.ui.panels.library_results import LibraryResults
 from app.ui.panels.parts import Button, IconButton, Panel, SearchField
 from app.ui.tasks import Task, TaskBar
 from app.ui.theme import plain_label, plain_tooltip
-from app.ui.words import counted
 from app.ui.workspace import Workspace
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
 from app.formats.fields import NO_LINK
-from app.formats.names import note_name
+from app.formats.notes import note_name
 from app.formats.pictures import KeyMap
 from app.ui import theme
 from app.ui.widgets.canvas import MARGIN, Align, Canvas, faded, write

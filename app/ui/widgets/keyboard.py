@@ -7,7 +7,8 @@ from PySide6.QtGui import QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPain
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from app.formats.instrument import Instrument, Zone
-from app.formats.names import note_name
+from app.formats.notes import note_name
+from app.formats.words import first_few
 from app.ui import theme
 from app.ui.widgets.diagram import ARROWS
 from app.ui.widgets.piano import Piano
@@ -70,7 +71,7 @@ class Keyboard(QWidget):
         if isinstance(event, QHelpEvent):
             key = self.piano().key_at(QPointF(event.pos()))
             names = list(dict.fromkeys(zone.name for zone in self.zones.get(key, ())))
-            what = ", ".join(names[:4]) + ", …" * (len(names) > 4) if names else "no zone"
+            what = first_few(names, 4) or "no zone"
             tip = f"{note_name(key)} · {what}\nClick nearer the front of a key to play louder."
             QToolTip.showText(event.globalPos(), theme.plain_tooltip(tip), self)
             return True

@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QTabBar, QVBoxLayout, QWidget
 
 from app.formats.medium import Medium, Room
-from app.formats.names import size_text
+from app.formats.words import size_text
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.meter import Gauge

@@ -8,7 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QStyleOptionViewItem
 
 from app.formats.fields import Field
-from app.formats.names import note_name
+from app.formats.notes import note_name
 from app.formats.pictures import Band, Mixer
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
 from app.ui.widgets.canvas import Align, faded, small, write

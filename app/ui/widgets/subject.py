@@ -11,7 +11,7 @@ from app.formats.errors import WavebankError
 from app.formats.fields import Field, Number
 from app.formats.item import Item
 from app.formats.pictures import Picture
-from app.formats.progress import Progress
+from app.formats.progress import Progress, watched
 from app.formats.record import Record
 from app.librarian.editing import edit
 from app.ui.session import Session, found_in
@@ -132,8 +132,7 @@ class Subject(QObject):
 
     def _change_in_background(self, label: str, action: Callable[[Item], object], items: list[Item]) -> None:
         def run(fork: Document, progress: Progress) -> None:
-            for done, item in enumerate(found_in(fork, items)):
-                progress(done, len(items))
+            for item in watched(found_in(fork, items), progress):
                 _attempt(action, item)
 
         self.session.edit_in_background(label, run)

@@ -6,7 +6,7 @@ import pytest
 from app.formats.containers.memory import Memory
 from app.formats.document import Document
 from app.librarian import rearrange
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from tests.builders import blank, instruments, stocked
 from tests.differences import changed_by, contents, differing
 

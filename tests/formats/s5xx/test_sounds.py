@@ -7,7 +7,7 @@ from app.formats.errors import NoRoomError, WavebankError
 from app.formats.instrument import Instrument, Span, Zone
 from app.formats.s5xx import packing
 from app.librarian import checking, rearrange
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from tests.builders import blank, sine, stocked
 from tests.differences import changed_by, contents, faults
 

@@ -9,7 +9,7 @@ from app.formats.containers.memory import Memory
 from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.librarian import checking, editing, rearrange
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from tests.builders import blank, instruments, stocked
 from tests.differences import changed_by, contents, faults
 

@@ -13,7 +13,7 @@ from app.formats.document import Document
 from app.formats.instrument import Instrument, Span, Zone
 from app.formats.pcm import Audio
 from app.formats.sample import Loop, Sample
-from app.librarian.conform import add_fitted
+from app.librarian.adding import add_fitted
 from app.ui.mime import ItemsMime
 from app.ui.pages.audition import Audition
 from app.ui.pages.host import PageHost

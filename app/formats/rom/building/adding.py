@@ -14,7 +14,7 @@ from app.formats.fitting import loudest
 from app.formats.instrument import Instrument, Zone
 from app.formats.medium import Added
 from app.formats.names import fit_name
-from app.formats.progress import Progress
+from app.formats.progress import Progress, watched
 from app.formats.rom import laws
 from app.formats.rom.building import layering
 from app.formats.rom.building.draft import Draft
@@ -161,7 +161,6 @@ class _Plan:
             if (start := space.take_for_audio(take.frames, GUARD)) is None:
                 raise no_room(space, footprint(take.frames, GUARD))
             starts[take.key] = start
-        for done, take in enumerate(takes):
-            progress(done, len(takes))
+        for take in watched(takes, progress):
             self.rom.waves.write_guarded(starts[take.key], take.encoded(GUARD))
         return starts

@@ -13,7 +13,7 @@ from app.formats.fields import NO_LINK
 from app.formats.item import Item, reach
 from app.formats.medium import Added
 from app.formats.names import distinct_name
-from app.formats.progress import Progress
+from app.formats.progress import Progress, watched
 from app.formats.record import Record
 from app.formats.rom.building.adding import commit_if_room
 from app.formats.rom.building.draft import Draft, KitListing, Listing, rekeyed
@@ -204,8 +204,7 @@ class _Adoption:
         )
         commit_if_room(self.draft, sum(footprint(len(span), span.start % CELL) for _, span in pieces))
         space, distances = self.rom.free_space(), {}
-        for done, (key, span) in enumerate(pieces):
-            progress(done, len(pieces))
+        for key, span in watched(pieces, progress):
             start = copy_audio(self.rom, space, sources[key].waves.read(span), span.start)
             distances[key, span] = start - span.start
         records = []

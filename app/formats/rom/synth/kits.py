@@ -11,7 +11,7 @@ from app.formats.encodings import Coded
 from app.formats.errors import WavebankError
 from app.formats.fields import NO_LINK, Link
 from app.formats.instrument import Zone
-from app.formats.names import note_name
+from app.formats.notes import note_name
 from app.formats.pictures import KeyMap, Picture
 from app.formats.record import Layout, group
 from app.formats.rom import laws

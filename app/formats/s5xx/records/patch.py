@@ -5,9 +5,10 @@ from functools import cache
 
 from app.formats.encodings import Chars, Coded, Int, s8
 from app.formats.fields import ADVANCED, NO_LINK, Link, Number, Text, choice, unknown
-from app.formats.names import cents_text, note_name
+from app.formats.notes import note_name
 from app.formats.record import Entry, Layout, group
 from app.formats.s5xx import laws
+from app.formats.words import cents_text
 
 NAME_LENGTH = 12
 SPLIT_GROUP = "Split"

@@ -5,9 +5,9 @@ from functools import cache
 
 from app.formats.encodings import Chars, Int, s8
 from app.formats.fields import Number, Text, choice, switch, unknown
-from app.formats.names import cents_text
 from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s5xx import laws
+from app.formats.words import cents_text
 
 LABEL_KEYS = [f"label_{line}" for line in range(1, 6)]
 LINE_LENGTH = 12

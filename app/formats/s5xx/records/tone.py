@@ -6,9 +6,9 @@ from functools import cache
 
 from app.formats.encodings import Chars, Int, s8
 from app.formats.fields import ADVANCED, Field, Note, Number, Text, choice, link, rate, switch, unknown
-from app.formats.names import cents_text
 from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s5xx import laws
+from app.formats.words import cents_text
 
 SIZE = 128
 NAME_LENGTH = 8

@@ -4,7 +4,7 @@ from functools import cache
 
 from app.formats.encodings import Int
 from app.formats.fields import Number, choice, switch, unknown
-from app.formats.names import note_name
+from app.formats.notes import note_name
 from app.formats.record import Entry, Layout, group
 from app.formats.s7xx.records.common import (
     FLOPPY_ENTRY,
