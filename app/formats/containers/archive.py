@@ -1,6 +1,5 @@
 """Images inside zip, gz and xz files. They are unpacked once, and never written back."""
 
-import gzip
 import io
 import lzma
 import struct
@@ -10,21 +9,26 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, cast
+
+from zlib_ng import gzip_ng, zlib_ng
 
 from app.formats.containers.base import CHUNK, Container, FileWrites, Write
 from app.formats.containers.file import SMALL
 from app.formats.containers.folder import Entry, Folder
+from app.formats.containers.xz import declared_size
 from app.formats.errors import NotWritableError, WavebankError
 
 MOST_BYTES = 4 << 30  # above the image of any card or hard disk that these machines can use
 MOST_MEMBERS = 10_000
 
 _ZIP, _GZIP, _XZ = b"PK\x03\x04", b"\x1f\x8b\x08", b"\xfd7zXZ\0"
-_XZ_FRAME = 12  # the bytes of a stream's header, and of its footer
+_BEST_DEFLATION = 1032
 _UNSUPPORTED = {b"Rar!\x1a\x07": "RAR", b"7z\xbc\xaf\x27\x1c": "7-Zip"}
-_DAMAGE = (OSError, EOFError, ValueError, OverflowError, struct.error, zlib.error, lzma.LZMAError)
+_BAD_PACKING = (zlib.error, cast(type[Exception], zlib_ng.error), lzma.LZMAError, zipfile.BadZipFile)
+_DAMAGE = (OSError, EOFError, ValueError, OverflowError, struct.error, *_BAD_PACKING)
 
 
 def is_zip(inner: Container) -> bool:
@@ -39,11 +43,26 @@ def unwrap(inner: Container, limit: int) -> Container | None:
             f"It is a {_UNSUPPORTED[head]} archive. Unpack it first; zip, gz and xz open as they are."
         )
     if head.startswith(_GZIP):
-        return Unpacked("gz", lambda: gzip.open(_stream(inner)), limit)  # type: ignore[arg-type,return-value]
+        return _gunzipped(inner, limit)
     if head == _XZ:
-        _require_within(_declared_xz_size(inner), limit)
+        _require_within(declared_size(inner), limit)
         return Unpacked("xz", lambda: lzma.open(_stream(inner)), limit)
     return None
+
+
+def _gunzipped(inner: Container, limit: int) -> Container:
+    """Its size is stated only modulo 4 GB, so one that could pass the limit is measured before it is stored.
+
+    zlib-ng does that in about a second, where zlib takes many.
+    """
+
+    def opener() -> IO[bytes]:
+        return cast(IO[bytes], gzip_ng.open(_stream(inner)))
+
+    if inner.size * _BEST_DEFLATION > limit:
+        for size in accumulate(map(len, _unpack("gz", opener))):
+            _require_within(size, limit)
+    return Unpacked("gz", opener, limit)
 
 
 class Unpacked(Container):
@@ -155,6 +174,11 @@ class _Reader(io.RawIOBase):
         self._at += length
         return data
 
+    def readinto(self, buffer: Any) -> int:
+        data = self.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)
+
 
 def _stream(container: Container) -> IO[bytes]:
     return _Reader(container)  # type: ignore[return-value]
@@ -174,37 +198,13 @@ def _reading(kind: str) -> Iterator[None]:
         raise WavebankError(
             f"The {kind} file is packed in a way that Wavebank cannot undo. Unpack it first."
         ) from error
-    except (*_DAMAGE, zipfile.BadZipFile) as error:
+    except _DAMAGE as error:
         raise WavebankError(f"The {kind} file is damaged or cut short ({error}).") from error
 
 
 def _require_within(size: int, limit: int) -> None:
     if size > limit:
         raise WavebankError(f"It unpacks to more than {limit >> 20:,} MB, which is Wavebank's limit.")
-
-
-def _declared_xz_size(inner: Container) -> int:
-    """The sum in the indexes that end an xz file's streams, as far back as they can be trusted."""
-    end, total = inner.size, 0
-    while end >= 2 * _XZ_FRAME and (index := _xz_index(inner, end)):
-        numbers, number, shift = [], 0, 0
-        for byte in index[1:-4]:  # a count, then each block's packed and unpacked size, seven bits a byte
-            number, shift = number | (byte & 0x7F) << shift, min(shift + 7, 63)
-            if byte < 0x80:
-                numbers.append(number)
-                number = shift = 0
-        total += sum(numbers[2::2])
-        end -= 2 * _XZ_FRAME + len(index) + sum(packed + -packed % 4 for packed in numbers[1::2])
-    return total
-
-
-def _xz_index(inner: Container, end: int) -> bytes | None:
-    footer = inner.read(end - _XZ_FRAME, _XZ_FRAME)
-    length = (int.from_bytes(footer[4:8], "little") + 1) * 4
-    if footer[10:] != b"YZ" or length > min(end - _XZ_FRAME, CHUNK):
-        return None
-    index = inner.read(end - _XZ_FRAME - length, length)
-    return index if zlib.crc32(index[:-4]) == int.from_bytes(index[-4:], "little") else None
 
 
 def _is_litter(path: Path) -> bool:

@@ -72,8 +72,7 @@ def test_a_damaged_archive_says_so(tmp_path, kind):
 @pytest.mark.parametrize("kind", PACKERS)
 def test_past_the_limit_it_is_refused(tmp_path, monkeypatch, kind):
     monkeypatch.setattr(archive, "MOST_BYTES", 1 << 20)
-    if kind != "gz":  # the others declare their size, and are refused unread
-        monkeypatch.setattr(archive, "Unpacked", None)
+    monkeypatch.setattr(archive, "Unpacked", None)  # nothing of it is stored
     with pytest.raises(WavebankError, match="more than 1 MB"):
         contents(rips.lay(tmp_path, {"a": PACKERS[kind](DISK * 2)}))
 
