@@ -17,3 +17,11 @@ def resource(name: str) -> Path:
 def data_folder() -> Path:
     """The user's folder for settings, recovery files and the search index; WAVEBANK_HOME moves it."""
     return Path(os.environ.get("WAVEBANK_HOME") or platformdirs.user_data_dir("Wavebank", appauthor=False))
+
+
+def demo_images() -> list[Path]:
+    return sorted(resource("demo").glob("*.xz"))
+
+
+def is_demo(path: Path) -> bool:
+    return path.parent == resource("demo")

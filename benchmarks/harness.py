@@ -46,7 +46,7 @@ def best(work: Callable[[], object], repeats: int = 5, before: Callable[[], obje
 _MEASURE = """
 import os, subprocess, sys, time
 start = time.perf_counter()
-child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+child = subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL)
 _, status, usage = os.wait4(child.pid, 0)
 print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 sys.exit(os.waitstatus_to_exitcode(status))
@@ -55,8 +55,11 @@ sys.exit(os.waitstatus_to_exitcode(status))
 
 def process(command: Sequence[str | Path]) -> Run:
     """Run a command to its end, start-up included."""
-    output = subprocess.check_output([sys.executable, "-S", "-c", _MEASURE, *map(os.fspath, command)])
-    seconds, peak = map(float, output.split())
+    measuring = [sys.executable, "-S", "-c", _MEASURE, *map(os.fspath, command)]
+    done = subprocess.run(measuring, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} failed: {done.stderr}")
+    seconds, peak = map(float, done.stdout.split())
     return Run(seconds, peak / 1e6)
 
 

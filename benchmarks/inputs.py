@@ -6,7 +6,7 @@ import numpy as np
 
 from app.formats.document import Document
 from app.formats.instrument import Instrument, Span, Zone
-from app.formats.pcm import Audio
+from app.formats.pcm import Audio, to_integers
 from app.formats.sample import Loop, Sample
 
 _TABLES = 0x2B5800  # bytes before the audio
@@ -62,3 +62,27 @@ def _patches(samples: list[Sample]) -> list[Instrument]:
         )
         for batch in batches
     ]
+
+
+def rom(work: Path, samples: int) -> Path:
+    """An SRX ROM of short samples, eight to a multisample."""
+    path = work / f"rom-{samples}.bin"
+    if not path.exists():
+        with Document.new("srx") as document:
+            document.medium.add(multisamples(samples, 8, 800), "")
+            document.write_copy(path, "plain")
+    return path
+
+
+def multisamples(samples: int, zones: int, frames: int) -> list[Instrument]:
+    """Noisy tones that die away into a loop, in the form that a ROM stores."""
+    random, time, width = np.random.default_rng(0), np.arange(frames), 128 // zones
+
+    def zone(number: int) -> Zone:
+        tone = np.sin(time * random.uniform(0.01, 0.5)) * np.exp(-time / 4000)
+        tone += random.normal(0, 0.01, frames)
+        audio = Audio.of(to_integers((tone / 2).astype(np.float32), 18), 18, emphasised=True)
+        sample = Sample("", audio, 44100, 60, 0, frames, Loop(frames // 2, frames))
+        return Zone(sample, keys=Span(width * number, width * (number + 1) - 1))
+
+    return [Instrument(f"Sound {n}", tuple(map(zone, range(zones)))) for n in range(samples // zones)]

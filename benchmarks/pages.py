@@ -20,6 +20,7 @@ from app.ui.jobs.opening import open_path
 from app.ui.startup import Application
 from benchmarks import inputs
 from benchmarks.harness import Row, ms
+from benchmarks.idling import idle
 
 _FRAMES = 16_000_000
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -52,13 +53,6 @@ def _long_sample(work: Path) -> Path:
     return path
 
 
-def _idle(seconds: float) -> None:
-    until = time.perf_counter() + seconds
-    while time.perf_counter() < until:
-        Application.processEvents()
-        time.sleep(0.002)
-
-
 def _drawn(acts: Iterable[Callable[[], object]], pause: float) -> list[float]:
     """For each, the time until the window has painted what came of it."""
     times = []
@@ -68,7 +62,7 @@ def _drawn(acts: Iterable[Callable[[], object]], pause: float) -> list[float]:
         Application.processEvents()
         Application.sendPostedEvents()
         times.append(time.perf_counter() - start)
-        _idle(pause)
+        idle(pause)
     return times
 
 
@@ -80,9 +74,9 @@ def _row(work: str, times: list[float], target: float) -> Row:
 
 def _selecting(application: Application, path: Path) -> list[Row]:
     workspace = application.window.workspace
-    _idle(1.5)  # the time that it takes to pick a file
+    idle(1.5)  # the time that it takes to pick a file
     medium = open_path(workspace, path).document.medium
-    _idle(1.5)  # and to look at its tree
+    idle(1.5)  # and to look at its tree
     kinds = [kind.key for kind in medium.kinds if not kind.is_settings]
     first = max(_drawn((partial(workspace.reveal.emit, medium.items(kind)[:1]) for kind in kinds), 0.3))
     samples, view, times = medium.items("sample"), application.window.browser.view, []
@@ -91,7 +85,7 @@ def _selecting(application: Application, path: Path) -> list[Row]:
         rows = [view.currentIndex()]
         while len(rows) < len(kinds):
             rows.insert(0, rows[0].parent())
-        _idle(0.3)
+        idle(0.3)
         times += _drawn((partial(view.setCurrentIndex, row) for row in rows), 0.3)
         assert application.window.pages.subject.items == [sample]
     return [
@@ -107,7 +101,7 @@ def _zooming_and_dragging(application: Application, path: Path) -> list[Row]:
     session = open_path(window.workspace, path)
     window.workspace.reveal.emit(session.document.medium.items("sample"))
     window.pages.release()
-    _idle(0.5)
+    idle(0.5)
     view = next(view for view in window.findChildren(WaveView) if view.isVisible())
     port, at = view.viewport(), QPointF(view.trace.x_of(_FRAMES // 4), 60)
 

@@ -3,14 +3,11 @@
 import sys
 from pathlib import Path
 
-import numpy as np
-
 from app.formats.containers import rom_forms
 from app.formats.document import Document
-from app.formats.instrument import Instrument, Span, Zone
-from app.formats.pcm import Audio, to_integers
-from app.formats.sample import Loop, Sample
+from app.formats.instrument import Instrument
 from benchmarks.harness import Row, best, ms, process
+from benchmarks.inputs import multisamples
 
 SAMPLES, ZONES, FRAMES = 4690, 5, 6800  # as many samples as the largest board has, filling 32 MB
 _CARD_START, _CARD_ROMS = 0xB77000, 24
@@ -35,7 +32,7 @@ Path(sys.argv[1]).write_text(str(time.perf_counter() - start))
 
 
 def run(work: Path) -> list[Row]:
-    instruments = _instruments()
+    instruments = multisamples(SAMPLES, ZONES, FRAMES)
     document = Document.new("srx")
     document.medium.add(instruments[:1], "")  # loads the encoder
     encoding = best(lambda: _filled(instruments), repeats=3)
@@ -56,20 +53,6 @@ def run(work: Path) -> list[Row]:
         Row("The same: more memory", f"{memory:.0f} MB", "100 MB", memory <= 100),
         Row(f"Encode a ROM, {audio.used / audio.total:.0%} full", ms(encoding), "5 s", encoding <= 5),
     ]
-
-
-def _instruments() -> list[Instrument]:
-    random, time = np.random.default_rng(0), np.arange(FRAMES)
-
-    def zone(number: int) -> Zone:
-        tone = np.sin(time * random.uniform(0.01, 0.5)) * np.exp(-time / 4000) + random.normal(
-            0, 0.01, FRAMES
-        )
-        audio = Audio.of(to_integers((tone / 2).astype(np.float32), 18), 18, emphasised=True)
-        sample = Sample("", audio, 44100, 60, 0, FRAMES, Loop(FRAMES // 2, FRAMES))
-        return Zone(sample, keys=Span(25 * number, 25 * number + 24))
-
-    return [Instrument(f"Sound {n}", tuple(map(zone, range(ZONES)))) for n in range(SAMPLES // ZONES)]
 
 
 def _filled(instruments: list[Instrument]) -> Document:

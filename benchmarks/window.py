@@ -18,6 +18,7 @@ from app.ui.startup import Application
 from app.ui.tree.delegate import RowDelegate
 from benchmarks import inputs
 from benchmarks.harness import Row, ms
+from benchmarks.idling import idle
 
 # Each prints the clock at its first idle moment after painting, so that closing down is not timed.
 _BARE = """
@@ -77,13 +78,6 @@ def _measure(work: Path, what: str, path: Path) -> list[float]:
     return _python(work, "-m", __name__, what, path)
 
 
-def _idle(application: Application, seconds: float) -> None:
-    until = time.perf_counter() + seconds
-    while time.perf_counter() < until or application.window.browser.search.is_reading:
-        application.processEvents()
-        time.sleep(0.005)
-
-
 def _tree(application: Application, path: Path) -> tuple[float, ...]:
     """Seconds until the tree's last row is painted, and until the page is too; and the reads of audio."""
     painted, paint = {}, RowDelegate.paint
@@ -100,7 +94,7 @@ def _tree(application: Application, path: Path) -> tuple[float, ...]:
         open_path(application.window.workspace, path)
         application.sendPostedEvents()
         whole = time.perf_counter() - start
-        _idle(application, 0.1)  # for the details beside the names
+        idle(0.1)  # for the details beside the names
     assert len(painted) > 20
     return max(painted.values()) - start, whole, read.call_count
 
@@ -110,14 +104,14 @@ def _search(application: Application, path: Path) -> tuple[float, ...]:
     browser, session = application.window.browser, open_path(application.window.workspace, path)
     assert session
     browser.search.prepare()  # as when the field gets the focus
-    _idle(application, 2)
+    idle(2, lambda: browser.search.is_reading)
     name, times = session.document.medium.items("sample")[-1].name, []
     for letter in name:
         start = time.perf_counter()
         QTest.keyClicks(browser.field, letter)
         application.sendPostedEvents()
         times.append(time.perf_counter() - start)
-        _idle(application, 0.05)
+        idle(0.05)
     assert browser.matches.rows.root.children[0].children[-1].title() == name
     return (max(times),)
 
@@ -125,6 +119,6 @@ def _search(application: Application, path: Path) -> tuple[float, ...]:
 if __name__ == "__main__":
     program = Application()
     program.start([])
-    _idle(program, 3)  # the time that it takes to pick a file
+    idle(3)  # the time that it takes to pick a file
     print(*{"tree": _tree, "search": _search}[sys.argv[1]](program, Path(sys.argv[2])))
     program.window.close()

@@ -19,5 +19,5 @@ def changed_by(document, action):
     return {n * PAGE + at: page.after[at] for n, page in edit.pages.items() for at in differing(*page)}
 
 
-def faults(document):
-    return [f"{finding.item}: {finding.message}" for finding in document.medium.check() if finding.fault]
+def faults(medium):
+    return [f"{finding.item}: {finding.message}" for finding in medium.check() if finding.fault]

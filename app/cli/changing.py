@@ -79,7 +79,8 @@ def delete(args: Namespace) -> None:
     with opened(args) as document:
         deletion = rearrange.plan_deletion(document.medium.find_all(args.items), args.unused)
         gone = [f"Deleted {item.id}  {item.name}".rstrip() for item in deletion.items]
-        rearrange.delete(deletion)
+        with progress_bar("Deleting") as progress:
+            rearrange.delete(deletion.items, progress)
         save(document, args.output)
     warn(
         f"{item.id} was used by {', '.join(user.id for user in users)}; those links are now off."

@@ -17,6 +17,14 @@ class CancelledError(WavebankError):
         super().__init__("Cancelled.")
 
 
+class FieldError(WavebankError):
+    """A value that a field does not take. A form puts the field's label in place of its key."""
+
+    def __init__(self, key: str, complaint: str) -> None:
+        super().__init__(f"{key} {complaint}")
+        self.key, self.complaint = key, complaint
+
+
 class ChangedOnDiskError(WavebankError):
     """Something else wrote the file after we read it."""
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
 from app.formats.encodings import Coded, Encoding, Hex, Int, Value
-from app.formats.errors import WavebankError
+from app.formats.errors import FieldError
 from app.formats.notes import note_name, parse_note
 from app.formats.words import counted
 
@@ -49,8 +49,8 @@ class Field:
         """The value as a form shows it."""
         return str(value)
 
-    def refusal(self, given: Value) -> WavebankError:
-        return WavebankError(f"{self.key} cannot be {given!r}: it takes {self.allowed()}.")
+    def refusal(self, given: Value) -> FieldError:
+        return FieldError(self.key, f"cannot be {given!r}: it takes {self.allowed()}.")
 
 
 @dataclass(eq=False)

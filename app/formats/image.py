@@ -146,9 +146,8 @@ class Image:
         newest, versions = self._origin, self._versions
         for extent in extents if versions else ():
             numbers = _page_numbers(*extent)
-            candidates = numbers if len(numbers) < len(versions) else versions
-            touched = (versions[n] for n in candidates if n in numbers and n in versions)
-            newest = max(newest, max(touched, default=0))
+            candidates = numbers if len(numbers) < len(versions) else filter(numbers.__contains__, versions)
+            newest = max([newest, *filter(None, map(versions.get, candidates))])
         return newest
 
     def fork(self) -> "Image":

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from app.formats.containers.base import Container
 from app.formats.encodings import Value
-from app.formats.errors import WavebankError
+from app.formats.errors import FieldError, WavebankError
 from app.formats.fields import NO_LINK, Field, Link, Number
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
@@ -114,7 +114,7 @@ class Item(ABC):
             if isinstance(field, Number) and value not in field.names:
                 low, high = self.limits(field, updated)
                 if not low <= int(value) <= high:
-                    raise WavebankError(f"{key} cannot be {value}: here it takes {low} to {high}.")
+                    raise FieldError(key, f"cannot be {value}: here it takes {low} to {high}.")
         if changed:
             with self.medium.image.editing():
                 self.store(updated)
@@ -137,11 +137,11 @@ class Item(ABC):
 
     def _require_settable(self, field: Field, value: Value) -> None:
         if field.read_only:
-            raise WavebankError(f"{field.key} cannot be set: Wavebank keeps it in step with the rest.")
+            raise FieldError(field.key, "cannot be set: Wavebank keeps it in step with the rest.")
         if not field.allows(value):
             raise field.refusal(value)
         if isinstance(field, Link) and value != NO_LINK and not self.medium.has(field.target, int(value)):
-            raise WavebankError(f"{field.key} cannot be {field.plain(value)}: that slot is empty.")
+            raise FieldError(field.key, f"cannot be {field.plain(value)}: that slot is empty.")
 
     # Relations
 

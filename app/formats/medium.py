@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -99,6 +100,11 @@ class Medium(ABC):
             self._cache[key] = (revision, current, known, value)
         return cast(T, value)
 
+    @contextmanager
+    def editing_many(self) -> Iterator[None]:
+        """For a block that changes only fields and audio. What concerns all its items is then done once."""
+        yield
+
     # Finding items
 
     @property
@@ -191,11 +197,11 @@ class Medium(ABC):
         """Copy items of its own family with all that they use, bit for bit, reusing what is already here."""
         raise WavebankError(f"Sounds cannot be copied to this {self.description}.")
 
-    def duplicate(self, item: Item) -> Item:
-        """A second item like this one, which shares what it uses."""
-        raise WavebankError(f"{item.title} cannot be duplicated.")
+    def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
+        """A twin of each, which shares what the original uses."""
+        raise WavebankError(f"{items[0].title} cannot be duplicated.")
 
-    def remove(self, items: Sequence[Item]) -> None:
+    def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
         """Delete its items and clear every link to them. Where a format allows no holes, slots move."""
         raise WavebankError(f"Nothing can be deleted from this {self.description}.")
 

@@ -1,8 +1,9 @@
 """A record's declaration, and its bytes seen through that declaration."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 
 from app.formats.encodings import Encoding, Value
 from app.formats.fields import Field, Link, Number
@@ -122,3 +123,26 @@ class Record(Mapping[str, Value]):
         if isinstance(field, Number) and not field.allows(value):
             return min(max(value, field.low), field.high)
         return value
+
+
+def shared_values(records: Iterable[Record]) -> dict[str, Value]:
+    """The values that all of them have alike."""
+    by_layout: dict[Layout, list[Record]] = {}
+    for record in records:
+        by_layout.setdefault(record.layout, []).append(record)
+    first, *others = (dict(_shared_in_layout(group)) for group in by_layout.values())
+    return {key: value for key, value in first.items() if all(other.get(key) == value for other in others)}
+
+
+def _shared_in_layout(records: Sequence[Record]) -> Iterator[tuple[str, Value]]:
+    """Reading every field of thousands is slow, so the bits that vary say where to look."""
+    first = records[0]
+    bits = int.from_bytes(first.data, "little")
+    varying = reduce(or_, (int.from_bytes(record.data, "little") ^ bits for record in records))
+    # Flipping them also shows a value that rests on another field's bits, as a loop does on its start.
+    flipped = Record(first.layout, (bits ^ varying).to_bytes(len(first.data), "little"))
+    for key, field in first.layout.fields.items():
+        value, own = first.stored(field), varying >> 8 * field.base
+        may_vary = flipped.stored(field) != value or any(own >> bit & 1 for bit in field.encoding.bits())
+        if not may_vary or all(record.stored(field) == value for record in records):
+            yield key, value

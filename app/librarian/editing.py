@@ -1,6 +1,7 @@
 """Edits that reach past one field of one item: stereo pairs, groups of parameters, and many names at once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 
 from app.formats.encodings import Value
 from app.formats.errors import WavebankError
@@ -15,6 +16,15 @@ def edit(item: Item, values: Mapping[str, Value], paired: bool = True) -> None:
     with item.medium.image.editing():
         for half, own in (item.paired(values) if paired else {item: values}).items():
             half.set(own)
+
+
+@contextmanager
+def in_bulk(items: Collection[Item]) -> Iterator[None]:
+    """For a block that changes only these items' fields and audio. Its time then grows as their number."""
+    with ExitStack() as stack:
+        for medium in {item.medium for item in items} if len(items) > 1 else ():
+            stack.enter_context(medium.editing_many())
+        yield
 
 
 def copy_group(item: Item, group: str) -> dict[str, Value]:
@@ -50,8 +60,9 @@ def rename(items: Sequence[Item], pattern: str, find: str = "", progress: Progre
     changes: dict[Item, Mapping[str, Value]] = {}
     for item, name in zip(items, renamed(items, pattern, find), strict=True):
         changes |= item.paired({"name": name})
-    for item, values in watched(changes.items(), progress):
-        item.set(values)
+    with in_bulk(changes):
+        for item, values in watched(changes.items(), progress):
+            item.set(values)
 
 
 def _name_length(item: Item) -> int:

@@ -103,10 +103,12 @@ def _instruments(items: Sequence[Item], losses: list[str]) -> list[Instrument]:
 
 def duplicate(items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
     """A stereo pair is duplicated whole."""
-    originals, twins = _with_partners(items), []
-    for item in watched(originals, progress):
-        twins.append(item.medium.duplicate(item))
-    return twins
+    groups = _by_medium(_with_partners(items))
+    return [
+        twin
+        for index, (medium, originals) in enumerate(groups.items())
+        for twin in medium.duplicate(originals, stage(progress, index, len(groups)))
+    ]
 
 
 @dataclass(frozen=True)
@@ -115,7 +117,9 @@ class Deletion:
     users: dict[Item, list[Item]]  # for those that are still used: by whom, whose links will be cleared
 
 
-def plan_deletion(items: Sequence[Item], with_unused: bool = False) -> Deletion:
+def plan_deletion(
+    items: Sequence[Item], with_unused: bool = False, progress: Progress = unwatched
+) -> Deletion:
     """With `with_unused`, also whatever only these items use."""
     for item in items:
         if item.kind.is_settings:
@@ -123,14 +127,19 @@ def plan_deletion(items: Sequence[Item], with_unused: bool = False) -> Deletion:
     doomed = dict.fromkeys(items)
     waiting = list(doomed) if with_unused else []
     while waiting:
+        progress(0, 0)
         for used in waiting.pop().uses():
             if used not in doomed and all(user in doomed for user in used.users()):
                 doomed[used] = None
                 waiting.append(used)
-    users = {item: [user for user in item.users() if user not in doomed] for item in doomed}
+    users = {
+        item: [user for user in item.users() if user not in doomed] for item in watched(doomed, progress)
+    }
     return Deletion(list(doomed), {item: others for item, others in users.items() if others})
 
 
-def delete(deletion: Deletion) -> None:
-    for medium, items in _by_medium(deletion.items).items():
-        medium.remove(items)
+def delete(items: Iterable[Item], progress: Progress = unwatched) -> None:
+    """The links to them are turned off."""
+    groups = _by_medium(items)
+    for index, (medium, doomed) in enumerate(groups.items()):
+        medium.remove(doomed, stage(progress, index, len(groups)))

@@ -11,7 +11,8 @@ from PySide6.QtGui import QAction, QKeySequence
 
 from app.ui.dialogs.about import AboutDialog
 from app.ui.jobs import adding, arranging, exporting, opening, saving
-from app.ui.theme import icon, plain_tooltip
+from app.ui.plain import plain_tooltip
+from app.ui.theme import icon
 from app.ui.workspace import Workspace
 
 if TYPE_CHECKING:

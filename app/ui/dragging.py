@@ -15,9 +15,11 @@ from app.formats.item import Item
 from app.formats.progress import Progress
 from app.formats.words import counted
 from app.ui.jobs.exporting import folder_offer
+from app.ui.messages import show_refusal
 from app.ui.mime import ItemsMime
-from app.ui.tasks import Task, finish, show_refusal
+from app.ui.tasks import Task
 from app.ui.theme import colours
+from app.ui.waiting import finish
 from app.ui.words import describe
 from app.ui.workspace import Notice, Workspace
 

@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QMenu, QToolBar
 
 from app.ui.actions import Actions
 from app.ui.jobs import adding, opening
-from app.ui.theme import THEMES, apply_theme, icon, plain_caption, plain_tooltip
-from app.ui.workspace import Place
+from app.ui.plain import plain_caption, plain_tooltip
+from app.ui.selection import Place
+from app.ui.theme import THEMES, apply_theme, icon
 
 if TYPE_CHECKING:
     from app.ui.window import MainWindow

@@ -3,9 +3,16 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QLabel, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QLabel,
+    QMessageBox,
+    QWidget,
+)
 
-from app.ui.theme import icon, plain_caption
+from app.formats.errors import CancelledError, WavebankError
+from app.ui.plain import plain_caption
+from app.ui.theme import icon
 
 
 def message_box(parent: QWidget | None, headline: str, text: str, symbol: str) -> QMessageBox:
@@ -42,3 +49,8 @@ def ask(
     clicked = box.clickedButton()
     box.deleteLater()
     return next((answer for answer, button in zip(answers, buttons, strict=True) if button is clicked), None)
+
+
+def show_refusal(parent: QWidget | None, label: str, error: WavebankError) -> None:
+    if not isinstance(error, CancelledError):
+        show_error(parent, f"{label.rstrip('…')}: not done", error)

@@ -9,9 +9,10 @@ from app.formats.errors import WavebankError
 from app.formats.progress import Progress
 from app.librarian.recovery import Recovered, Recovery, pending
 from app.ui.jobs.opening import welcome
-from app.ui.messages import ask
+from app.ui.messages import ask, show_refusal
 from app.ui.session import Session
-from app.ui.tasks import Task, show_refusal, wait_for
+from app.ui.tasks import Task
+from app.ui.waiting import wait_for
 from app.ui.workspace import Notice, Workspace
 
 _RECORD_AFTER = 1000  # milliseconds

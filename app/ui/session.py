@@ -12,8 +12,9 @@ from app.formats.errors import WavebankError
 from app.formats.image import Edit, Image
 from app.formats.item import Item
 from app.formats.progress import Progress
-from app.ui.tasks import show_refusal, wait_for
-from app.ui.theme import plain_caption
+from app.ui.messages import show_refusal
+from app.ui.plain import plain_caption
+from app.ui.waiting import wait_for
 
 T = TypeVar("T")
 

@@ -1,12 +1,11 @@
-"""How the window looks: the light and dark colours, the icons, and text that is never read as markup."""
+"""How the window looks: the light and dark colours, and the icons."""
 
-import html
 from dataclasses import dataclass
 from functools import cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPalette
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QApplication
 
 from app.paths import resource
 
@@ -132,27 +131,3 @@ def icon(name: str) -> QIcon:
     """One of resources/icons, whose tones suit both themes. A kind without one of its own gets "item"."""
     path = resource("icons") / f"{name}.svg"
     return QIcon(str(path if path.exists() else path.with_stem("item")))
-
-
-def plain_label(text: str = "", *, muted: bool = False, wrap: bool = False, bold: bool = False) -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
-    label.setText(text)
-    label.setWordWrap(wrap)
-    if bold:  # not by a style sheet, which would keep its colour through a change of theme
-        font = label.font()
-        font.setBold(True)
-        label.setFont(font)
-    if muted:
-        label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
-    return label
-
-
-def plain_tooltip(text: str) -> str:
-    """Qt guesses whether a tooltip is markup, so make it markup that shows exactly this text."""
-    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
-
-
-def plain_caption(text: str) -> str:
-    """For a menu entry, a button or a tab, where "&" marks a shortcut and a tab begins a column."""
-    return text.replace("&", "&&").replace("\t", " ")

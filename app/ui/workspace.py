@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -13,64 +12,10 @@ from PySide6.QtWidgets import QWidget
 
 from app.formats.document import Document
 from app.formats.item import Item
-from app.formats.medium import Medium
-from app.paths import resource
+from app.paths import is_demo
+from app.ui.selection import Selection
 from app.ui.session import Session
 from app.ui.settings import Settings
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where new sounds can go: an image, or an item of it that holds a medium."""
-
-    session: Session
-    holder: Item | None = None
-
-    @property
-    def title(self) -> str:
-        return self.holder.title if self.holder else self.session.title
-
-    def holds(self, item: Item) -> bool:
-        """Whether the item is here already, so that there is nothing to copy."""
-        prefix = f"{self.holder.id}/" if self.holder else ""
-        return self.session.owns(item) and (item.medium.prefix == prefix or item == self.holder)
-
-    def target_in(self, document: Document) -> Medium | Item:
-        return document.medium.find(self.holder.id) if self.holder else document.medium
-
-
-@dataclass(frozen=True)
-class Selection:
-    place: Place | None = None  # that of the row with the cursor
-    items: Sequence[Item] = ()  # a folder stands for what it lists
-    images: Sequence[Session] = ()
-
-    @property
-    def session(self) -> Session | None:
-        return self.place.session if self.place else None
-
-    @property
-    def item(self) -> Item | None:
-        return self.items[0] if len(self.items) == 1 and not self.images else None
-
-    @property
-    def has_sounds(self) -> bool:
-        return bool(self.images) or any(not item.kind.is_settings for item in self.items)
-
-    def sounds(self) -> list[Item]:
-        """What to export or copy; an image stands for all that it holds."""
-        held = (item for session in self.images for item in session.document.medium.items())
-        return list(dict.fromkeys([*held, *(item for item in self.items if not item.kind.is_settings)]))
-
-    @cached_property
-    def local_items(self) -> list[Item]:
-        """Those of the image with the cursor, as an undo step belongs to one image."""
-        session = self.session
-        return [item for item in self.items if session and session.owns(item)]
-
-    @cached_property
-    def local_sounds(self) -> list[Item]:
-        return [item for item in self.local_items if not item.kind.is_settings]
 
 
 @dataclass(frozen=True)
@@ -107,9 +52,8 @@ class Workspace(QObject):
         self.settings = settings
         self.sessions: list[Session] = []
         self.selection = Selection()
-        self.copied: dict[
-            Item, str
-        ] = {}  # with their titles, since a delete may move others into their slots
+        # With their titles, since a delete may move others into their slots.
+        self.copied: dict[Item, str] = {}
         self.undo_group = QUndoGroup(self)
         self.is_writing = False
         self._untitled = 0
@@ -183,11 +127,3 @@ class Workspace(QObject):
     def forget_recent(self) -> None:
         self.settings.set_recent_files([])
         self.recent_changed.emit()
-
-
-def demo_images() -> list[Path]:
-    return sorted(resource("demo").glob("*.xz"))
-
-
-def is_demo(path: Path) -> bool:
-    return path.parent == resource("demo")

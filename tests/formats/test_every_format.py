@@ -7,6 +7,7 @@ import pytest
 from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.fields import NO_LINK, Bytes, Link, Number, Text
+from app.formats.record import shared_values
 from tests.specimens import ALL
 from tests.specimens.containers import UNWRITABLE
 
@@ -148,3 +149,12 @@ def test_an_edit_is_there_after_saving_and_reopening(path, document, tmp_path):
         again = reopened.medium.find(item.id).sample()
         assert again.root_key == 99
         assert (again.audio.read() == item.sample().audio.read()).all()
+
+
+def test_shared_values_are_those_that_every_record_has(document):
+    by_kind = {}
+    for item in everything(document.medium):
+        by_kind.setdefault(item.kind, []).append(item.record)
+    for records in by_kind.values():
+        alike = {key: value for key, value in records[0].items() if all(r.get(key) == value for r in records)}
+        assert shared_values(records) == alike

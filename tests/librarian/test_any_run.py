@@ -88,7 +88,7 @@ class Librarian(RuleBasedStateMachine):
     def delete(self, number, with_unused):
         deletion = rearrange.plan_deletion([self.pick(self.medium, number)], with_unused)
         inside = [each for item in deletion.items if item.contents() for each in item.contents().items()]
-        self.step(lambda: rearrange.delete(deletion), {*deletion.items, *inside})
+        self.step(lambda: rearrange.delete(deletion.items), {*deletion.items, *inside})
 
     @precondition(lambda self: self.edits)
     @rule()

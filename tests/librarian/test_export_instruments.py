@@ -88,7 +88,7 @@ def test_folders_mirror_the_tree_and_nothing_is_lost(real_image, tmp_path):
 
 def test_shared_samples_are_written_once(piano, tmp_path):
     document = imported("s760-disk", piano)
-    copy = document.medium.duplicate(document.medium.at("patch", 0))
+    [copy] = document.medium.duplicate([document.medium.at("patch", 0)])
     found = rows(export(document.medium.items(), tmp_path / "sfz", format="sfz"), tmp_path / "sfz")
     assert sorted(Path(path).parent.as_posix() for path in found) == [
         ".",

@@ -22,7 +22,7 @@ def test_a_copy_plays_the_same_notes_in_every_direction(source, target):
     for key, expected in ((45, 110), (72, 523.25)):
         heard = render_notes(keys.instrument(), [key], hold=1.5, length=1.5)[24000:, 0]
         assert abs(cents(hertz(heard, 48000) / expected)) < 1
-    assert faults(destination) == []
+    assert faults(destination.medium) == []
     assert not changed_by(
         destination, lambda: rearrange.copy([origin.medium.find("Keys")], destination.medium)
     )
@@ -60,7 +60,7 @@ def test_deletion_names_the_users_and_takes_only_what_nothing_else_uses():
     deletion = rearrange.plan_deletion([keys], with_unused=True)
     assert [item.id for item in deletion.items] == ["patch:0", "partial:0", "sample:0"]
     assert deletion.users == {keys: [medium.find("performance:0")]}
-    rearrange.delete(deletion)
+    rearrange.delete(deletion.items)
     assert medium.find("performance:0").record["part_1_patch"] == -1
     assert medium.check() == []
     with pytest.raises(WavebankError, match="cannot be deleted"):

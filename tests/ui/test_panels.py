@@ -1,7 +1,7 @@
 from PySide6.QtCore import Qt
 
-from app.librarian.checking import check
 from app.ui.panels import library_results
+from tests.differences import faults
 from tests.ui.user import pick, press, words_of
 
 
@@ -10,10 +10,6 @@ def break_link(session):
     link = partial.links()[0][0]
     session.edit("Break", lambda: partial.store(partial.record.updated({link.key: 99})))
     return partial
-
-
-def faults(session):
-    return [finding for finding in check(session.document) if finding.fault]
 
 
 def test_check_of_a_sound_image_says_so(user, session):
@@ -31,11 +27,11 @@ def test_a_finding_leads_to_its_item_and_its_repair_is_previewed_and_undone(user
     assert user.workspace.selection.item == partial
     user.expect("Cancel", "Repair")
     press(panel, "Repair Selected…")
-    assert "Turn the link to sample 99 off" in user.read[-1] and faults(session)
+    assert "Turn the link to sample 99 off" in user.read[-1] and faults(session.document.medium)
     press(panel, "Repair Selected…")
-    assert not faults(session)
+    assert not faults(session.document.medium)
     user.do("undo")
-    assert faults(session)
+    assert faults(session.document.medium)
     assert "edited since" in words_of(panel)
 
 

@@ -36,7 +36,7 @@ def test_model_keeps_qts_rules_through_edits_and_closing(user, session, image):
     tester = QAbstractItemModelTester(model, QAbstractItemModelTester.FailureReportingMode.Fatal)
     user.view.expandAll()
     user.open(image("Pad"))
-    session.edit("Delete", lambda: rearrange.delete(rearrange.plan_deletion(samples(session)[:1], False)))
+    session.edit("Delete", lambda: rearrange.delete(samples(session)[:1]))
     session.undo_stack.undo()
     user.workspace.remove(session)
     assert tester.model().rowCount() == 1
@@ -45,7 +45,7 @@ def test_model_keeps_qts_rules_through_edits_and_closing(user, session, image):
 def test_items_that_lose_their_user_appear_as_unused(user, session):
     assert "Unused" not in user.titles("Keys.img")
     partial = session.document.medium.items("partial")[0]
-    session.edit("Delete", lambda: rearrange.delete(rearrange.plan_deletion([partial], False)))
+    session.edit("Delete", lambda: rearrange.delete([partial]))
     assert user.titles("Keys.img", "Unused") == ["Keys 48"]
 
 
@@ -53,7 +53,7 @@ def test_selection_and_expansion_outlive_edits_around_them(user, image):
     session = user.open(image(kind="s760-disk"))
     row = user.row("Keys.img", "All samples", "Keys 72")
     kept = user.click(row)
-    session.edit("Delete", lambda: rearrange.delete(rearrange.plan_deletion(samples(session)[:1], False)))
+    session.edit("Delete", lambda: rearrange.delete(samples(session)[:1]))
     session.edit("Rename", lambda: kept.set({"name": "Top"}))
     assert user.titles("Keys.img", "All samples") == ["Keys 60", "Top"]
     assert user.view.selected_nodes() == [row]

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, 
 
 from app.formats.errors import WavebankError
 from app.librarian.recovery import pending
-from app.ui import application, tasks
+from app.ui import application, waiting
 from app.ui.faults import FaultCatcher
 from app.ui.settings import Settings
 from app.ui.theme import DARK, LIGHT, apply_theme, colours
@@ -162,7 +162,7 @@ def test_about_gives_the_credits(user):
 
 
 def test_cancelled_work_leaves_no_edit_and_the_window_alive(user, session, monkeypatch):
-    monkeypatch.setattr(tasks, "_BEFORE_DIALOG", 1)
+    monkeypatch.setattr(waiting, "_BEFORE_DIALOG", 1)
 
     def endless(fork, progress):
         assert threading.current_thread() is not threading.main_thread()

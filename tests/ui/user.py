@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
 )
 
 from app.ui.jobs.opening import open_path
-from app.ui.tasks import ProgressDialog
 from app.ui.tree.nodes import ItemNode
+from app.ui.waiting import ProgressDialog
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 

@@ -1,6 +1,7 @@
 """An SRX ROM, or one in its form: a board's, one of the Integra-7's or Roland Cloud's, or one built here."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
@@ -73,6 +74,7 @@ class SrxRom(WaveRom):
         super().__init__(image, place, prefix)
         self.names = names or {}
         self._header = [Extent(self.base, HEADER_SIZE)]
+        self._pinned: dict[str, list[Table]] = {}
 
     @property
     def description(self) -> str:
@@ -107,7 +109,17 @@ class SrxRom(WaveRom):
             ]
             return tables[:1] if kind in ("sample", "multisample") else tables
 
-        return self.cached(("tables", _TYPES[kind]), self.watched(kind), read)
+        return self._pinned.get(kind) or self.cached(("tables", _TYPES[kind]), self.watched(kind), read)
+
+    @contextmanager
+    def editing_many(self) -> Iterator[None]:
+        """No record moves meanwhile, so the tables are not read again after each edit."""
+        self._pinned = {kind: self.tables_of(kind) for kind in _TYPES}
+        try:
+            yield
+        finally:
+            self._pinned = {}
+            self._cache.clear()
 
     @property
     def declares_samples(self) -> bool:
@@ -136,17 +148,12 @@ class SrxRom(WaveRom):
     def places(self, kind: str) -> Mapping[int, Extent]:
         if kind == "sample":
             return self.sample_rows
-        return self.cached(("places", kind), self.watched(kind), lambda: self._places(kind))
-
-    def _places(self, kind: str) -> Mapping[int, Extent]:
         if kind == "header":
             return {0: Extent(self.base, SRX_HEADER.size)}
         tables = self.tables_of(kind)
-        if kind == "multisample":
-            return tables[0].multisamples if tables else {}
-        if kind == "tone":
-            return dict(enumerate(Extent(t.offset + at, DRUM_TONE_SIZE) for t in tables for at in t.tones))
-        return dict(enumerate(row for table in tables for row in table.rows.values()))
+        return self.cached(
+            ("places", kind), self.watched(kind), lambda: _places(kind, tables), lambda: tables
+        )
 
     def locate(self, kind: str, slot: int) -> tuple[Table, int]:
         """The table that a slot lies in, and its number there. Slots run on from one table to the next."""
@@ -195,11 +202,19 @@ class SrxRom(WaveRom):
     def _with_warnings(self, added: Added) -> Added:
         return Added(added.items, list(dict.fromkeys([*added.losses, *health.passed_limits(self)])))
 
-    def duplicate(self, item: Item) -> Item:
-        return adopting.duplicate(self, item)
+    def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
+        return adopting.duplicate(self, items, progress)
 
-    def remove(self, items: Sequence[Item]) -> None:
-        removing.remove(self, items)
+    def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
+        removing.remove(self, items, progress)
+
+
+def _places(kind: str, tables: Sequence[Table]) -> Mapping[int, Extent]:
+    if kind == "multisample":
+        return tables[0].multisamples if tables else {}
+    if kind == "tone":
+        return dict(enumerate(Extent(t.offset + at, DRUM_TONE_SIZE) for t in tables for at in t.tones))
+    return dict(enumerate(row for table in tables for row in table.rows.values()))
 
 
 def _count(kind: str, table: Table) -> int:

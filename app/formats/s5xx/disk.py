@@ -16,7 +16,7 @@ from app.formats.instrument import Instrument
 from app.formats.item import Item, Kind
 from app.formats.medium import Added, Medium, Room
 from app.formats.names import fit_name
-from app.formats.progress import Progress, unwatched
+from app.formats.progress import Progress, unwatched, watched
 from app.formats.record import Layout, group
 from app.formats.s5xx import floppy
 from app.formats.s5xx.sounds import Sounds
@@ -194,12 +194,14 @@ class Disk(Medium):
             added.items[0].set({"name": fit_name(items[0].title, 32)})
         return added
 
-    def duplicate(self, item: Item) -> Item:
-        inner = item.contents()
-        return self.adopt(inner.items()).items[0] if inner else super().duplicate(item)
+    def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
+        areas = [item for item in items if isinstance(item, Area)]
+        if len(areas) < len(items):
+            raise WavebankError("A CD's groups cannot be duplicated. Duplicate their areas.")
+        return [self.adopt(area.contents().items()).items[0] for area in watched(areas, progress)]
 
-    def remove(self, items: Sequence[Item]) -> None:
-        for item in items:
+    def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
+        for item in watched(items, progress):
             if not isinstance(item, Area):
                 raise WavebankError("A CD's groups cannot be deleted. Delete their areas.")
             item.contents().initialise()

@@ -9,7 +9,7 @@ from app.formats.instrument import Instrument
 from app.formats.item import Item, reach
 from app.formats.medium import Added
 from app.formats.names import distinct_name, fit_name
-from app.formats.progress import Progress, unwatched
+from app.formats.progress import Progress, unwatched, watched
 from app.formats.s5xx import placing
 from app.formats.s5xx.drafts import Drafts, converted
 from app.formats.s5xx.items import Patch, Settings
@@ -106,10 +106,13 @@ class Sounds(Storage):
             whole = Place(bank, 0, BANK_SEGMENTS)
             self.write_wave(whole, source.wave(whole).read())
 
-    def duplicate(self, item: Item) -> Item:
-        """A tone's twin is a sub-tone, which costs no wave memory."""
-        if not isinstance(item, Patch | Tone):
-            return super().duplicate(item)
+    def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
+        if lone := [item for item in items if item.kind.is_settings]:
+            return super().duplicate(lone)
+        return [self._twin(item) for item in watched(items, progress)]
+
+    def _twin(self, item: Item) -> Item:
+        """That of a tone is a sub-tone, which costs no wave memory."""
         kind, length = item.kind.key, patch.NAME_LENGTH if isinstance(item, Patch) else tone.NAME_LENGTH
         record = item.record.updated(
             {"name": distinct_name(item.name, length, {i.name for i in self.items(kind)})}
@@ -120,9 +123,9 @@ class Sounds(Storage):
         self.store_in(kind, slot, record)
         return self.at(kind, slot)
 
-    def remove(self, items: Sequence[Item]) -> None:
+    def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
         """A sub-tone that stays takes over the wave of an original that goes."""
-        for item in items:
+        for item in watched(items, progress):
             self.clear(item.kind.key, item.slot)
         placing.unlink(self, {item.slot for item in items if isinstance(item, Tone)})
 

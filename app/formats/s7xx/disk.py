@@ -91,10 +91,7 @@ class Disk(S7xxMedium):
         return self.cached("fat", [fat.TABLE], lambda: Fat(self.image))
 
     def entries(self, kind: str) -> NDArray[Any]:
-        extent = self.list_extent(kind)
-        return self.cached(
-            ("entries", kind), [extent], lambda: np.frombuffer(self.image.read(*extent), lists.ENTRY)
-        )
+        return np.frombuffer(self.list_bytes(kind), lists.ENTRY)
 
     def slots(self, kind: str) -> Collection[int]:
         if kind == "disk":
@@ -103,7 +100,11 @@ class Disk(S7xxMedium):
         def read() -> dict[int, None]:
             return dict.fromkeys(lists.used(self.entries(kind), self.stored_count(kind), lists.type_of(kind)))
 
-        return self.cached(("slots", kind), self._listing[kind], read)
+        def basis() -> object:
+            entries = self.entries(kind)
+            return self.stored_count(kind), entries["mark"].tobytes(), entries["type"].tobytes()
+
+        return self.cached(("slots", kind), self._listing[kind], read, basis)
 
     def _read_targets(self, kind: str) -> dict[int, set[int]]:
         slots = list(self.slots(kind))
@@ -174,8 +175,8 @@ class Disk(S7xxMedium):
         segments = dict.fromkeys(s for slot in slots for s in self.chain(slot) if table.is_chained(s))
         if not segments:
             return []
-        others = [slot for slot in self.slots("sample") if slot not in slots]
-        is_entered = table.is_entered(segments, self.entries("sample")["first"][others])
+        is_entered = table.is_entered(segments, np.delete(self.entries("sample")["first"], list(slots)))
+        others = (slot for slot in self.slots("sample") if slot not in slots)
         shared = {s for slot in others for s in self.chain(slot)} if is_entered else ()
         return [s for s in segments if s not in shared and fat.address(s + 1) <= self.image.size]
 

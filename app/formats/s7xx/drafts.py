@@ -1,30 +1,23 @@
-"""Items on their way to an S-7XX medium: copied from another, or made from instruments."""
+"""Items on their way to an S-7XX medium, and copies of those that are on one."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
 from functools import partial as bind
-from itertools import takewhile
 
 from app.formats.fields import NO_LINK
-from app.formats.fitting import loudest, zones_by_key
-from app.formats.instrument import Instrument, Zone
 from app.formats.item import Item
-from app.formats.names import fit_name, numbered_names
+from app.formats.names import distinct_name
 from app.formats.record import Layout, Record
-from app.formats.s7xx import scoring
 from app.formats.s7xx.items import Listed
 from app.formats.s7xx.records import partial, patch, performance, sample, volume
-from app.formats.s7xx.records.common import KEYS, NAME_LENGTH
-from app.formats.s7xx.storage import TAIL_FRAMES, Storage, segments_for
+from app.formats.s7xx.records.common import NAME_LENGTH
+from app.formats.s7xx.storage import Storage, segments_for
 from app.formats.s7xx.voicing import split_name
-from app.formats.sample import Sample
 
 # The bytes at the front of a record that floppies and hard disks have alike.
 BODY_SIZES = {"volume": 32, "performance": 256, "patch": 256, "partial": 128, "sample": 48}
-_CHANNELS = 16
 
 
 @dataclass(eq=False)
@@ -78,128 +71,23 @@ def copies(items: Sequence[Item]) -> list[Draft]:
     return [copy(item) for item in items]
 
 
-class Composer:
-    """Makes the volumes, performances, patches, partials and samples that play some instruments."""
-
-    def __init__(self, medium: Storage) -> None:
-        self.losses: list[str] = []
-        self._taken = {kind: set(medium.names(kind).values()) for kind in BODY_SIZES}
-        self._samples: dict[Hashable, Draft] = {}
-        self._partials: dict[Hashable, Draft] = {}
-        self._stems: dict[Hashable, list[str]] = {}
-
-    def volumes(self, instruments: Sequence[Instrument], name: str) -> list[Draft]:
-        """Each performance has up to 16 patches, one to a MIDI channel."""
-        scale = loudest(instruments)
-        patches = [made for instrument in instruments if (made := self._patch(instrument, scale))]
-        performances = [
-            self._draft("performance", name, {}, {f"part_{n}_patch": each for n, each in enumerate(some, 1)})
-            for some in _batches(patches, _CHANNELS)
-        ]
-        return [
-            self._draft("volume", name, {}, dict(zip(volume.PERFORMANCES, some, strict=False)))
-            for some in _batches(performances, len(volume.PERFORMANCES))
-        ]
-
-    def _patch(self, instrument: Instrument, scale: float) -> Draft | None:
-        stacks = zones_by_key(instrument, KEYS)
-        layers = {indices: [instrument.zones[i] for i in indices] for indices in stacks.values()}
-        lost = scoring.losses(list(layers.values()))
-        if len({i for indices in layers for i in indices}) < len(instrument.zones):
-            lost.append("zones outside A0 to C8")
-        if lost:
-            self.losses.append(f"{instrument.name}: the S-7XX cannot hold {'; '.join(lost)}.")
-        if not layers:
-            return None
-        partials = {indices: self._partial(_loudest_four(zones), scale) for indices, zones in layers.items()}
-        values = scoring.patch_values(instrument.zones)
-        groups = list(dict.fromkeys(zone.group for zone in instrument.zones if zone.group))
-        for key, indices in stacks.items():
-            zone = layers[indices][0]
-            values[patch.assign_key(key)] = (
-                patch.MONO + 1 + groups.index(zone.group) if zone.group else zone.mono
-            )
-        links = {patch.partial_key(key): partials[indices] for key, indices in stacks.items()}
-        return self._draft("patch", instrument.name, values, links)
-
-    def _partial(self, zones: Sequence[Zone], scale: float) -> Draft:
-        values = scoring.partial_values(zones, scale)
-        links = {f"slot_{n}_sample": self._sample(zone.sample) for n, zone in enumerate(zones, 1)}
-        key = (tuple(values.items()), tuple(links.values()))
-        if key not in self._partials:
-            names = _until_free(zones[0].name or zones[0].sample.name, NAME_LENGTH, self._taken["partial"])
-            shared = fit_name(_shared_name(zones), NAME_LENGTH)
-            names = [shared, *names] if shared in self._taken["partial"] else [shared]
-            self._partials[key] = self._draft("partial", shared, values, links, names)
-        return self._partials[key]
-
-    def _sample(self, source: Sample) -> Draft:
-        values = scoring.sample_values(source)
-        key = (source.audio.key, source.side, tuple(values.items()))
-        if key not in self._samples:
-            draft = self._draft("sample", source.name, values, {}, self._half_names(source))
-            size = 2 * (max(source.audio.length, source.end) + TAIL_FRAMES)
-            self._samples[key] = replace(
-                draft, segments=segments_for(size), audio=bind(scoring.sample_bytes, source)
-            )
-        return self._samples[key]
-
-    def _half_names(self, source: Sample) -> list[str] | None:
-        """The names that a stereo half goes through. Its partner gets the same but for the side."""
-        if source.side is None:
-            return None
-        taken = self._taken["sample"]
-        stems = self._stems.pop((source.name, source.side), None)
-        if stems is None:
-            stems = _until_free(source.name, NAME_LENGTH - 2, {split_name(name)[0] for name in taken})
-            self._stems[source.name, "R" if source.side == "L" else "L"] = stems
-        return [f"{stem:14}={source.side}" for stem in stems]
-
-    def _draft(
-        self,
-        kind: str,
-        name: str,
-        values: Mapping[str, float],
-        links: dict[str, Draft],
-        names: list[str] | None = None,
-    ) -> Draft:
-        *aliases, free = names or _until_free(name, NAME_LENGTH, self._taken[kind])
-        self._taken[kind].add(free)
-        record = layout_for(kind, on_disk=False).blank.fitted(values).updated({"name": free})
-        return Draft(kind, record, links, made=True, aliases=tuple(aliases))
-
-
-def _until_free(name: str, length: int, taken: set[str]) -> list[str]:
-    names = []
-    for candidate in numbered_names(name.replace("=", "-"), length):
-        names.append(candidate)
-        if candidate not in taken:
-            break
-    return names
-
-
-def _shared_name(zones: Sequence[Zone]) -> str:
-    """As in "Piano C4" for the layers "Piano C4 soft" and "Piano C4 hard"."""
-    names = [zone.name or zone.sample.name for zone in zones]
-    columns = zip(*(re.split("(?=[ _-])", name) for name in names), strict=False)
-    shared = "".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns))
-    return shared if len(shared) > 3 else names[0]
-
-
-def _loudest_four(zones: list[Zone]) -> list[Zone]:
-    """Of too many velocity layers the top ones stay, and the lowest of those reaches down."""
-    if len(zones) <= len(partial.SLOTS):
-        return zones
-    kept = sorted(zones, key=lambda zone: -zone.velocities.high)[: len(partial.SLOTS)]
-    floor, bottom = min(z.velocities.low for z in kept), min(z.velocities.low for z in zones)
-    return [
-        replace(z, velocities=replace(z.velocities, low=bottom)) if z.velocities.low == floor else z
-        for z in kept
-    ]
-
-
-def _batches(drafts: list[Draft], size: int) -> list[list[Draft]]:
-    return [drafts[at : at + size] for at in range(0, len(drafts), size)]
+def twins(medium: Storage, items: Iterable[Item]) -> tuple[list[Draft], dict[Draft, int]]:
+    """Drafts of these items under new names, and the slots of the drafts that they link to."""
+    taken: dict[tuple[str, str | None], set[str]] = {}
+    for kind in BODY_SIZES:
+        for stem, side in map(split_name, medium.names(kind).values()):
+            taken.setdefault((kind, side), set()).add(stem)
+    drafts, used = [], dict[Item, Draft]()
+    for item in items:
+        draft, (stem, side) = lifted(item), split_name(item.name)
+        # Both halves of a pair take the same number, as long as both are duplicated.
+        stem = distinct_name(stem, NAME_LENGTH - 2 * bool(side), taken[draft.kind, side])
+        draft.record = draft.record.updated({"name": f"{stem:14}={side}" if side else stem})
+        for link, slot in item.links():
+            if target := medium.get(link.target, slot):
+                draft.links[link.key] = used[target] = used.get(target) or lifted(target)
+        drafts.append(draft)
+    return drafts, {draft: target.slot for target, draft in used.items()}
 
 
 def unlinked(record: Record) -> dict[str, int]:

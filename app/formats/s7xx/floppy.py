@@ -95,7 +95,7 @@ class Floppy(S7xxMedium):
 
     def slots(self, kind: str) -> Collection[int]:
         def read() -> dict[int, None]:
-            marks = b"" if self._is_fresh else self.image.read(*self.list_extent(kind))[::16]
+            marks = b"" if self._is_fresh else self.list_bytes(kind)[::16]
             counted = kind != "volume" or self.stored_count(kind) > 0
             return dict.fromkeys(
                 slot for slot, mark in enumerate(marks) if counted and mark not in _UNUSED_MARKS

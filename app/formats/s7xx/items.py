@@ -54,7 +54,7 @@ class Listed(Item):
 
     def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:
         if any(isinstance(self.field(key), Link) for key in keys):
-            self.medium.refresh_totals([self])
+            self.medium.outdate_totals(self)
 
     def detail(self) -> str:
         segments = self.medium.segments_below(self.kind.key, self.slot)

@@ -1,7 +1,6 @@
 """Adding, copying, deleting and checking, which go alike on S-7XX floppies and hard disks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 
 from app.formats.errors import WavebankError
@@ -9,13 +8,11 @@ from app.formats.findings import Finding, Repair
 from app.formats.instrument import Instrument
 from app.formats.item import Item
 from app.formats.medium import Added
-from app.formats.names import distinct_name
-from app.formats.progress import Progress, unwatched
-from app.formats.s7xx.drafts import Composer, copies
+from app.formats.progress import Progress, stage, unwatched, watched
+from app.formats.s7xx.composing import Composer
+from app.formats.s7xx.drafts import copies, twins
 from app.formats.s7xx.placing import Placing
-from app.formats.s7xx.records.common import NAME_LENGTH
 from app.formats.s7xx.storage import KINDS, Storage
-from app.formats.s7xx.voicing import split_name
 
 
 class S7xxMedium(Storage):
@@ -37,26 +34,15 @@ class S7xxMedium(Storage):
         self.prepare()
         return Placing(self, copies(items)).run(progress)
 
-    def duplicate(self, item: Item) -> Item:
-        kind = item.kind.key
-        if kind not in KINDS or self.capacity[kind] == 1:
-            return super().duplicate(item)
-        [draft] = copies([item])
-        stem, side = split_name(item.name)
-        if side:  # both halves take the same number, as long as both are duplicated
-            taken = {name for name, half in map(split_name, self.names(kind).values()) if half == side}
-            name = f"{distinct_name(stem, NAME_LENGTH - 2, taken):14}={side}"
-        else:
-            name = distinct_name(stem, NAME_LENGTH, set(self.names(kind).values()))
-        there = {target: item.record.number(key) for key, target in draft.links.items()}
-        for target in there:
-            target.links = {}
-        twin = replace(draft, record=draft.record.updated({"name": name}))
-        return Placing(self, [twin]).given(there).run(unwatched, reuse=False).items[0]
+    def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
+        if lone := [item for item in items if self.capacity.get(item.kind.key, 1) == 1]:
+            return super().duplicate(lone)
+        drafts, there = twins(self, watched(items, stage(progress, 0, 2)))
+        return Placing(self, drafts).given(there).run(stage(progress, 1, 2), reuse=False).items
 
-    def remove(self, items: Sequence[Item]) -> None:
+    def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
         doomed = {kind: {item.slot for item in items if item.kind.key == kind} for kind in KINDS}
-        for kind, slots in doomed.items():  # from the top down, so that only survivors are relinked
+        for kind, slots in watched(doomed.items(), progress):  # from the top, so only survivors are relinked
             if slots:
                 self.refresh_totals(self.clear_links_to(kind, slots))
                 self.release(kind, slots)

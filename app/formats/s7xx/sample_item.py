@@ -131,7 +131,7 @@ class SampleItem(Listed):
                 record = user.record
                 if f"sub_{number}_start" in record and record[f"slot_{number}_sample"] == self.slot:
                     user.store(_moved(record, f"sub_{number}_", cut, frames))
-        self.medium.refresh_totals([self])
+        self.medium.outdate_totals(self)
 
 
 def _moved(record: Record, prefix: str, cut: int, frames: int) -> Record:

@@ -1,7 +1,8 @@
 """What the items ask of an S-7XX floppy or hard disk, and all that is the same on both."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from itertools import pairwise
 from typing import ClassVar, TypeVar
@@ -39,6 +40,7 @@ class Storage(Medium):
     on_disk: ClassVar[bool]
     capacity: ClassVar[Mapping[str, int]]
     counts_at: ClassVar[int]
+    _outdated: list[Item] | None = None  # while many are edited: those whose totals are yet to be redone
 
     @property
     def is_s760(self) -> bool:
@@ -70,15 +72,19 @@ class Storage(Medium):
 
     # Names and relations
 
+    def list_bytes(self, kind: str) -> bytes:
+        extent = self.list_extent(kind)
+        return self.cached(("list", kind), [extent], lambda: self.image.read(*extent))
+
     def names(self, kind: str) -> dict[int, str]:
         def read() -> dict[int, str]:
-            entries, size = memoryview(self.image.read(*self.list_extent(kind))), 32 if self.on_disk else 16
+            entries, size = memoryview(self.list_bytes(kind)), 32 if self.on_disk else 16
             return {slot: Name().read(entries[size * slot : size * slot + 16]) for slot in self.slots(kind)}
 
         return self.cached(("names", kind), self._listing[kind], read, lambda: self._name_bytes(kind))
 
     def _name_bytes(self, kind: str) -> object:
-        entries = np.frombuffer(self.image.read(*self.list_extent(kind)), "V16")
+        entries = np.frombuffer(self.list_bytes(kind), "V16")
         return self.slots(kind), entries[:: 2 if self.on_disk else 1].tobytes()
 
     @cached_property
@@ -182,6 +188,22 @@ class Storage(Medium):
     @abstractmethod
     def write_audio(self, audio: Iterable[tuple[int, bytes]]) -> None:
         """Give these samples these bytes, in as many segments as they need."""
+
+    @contextmanager
+    def editing_many(self) -> Iterator[None]:
+        self._outdated = outdated = list[Item]()
+        try:
+            yield
+        finally:
+            self._outdated = None
+        if outdated:
+            self.refresh_totals(outdated)
+
+    def outdate_totals(self, item: Item) -> None:
+        if self._outdated is None:
+            self.refresh_totals([item])
+        else:
+            self._outdated.append(item)
 
     def clear_links_to(self, kind: str, slots: Collection[int]) -> list[Item]:
         """Turn off every link to these slots, and return the items that had one."""

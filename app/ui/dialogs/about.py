@@ -4,7 +4,8 @@ from PySide6.QtWidgets import QWidget
 
 from app import __version__
 from app.ui.dialogs.base import Dialog
-from app.ui.theme import icon, plain_label
+from app.ui.plain import plain_label
+from app.ui.theme import icon
 
 TAGLINE = "A librarian and editor for the disks and wave ROMs of Roland’s samplers"
 _PARAGRAPHS = (

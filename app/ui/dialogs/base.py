@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.ui.panels.parts import Button
-from app.ui.theme import plain_label
+from app.ui.plain import plain_label
+from app.ui.widgets.buttons import Button
 
 
 class Dialog(QDialog):

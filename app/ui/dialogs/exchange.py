@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWid
 
 from app.ui.dialogs.base import Dialog
 from app.ui.dialogs.files import choose_folder
-from app.ui.panels.parts import Button
-from app.ui.theme import plain_label, plain_tooltip
+from app.ui.plain import plain_label, plain_tooltip
+from app.ui.widgets.buttons import Button
 from app.ui.workspace import Workspace
 
 KeyMapping = Literal["auto", "keys", "drums"]

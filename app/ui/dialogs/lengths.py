@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
-from app.ui import theme
 from app.ui.dialogs.base import Dialog
+from app.ui.plain import plain_label
 
 
 def ask_lengths(
@@ -14,7 +14,7 @@ def ask_lengths(
     """In milliseconds, in the order of their labels; None if the user cancels."""
     dialog = Dialog(parent, title, "Apply")
     form = dialog.form
-    form.addRow(theme.plain_label(text, wrap=True))
+    form.addRow(plain_label(text, wrap=True))
     boxes = []
     for label, value in suggested.items():
         box = QDoubleSpinBox(decimals=1, maximum=longest, suffix=" ms")

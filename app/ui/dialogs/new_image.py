@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.formats.families import blanks
 from app.ui.dialogs.base import Dialog
-from app.ui.theme import plain_label
+from app.ui.plain import plain_label
 
 
 class NewImageDialog(Dialog):

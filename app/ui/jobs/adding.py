@@ -14,11 +14,11 @@ from app.ui.dialogs.exchange import ImportDialog, KeyMapping
 from app.ui.dialogs.files import AUDIO, choose_files, choose_folder
 from app.ui.jobs.arranging import duplicate
 from app.ui.jobs.opening import new_image
-from app.ui.messages import ask, show_error
+from app.ui.messages import ask, show_error, show_refusal
+from app.ui.selection import Place
 from app.ui.session import found_in
-from app.ui.tasks import show_refusal
 from app.ui.words import describe, describe_files
-from app.ui.workspace import Notice, Place, Workspace
+from app.ui.workspace import Notice, Workspace
 
 Adder = Callable[[bool, Document, Progress], Added]  # the first argument: whether to make it fit
 

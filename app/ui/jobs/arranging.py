@@ -14,10 +14,12 @@ from app.ui.dialogs.files import choose_files
 from app.ui.dialogs.rename import RenameDialog
 from app.ui.jobs.exporting import folder_offer
 from app.ui.jobs.saving import pick_destination
+from app.ui.messages import show_refusal
+from app.ui.selection import Place
 from app.ui.session import Session, found_in
-from app.ui.tasks import run_task, show_refusal, wait_for
+from app.ui.waiting import run_task, wait_for
 from app.ui.words import describe, describe_files
-from app.ui.workspace import Notice, Place, Workspace
+from app.ui.workspace import Notice, Workspace
 
 
 def duplicate(workspace: Workspace, session: Session, items: Sequence[Item]) -> None:
@@ -47,14 +49,13 @@ def delete(workspace: Workspace, session: Session, items: Sequence[Item]) -> Non
     label = f"Delete {describe(items)}"
 
     def plan(progress: Progress) -> list[rearrange.Deletion]:
-        return [rearrange.plan_deletion(items, with_unused) for with_unused in (False, True)]
+        return [rearrange.plan_deletion(items, with_unused, progress) for with_unused in (False, True)]
 
     def confirm(plans: list[rearrange.Deletion]) -> None:
         if dialog := DeleteDialog(workspace.window, *plans).answered():
             doomed = dialog.deletion.items
             session.edit_in_background(
-                label,
-                lambda fork, _: rearrange.delete(rearrange.plan_deletion(found_in(fork, doomed), False)),
+                label, lambda fork, progress: rearrange.delete(found_in(fork, doomed), progress)
             )
 
     run_task(workspace.window, label, plan, confirm)

@@ -11,9 +11,10 @@ from app.formats.item import Item
 from app.ui.jobs import adding, arranging, opening
 from app.ui.messages import ask
 from app.ui.mime import dragged_items
-from app.ui.tasks import run_task
+from app.ui.selection import Place
+from app.ui.waiting import run_task
 from app.ui.words import describe, describe_files
-from app.ui.workspace import Place, Workspace
+from app.ui.workspace import Workspace
 
 _REPLACE = "Replace"
 _AFTER_DRAG = 30  # milliseconds; begun at once, the job would hold up the program that the drag came from

@@ -8,12 +8,13 @@ from app.formats.errors import CancelledError, ChangedOnDiskError, NotWritableEr
 from app.formats.progress import Progress
 from app.formats.words import counted
 from app.librarian.filenames import file_name
+from app.paths import is_demo
 from app.ui.dialogs.files import choose_destination
 from app.ui.messages import ask, show_error
 from app.ui.session import Session
-from app.ui.tasks import wait_for
+from app.ui.waiting import wait_for
 from app.ui.words import describe_files
-from app.ui.workspace import Notice, Workspace, is_demo
+from app.ui.workspace import Notice, Workspace
 
 _SAVE_AS = "Save As…"
 _OVERWRITE = "Overwrite"

@@ -12,8 +12,9 @@ from app.formats.encodings import Value
 from app.formats.fields import ADVANCED, Link
 from app.formats.item import Item
 from app.formats.medium import Medium
-from app.librarian.editing import copy_group, edit
+from app.librarian.editing import copy_group
 from app.ui import theme
+from app.ui.plain import plain_caption
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.subject import Subject
@@ -48,7 +49,7 @@ class GroupClipboard(QObject):
         self.copy_menu.setEnabled(len(items) == 1)
         self.copy_here.setEnabled(len(items) == 1)
         self.paste_action.setEnabled(bool(items and self._fitting(items[0])))
-        what = theme.plain_caption(f"{copied.group} from “{copied.source}”") if copied else "Parameters"
+        what = plain_caption(f"{copied.group} from “{copied.source}”") if copied else "Parameters"
         self.paste_action.setText(f"Paste {what}")
 
     def can_copy(self, group: str) -> bool:
@@ -58,9 +59,7 @@ class GroupClipboard(QObject):
         )
 
     def fill_menu(self, group: str, menu: QMenu) -> None:
-        copy = menu.addAction(
-            theme.icon("copy"), theme.plain_caption(f"Copy {group}"), partial(self.copy, group)
-        )
+        copy = menu.addAction(theme.icon("copy"), plain_caption(f"Copy {group}"), partial(self.copy, group))
         copy.setEnabled(self.copy_menu.isEnabled())
         menu.addAction(self.paste_action)
 
@@ -73,7 +72,7 @@ class GroupClipboard(QObject):
     def paste(self) -> None:
         self._commit()
         if self._copied:
-            self._subject.change(f"Paste {self._copied.group}", lambda item: edit(item, self._fitting(item)))
+            self._subject.set_each(f"Paste {self._copied.group}", self._fitting)
 
     def _fitting(self, item: Item) -> dict[str, Value]:
         """The copied values that it has a field for. A slot number means nothing on another medium."""
@@ -92,24 +91,23 @@ class GroupClipboard(QObject):
         self._groups.clear()
         for group in dict.fromkeys(field.group for field in self._subject.item.layout.fields.values()):
             if self.can_copy(group):
-                self._groups.addAction(theme.plain_caption(group), partial(self.copy, group))
+                self._groups.addAction(plain_caption(group), partial(self.copy, group))
         self._groups.addSeparator()
         self._groups.addAction(self.copy_here)
 
     def _copy_focused(self) -> None:
-        widget = QApplication.focusWidget()
-        group = (
-            widget.field.group
-            if isinstance(widget, Editor)
-            else widget.group
-            if isinstance(widget, FieldTable)
-            else ""
-        )
+        group = _group_of(QApplication.focusWidget())
         if self.can_copy(group):
             self.copy(group)
             self._subject.notice.emit(f"Copied {group}.")
         else:
             self._subject.notice.emit("Click in a group of parameters first.")
+
+
+def _group_of(widget: QWidget | None) -> str:
+    if isinstance(widget, Editor):
+        return widget.field.group
+    return widget.group if isinstance(widget, FieldTable) else ""
 
 
 def _same(one: Medium, other: Medium) -> bool:

@@ -13,6 +13,7 @@ from app.formats.fields import Text
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
+from app.ui.plain import plain_caption, plain_label, plain_tooltip
 from app.ui.session import Session
 from app.ui.tree.nodes import holder_of
 from app.ui.widgets.labels import ElidedLabel
@@ -26,7 +27,7 @@ _MARKS = 3  # that get a line; the rest are in the last one's tooltip
 class _Mark(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.icon, self.label = QLabel(), theme.plain_label(wrap=True)
+        self.icon, self.label = QLabel(), plain_label(wrap=True)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 2, 0, 0)
         row.addWidget(self.icon, 0, Qt.AlignmentFlag.AlignTop)
@@ -38,7 +39,7 @@ class _Mark(QWidget):
         self.icon.setPixmap(theme.icon(symbol).pixmap(16))
         self.icon.setAccessibleName(symbol.capitalize())
         self.label.setText(mark.message + f" ({len(more)} more)" * bool(more))
-        self.setToolTip(theme.plain_tooltip("\n".join(each.message for each in more)))
+        self.setToolTip(plain_tooltip("\n".join(each.message for each in more)))
 
 
 class _NameEditor(TextEditor):
@@ -106,7 +107,7 @@ class Header(QWidget):
         self.used_by.setMenu(QMenu(self.used_by))
         self.used_by.menu().setStyleSheet("QMenu { menu-scrollable: 1 }")
         self.used_by.menu().aboutToShow.connect(self._list_users)
-        self.unused = theme.plain_label("Nothing uses it", muted=True)
+        self.unused = plain_label("Nothing uses it", muted=True)
         self.marks = [_Mark() for _ in range(_MARKS)]
         self._arrange()
 
@@ -185,7 +186,7 @@ class Header(QWidget):
         menu.clear()
         for user in self._users:
             menu.addAction(
-                theme.icon(user.kind.key), theme.plain_caption(user.title), partial(self.navigate.emit, user)
+                theme.icon(user.kind.key), plain_caption(user.title), partial(self.navigate.emit, user)
             )
 
 

@@ -17,9 +17,9 @@ from app.ui.pages.stack import PageStack
 from app.ui.session import Session
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.editor import Editor
-from app.ui.widgets.labels import Notice
 from app.ui.widgets.medium_view import MediumView
 from app.ui.widgets.subject import Subject
+from app.ui.widgets.toast import Toast
 
 _SETTLING = 250  # milliseconds after the last step of a drag
 
@@ -35,7 +35,7 @@ class PageHost(QWidget):
         self.subject = Subject(self)  # of the page on show; the others wait unseen
         self.header = Header(self.subject)
         self.overview, self.assortment = MediumView(), Contents()
-        self.notice = Notice(self)
+        self.notice = Toast(self)
         self.subject.notice.connect(self.notice.tell)
         self.tools = SampleTools(self, self.subject, audition, self.commit)
         self.clipboard = GroupClipboard(self, self.subject, self.commit)

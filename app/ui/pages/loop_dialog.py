@@ -21,11 +21,11 @@ from app.audio.loops import Candidate
 from app.formats.instrument import Instrument
 from app.formats.sample import Loop, Sample
 from app.librarian.audio_tools import loop_candidates
-from app.ui import theme
 from app.ui.pages.audition import Audition
 from app.ui.pages.waves import Waves
+from app.ui.plain import plain_label
 from app.ui.session import found_in
-from app.ui.tasks import run_task
+from app.ui.waiting import run_task
 from app.ui.widgets.seam import SeamView
 from app.ui.widgets.subject import Subject
 
@@ -52,7 +52,7 @@ class LoopDialog(QDialog):
         self.list.setAccessibleName("Candidates")
         self.list.setHeaderLabels(["Start", "End", "Length", "Seam"])
         self.list.itemSelectionChanged.connect(self._audition_chosen)
-        self.seam, self.advice = SeamView(), theme.plain_label(muted=True, wrap=True)
+        self.seam, self.advice = SeamView(), plain_label(muted=True, wrap=True)
         self.buttons = QDialogButtonBox()
         self.buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         self.apply = self.buttons.addButton("Apply", QDialogButtonBox.ButtonRole.AcceptRole)

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QSplitterHandle, QTabWidget, QVBoxLayout, QWidget
 
-from app.ui import theme
 from app.ui.pages.sections import Section
+from app.ui.plain import plain_caption
 from app.ui.widgets.form import Form
 
 _FORM_SHARE = 0.56  # of the height, at most, under pictures
@@ -93,7 +93,7 @@ class Page(QTabWidget):
         for section in sections:
             holder = QWidget()
             QVBoxLayout(holder).setContentsMargins(0, 8 * (len(sections) > 1), 0, 0)
-            self.addTab(holder, theme.plain_caption(section.title))
+            self.addTab(holder, plain_caption(section.title))
         self.currentChanged.connect(self.refresh)
 
     def follow(self, other: "Page") -> None:

@@ -41,11 +41,8 @@ class Parts:
 
     def pictures(self, section: Section) -> list[Part]:
         if section.body:
-            return [
-                {Body.USES: self._uses, Body.CONTENTS: self._contents, Body.ITEMS: self._items}[
-                    section.body
-                ]()
-            ]
+            makers = {Body.USES: self._uses, Body.CONTENTS: self._contents, Body.ITEMS: self._items}
+            return [makers[section.body]()]
         if not section.pictures:
             return []
         pictures = self.subject.pictures()

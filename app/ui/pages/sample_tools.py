@@ -11,13 +11,14 @@ from app.formats.item import Item
 from app.formats.progress import Progress, watched
 from app.formats.sample import Sample
 from app.librarian import audio_tools
+from app.librarian.editing import in_bulk
 from app.ui import theme
 from app.ui.dialogs.lengths import ask_lengths
 from app.ui.messages import ask
 from app.ui.pages.audition import Audition
 from app.ui.pages.waves import Waves
 from app.ui.session import found_in
-from app.ui.tasks import run_task
+from app.ui.waiting import run_task
 from app.ui.widgets.subject import Subject
 
 
@@ -123,8 +124,9 @@ class SampleTools(QObject):
 
         def run(fork: Document, progress: Progress) -> None:
             items = _with_own_audio(found_in(fork, subject.items))
-            for item in watched(items, progress):
-                tool(item)
+            with in_bulk(items):
+                for item in watched(items, progress):
+                    tool(item)
 
         image = subject.session.document.image
         revision = image.revision

@@ -11,8 +11,10 @@ from app.formats.notes import note_name
 from app.ui import theme
 from app.ui.pages.audition import Audition
 from app.ui.pages.typing_keys import TypingKeys
+from app.ui.plain import plain_caption, plain_tooltip
+from app.ui.widgets.buttons import menu_button
 from app.ui.widgets.keyboard import Keyboard
-from app.ui.widgets.labels import ElidedLabel, menu_button
+from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.meter import Meter
 
 _START_DELAY = 400  # milliseconds: the first window is drawn before the sound process takes a core
@@ -90,8 +92,8 @@ class Transport(QWidget):
             self.keyboard.update()
         self.status.setText(silence or f"Letter keys play from {note_name(keys.start)}: {_TYPING_HELP}")
         self.symbol.setVisible(bool(silence))
-        self.outputs.setToolTip(theme.plain_tooltip(f"Audio output: {state.output or 'system default'}"))
-        self.midi_inputs.setToolTip(theme.plain_tooltip(f"MIDI input: {state.midi_input or 'none'}"))
+        self.outputs.setToolTip(plain_tooltip(f"Audio output: {state.output or 'system default'}"))
+        self.midi_inputs.setToolTip(plain_tooltip(f"MIDI input: {state.midi_input or 'none'}"))
 
     def _show_zones(self) -> None:
         self.keyboard.show_instrument(self._audition.instrument)
@@ -122,9 +124,7 @@ class Transport(QWidget):
         _list_devices(menu, "No MIDI input", state.midi_inputs, self._midi_input, self._set_midi_input)
         if state.midi_problem or not state.midi_inputs:
             menu.addSeparator()
-            menu.addAction(theme.plain_caption(state.midi_problem or "No MIDI device was found.")).setEnabled(
-                False
-            )
+            menu.addAction(plain_caption(state.midi_problem or "No MIDI device was found.")).setEnabled(False)
 
 
 def _list_devices(
@@ -138,7 +138,7 @@ def _list_devices(
     group = QActionGroup(menu)
     for name in dict.fromkeys([None, *present, chosen]):
         text = neither if name is None else name if name in present else f"{name} (not connected)"
-        action = menu.addAction(theme.plain_caption(text), partial(choose, name))
+        action = menu.addAction(plain_caption(text), partial(choose, name))
         action.setCheckable(True)
         action.setChecked(name == chosen)
         group.addAction(action)

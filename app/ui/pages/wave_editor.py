@@ -16,7 +16,8 @@ from app.formats.sample import Sample
 from app.ui import theme
 from app.ui.pages.audition import Audition
 from app.ui.pages.sample_tools import SampleTools
-from app.ui.widgets.labels import ElidedLabel, menu_button, tool_button
+from app.ui.widgets.buttons import menu_button, tool_button
+from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.seam import SeamView
 from app.ui.widgets.subject import Subject
 from app.ui.widgets.wave_view import Overview, WaveView

@@ -11,10 +11,12 @@ from app.formats.progress import Progress
 from app.formats.words import counted
 from app.librarian.checking import check, repair
 from app.ui.dialogs.base import Report, bullets
-from app.ui.panels.parts import Button, IconButton, Panel
+from app.ui.panels.panel import Panel
+from app.ui.plain import plain_label
 from app.ui.session import Session
-from app.ui.tasks import run_task
-from app.ui.theme import icon, plain_label
+from app.ui.theme import icon
+from app.ui.waiting import run_task
+from app.ui.widgets.buttons import Button, IconButton
 from app.ui.workspace import Workspace
 
 _LISTED = 1000  # of each sort; Repair All mends those beyond as well

@@ -11,9 +11,12 @@ from app.formats.words import counted
 from app.ui.dialogs.base import Report, bullets
 from app.ui.dialogs.files import choose_folder
 from app.ui.panels.library_results import LibraryResults
-from app.ui.panels.parts import Button, IconButton, Panel, SearchField
-from app.ui.tasks import Task, TaskBar
-from app.ui.theme import plain_label, plain_tooltip
+from app.ui.panels.panel import Panel
+from app.ui.plain import plain_label, plain_tooltip
+from app.ui.tasks import Task
+from app.ui.waiting import TaskBar
+from app.ui.widgets.buttons import Button, IconButton
+from app.ui.widgets.search_field import SearchField
 from app.ui.workspace import Workspace
 
 if TYPE_CHECKING:

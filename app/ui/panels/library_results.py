@@ -12,9 +12,10 @@ from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.ui.dragging import drag_out
 from app.ui.jobs.opening import load, open_path
+from app.ui.messages import show_refusal
+from app.ui.plain import plain_tooltip
 from app.ui.session import Session
-from app.ui.tasks import show_refusal
-from app.ui.theme import colours, icon, plain_tooltip
+from app.ui.theme import colours, icon
 from app.ui.workspace import Workspace
 
 if TYPE_CHECKING:

@@ -8,9 +8,10 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from app.ui.dialogs.base import Report, bullets
-from app.ui.panels.parts import Button, IconButton
+from app.ui.plain import plain_label
 from app.ui.session import Session
-from app.ui.theme import colours, icon, plain_label
+from app.ui.theme import colours, icon
+from app.ui.widgets.buttons import Button, IconButton
 from app.ui.workspace import Notice, Workspace
 
 _ROOM = 220  # characters; what is longer goes behind a button

@@ -4,10 +4,11 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.formats.errors import WavebankError
-from app.ui.theme import plain_label, plain_tooltip
+from app.ui.plain import plain_label, plain_tooltip
+from app.ui.selection import Place
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.words import room_left, room_used
-from app.ui.workspace import Place, Workspace
+from app.ui.workspace import Workspace
 
 _MESSAGE_TIME = 6000  # milliseconds
 

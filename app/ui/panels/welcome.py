@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from app.ui.dialogs.about import TAGLINE
 from app.ui.jobs import opening
-from app.ui.panels.parts import Button
-from app.ui.theme import icon, plain_label, plain_tooltip
+from app.ui.plain import plain_label, plain_tooltip
+from app.ui.theme import icon
+from app.ui.widgets.buttons import Button
 from app.ui.workspace import Workspace
 
 _RECENT = 5

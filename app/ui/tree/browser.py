@@ -6,14 +6,15 @@ from PySide6.QtCore import QCoreApplication, QEvent, QModelIndex, QPoint, QTimer
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from app.formats.item import Item
-from app.ui.panels.parts import SearchField
+from app.ui.selection import Place, Selection
 from app.ui.session import Session
 from app.ui.tree.locating import locate
 from app.ui.tree.model import TreeModel
 from app.ui.tree.nodes import ImageNode, ItemNode, Node
 from app.ui.tree.search import MoreNode, Search
 from app.ui.tree.view import TreeView
-from app.ui.workspace import Place, Selection, Workspace
+from app.ui.widgets.search_field import SearchField
+from app.ui.workspace import Workspace
 
 _DRAG_PAUSE = 200  # milliseconds without an edit, after which the tree catches up with a drag
 _MOST_REVEALED = 64

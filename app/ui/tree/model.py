@@ -4,18 +4,17 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPersistentModelIndex, Qt, QTimer, Signal
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt, QTimer, Signal
 
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
-from app.ui.theme import icon, plain_tooltip
+from app.ui.indexes import ROOT, Index, Role
+from app.ui.plain import plain_tooltip
+from app.ui.theme import icon
 from app.ui.tree.nodes import Node, NoteNode, Remarks
 
-Index = QModelIndex | QPersistentModelIndex
-
-_TOP = QModelIndex()
 _SLICE = 0.008  # seconds of reading remarks between two looks at the event queue
-_Role, _Flag = Qt.ItemDataRole, Qt.ItemFlag
+_Flag = Qt.ItemFlag
 _NOTE_FLAGS = _Flag.ItemIsEnabled | _Flag.ItemIsDropEnabled
 _FLAGS = _NOTE_FLAGS | _Flag.ItemIsSelectable | _Flag.ItemIsDragEnabled
 
@@ -48,7 +47,7 @@ class TreeModel(QAbstractItemModel):
     def index_of(self, node: Node) -> QModelIndex:
         return self.createIndex(node.row, 0, node) if node.parent else QModelIndex()
 
-    def index(self, row: int, column: int, parent: Index = _TOP) -> QModelIndex:
+    def index(self, row: int, column: int, parent: Index = ROOT) -> QModelIndex:
         children = self.node(parent).children
         is_there = column == 0 and 0 <= row < len(children)
         return self.createIndex(row, 0, children[row]) if is_there else QModelIndex()
@@ -56,13 +55,13 @@ class TreeModel(QAbstractItemModel):
     def parent(self, index: Index) -> QModelIndex:  # type: ignore[override]
         return self.index_of(self.node(index).parent or self.root)
 
-    def rowCount(self, parent: Index = _TOP) -> int:
+    def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.node(parent).children)
 
-    def columnCount(self, parent: Index = _TOP) -> int:
+    def columnCount(self, parent: Index = ROOT) -> int:
         return 1
 
-    def hasChildren(self, parent: Index = _TOP) -> bool:
+    def hasChildren(self, parent: Index = ROOT) -> bool:
         node = self.node(parent)
         return node.is_expandable if node.parent else bool(node.children)
 
@@ -72,17 +71,17 @@ class TreeModel(QAbstractItemModel):
             return _Flag.ItemIsDropEnabled
         return _NOTE_FLAGS if isinstance(node, NoteNode) else _FLAGS
 
-    def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         node = self.node(index)
         if node is self.root:
             return None
-        if role == _Role.DisplayRole:
+        if role == Role.DisplayRole:
             return self.title(node)
-        if role == _Role.DecorationRole and node.symbol:
+        if role == Role.DecorationRole and node.symbol:
             return icon(node.symbol)
-        if role == _Role.ToolTipRole:
+        if role == Role.ToolTipRole:
             return plain_tooltip(self._description(node))
-        if role == _Role.AccessibleDescriptionRole:
+        if role == Role.AccessibleDescriptionRole:
             return self._description(node)
         return None
 
@@ -124,7 +123,7 @@ class TreeModel(QAbstractItemModel):
         nodes = [self.node(index) for index in old]
         for node, children in changes:
             node.adopt(children)
-        self.changePersistentIndexList(old, [self.index_of(n) if n.is_attached else _TOP for n in nodes])
+        self.changePersistentIndexList(old, [self.index_of(n) if n.is_attached else ROOT for n in nodes])
         self.layoutChanged.emit()
 
     def _read_remarks(self) -> None:

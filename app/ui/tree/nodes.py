@@ -9,9 +9,9 @@ from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.item import Item, Kind
 from app.formats.medium import Medium
+from app.ui.selection import Place
 from app.ui.session import Session
 from app.ui.words import in_sentence
-from app.ui.workspace import Place
 
 _FEW_SIBLINGS = 48  # up to here, rows are read ahead so that an empty one shows no arrow
 _FEW_ITEMS = 400  # up to here, a medium is searched for unused items before anybody asks

@@ -18,12 +18,14 @@ from PySide6.QtWidgets import QFrame, QTreeView
 
 from app.ui.dragging import drag_out
 from app.ui.jobs import dropping
+from app.ui.keys import ENTER
 from app.ui.mime import dragged_items
+from app.ui.selection import Selection
 from app.ui.theme import colours
 from app.ui.tree.delegate import RowDelegate
 from app.ui.tree.model import TreeModel
 from app.ui.tree.nodes import ImageNode, ItemNode, Node
-from app.ui.workspace import Selection, Workspace
+from app.ui.workspace import Workspace
 
 _Select = QItemSelectionModel.SelectionFlag
 
@@ -132,7 +134,7 @@ class TreeView(QTreeView):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentIndex()
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event.key() in ENTER:
             self.activated.emit(before)
             self.play.emit()
             return

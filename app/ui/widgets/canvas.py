@@ -5,6 +5,7 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.ui import theme
+from app.ui.plain import plain_tooltip
 
 Align = Qt.AlignmentFlag
 MARGIN = 12
@@ -33,7 +34,7 @@ class Canvas(QWidget):
     def __init__(self, name: str, help: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setToolTip(theme.plain_tooltip(help))
+        self.setToolTip(plain_tooltip(help))
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(140, 110)

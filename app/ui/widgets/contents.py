@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QTableView
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
-from app.ui.widgets.field_models import Role
-from app.ui.widgets.picker import ROOT, Index
+from app.ui.indexes import ROOT, Index, Role
+from app.ui.plain import plain_tooltip
 from app.ui.widgets.tables import CalmTable
 
 _COLUMNS = {"Name": 26, "Place": 17, "Details": 24, "Remarks": 20}  # widths in digits
@@ -40,9 +40,7 @@ class _Model(QAbstractTableModel):
         if role == Role.DisplayRole:
             return texts[index.column()]
         if role == Role.ToolTipRole:
-            return theme.plain_tooltip(
-                "\n".join(mark.message for mark in marks) or "Double-click to go there."
-            )
+            return plain_tooltip("\n".join(mark.message for mark in marks) or "Double-click to go there.")
         if index.column() == len(texts) - 1 and marks:
             return theme.icon("fault" if any(mark.fault for mark in marks) else "oddity")
         return None if index.column() else theme.icon(self.items[index.row()].kind.key)

@@ -8,17 +8,12 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 
 from app.ui import theme
+from app.ui.keys import ARROWS
 from app.ui.widgets.canvas import Canvas, faded
 from app.ui.widgets.subject import Subject
 
 P = TypeVar("P")
 
-ARROWS: dict[int, tuple[int, int]] = {
-    Qt.Key.Key_Left: (-1, 0),
-    Qt.Key.Key_Right: (1, 0),
-    Qt.Key.Key_Up: (0, -1),
-    Qt.Key.Key_Down: (0, 1),
-}
 _REACH = 12  # pixels
 _KEYS = "Tab goes from point to point, and the arrows move it; with Shift, by ten."
 

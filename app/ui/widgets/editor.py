@@ -10,6 +10,7 @@ from app.formats.encodings import Value
 from app.formats.fields import Field
 from app.formats.medium import Medium
 from app.ui import theme
+from app.ui.plain import plain_tooltip
 from app.ui.widgets.wording import field_help, oddity, value_text
 
 # Takes a value, and a token that joins a run of edits into one undo step.
@@ -48,7 +49,7 @@ class Editor:
             self.odd = odd
             self.widget.setPalette(_warning_palette() if odd else QPalette())
             self.widget.setAccessibleDescription(odd)
-        self.widget.setToolTip(theme.plain_tooltip(field_help(self.field, limits, odd)))
+        self.widget.setToolTip(plain_tooltip(field_help(self.field, limits, odd)))
         self._display()
 
     def commit(self) -> None:

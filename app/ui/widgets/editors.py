@@ -8,6 +8,7 @@ from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from app.formats.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch
+from app.ui.keys import ENTER, claims
 from app.ui.widgets.editor import Editor, Write
 from app.ui.widgets.picker import Picker
 from app.ui.widgets.typed_editors import HexEditor, NumberEditor, TextEditor
@@ -16,6 +17,8 @@ _LONG = 8  # bytes, beyond which a line is too short
 
 
 class _Combo(QComboBox, Editor):
+    """Space opens it while it has the focus, where elsewhere that would play."""
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus():
             super().wheelEvent(event)
@@ -23,15 +26,7 @@ class _Combo(QComboBox, Editor):
             event.ignore()
 
     def event(self, event: QEvent) -> bool:
-        return _takes_space(event) or super().event(event)
-
-
-def _takes_space(event: QEvent) -> bool:
-    """Space works the control that has the focus, where elsewhere it would play."""
-    if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-        event.setAccepted(event.key() == Qt.Key.Key_Space)
-        return event.isAccepted()
-    return False
+        return claims(event, Qt.Key.Key_Space) or super().event(event)
 
 
 class ChoiceEditor(_Combo):
@@ -67,7 +62,7 @@ class LinkEditor(_Combo):
         )
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Down):
+        if event.key() in (*ENTER, Qt.Key.Key_Down):
             self.showPopup()
         else:
             super().keyPressEvent(event)
@@ -85,7 +80,7 @@ class SwitchEditor(QCheckBox, Editor):
         self._write(0 if self.value == 1 else 1, None)
 
     def event(self, event: QEvent) -> bool:
-        return _takes_space(event) or super().event(event)
+        return claims(event, Qt.Key.Key_Space) or super().event(event)
 
     def _display(self) -> None:
         self.setText(self._text())

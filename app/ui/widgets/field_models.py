@@ -8,12 +8,11 @@ from PySide6.QtCore import QAbstractTableModel, Qt
 from app.formats.encodings import Value
 from app.formats.fields import Field, Link, Switch, Text
 from app.formats.item import Item
-from app.ui import theme
-from app.ui.widgets.picker import ROOT, Index
+from app.ui.indexes import ROOT, Index, Role
+from app.ui.plain import plain_tooltip
 from app.ui.widgets.subject import Subject
 from app.ui.widgets.wording import field_help, oddity, value_text
 
-Role = Qt.ItemDataRole
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
 _TURNED_FROM = 13  # columns, from which a table of a few rows reads better on its side
@@ -75,15 +74,12 @@ class FieldModel(QAbstractTableModel):
         return Look(cell.field, value, limits, odd, "⚠ " * bool(odd) + value_text(medium, cell.field, value))
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        if role not in (Role.DisplayRole, Role.AccessibleTextRole, Role.ToolTipRole) or not (
-            look := self.look(index)
-        ):
+        is_asked = role in (Role.DisplayRole, Role.AccessibleTextRole, Role.ToolTipRole)
+        if not is_asked or not (look := self.look(index)):
             return None
-        return (
-            theme.plain_tooltip(field_help(look.field, look.limits, look.odd))
-            if role == Role.ToolTipRole
-            else look.text
-        )
+        if role == Role.ToolTipRole:
+            return plain_tooltip(field_help(look.field, look.limits, look.odd))
+        return look.text
 
     def write(self, indexes: Sequence[Index], value: Value, merge: Hashable | None = None) -> None:
         cells = [cell for index in indexes if (cell := self.cell(index))]

@@ -17,11 +17,12 @@ from PySide6.QtWidgets import (
 from app.formats.encodings import Value
 from app.formats.fields import Field, Switch
 from app.ui import theme
+from app.ui.indexes import Index
+from app.ui.keys import ENTER
 from app.ui.widgets.canvas import write
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.editors import make_editor
 from app.ui.widgets.field_models import FieldModel
-from app.ui.widgets.picker import Index
 from app.ui.widgets.tables import CalmTable
 from app.ui.widgets.wording import widest
 
@@ -153,7 +154,7 @@ class FieldTable(CalmTable):
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         index = self.currentIndex()
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+        if event.key() not in (*ENTER, Qt.Key.Key_Space):
             super().keyPressEvent(event)
         elif not self._toggle(index) and self.state() != QTableView.State.EditingState:
             self.edit(index, QTableView.EditTrigger.EditKeyPressed, event)

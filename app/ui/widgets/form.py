@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
 
 from app.formats.encodings import Value
 from app.formats.fields import Field
-from app.ui import theme
+from app.ui.plain import plain_label, plain_tooltip
 from app.ui.widgets.columns import GAP, Column, Row, flow
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.editors import is_long, make_editor
@@ -97,9 +97,9 @@ class Form(QScrollArea):
 
     def _line(self, field: Field) -> _Line:
         editor = self.editors[field.key] = make_editor(field, partial(self._write, field.key), self._sheet)
-        label = theme.plain_label(field.label)
+        label = plain_label(field.label)
         label.setParent(self._sheet)
-        label.setToolTip(theme.plain_tooltip(field.help))
+        label.setToolTip(plain_tooltip(field.help))
         metrics = self.fontMetrics()
         needs = Row(metrics.horizontalAdvance(field.label) + _SPACE, widest(field, metrics) + _ARROWS)
         return _Line(label, editor.widget, needs)

@@ -5,6 +5,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from app.ui import theme
+from app.ui.plain import plain_tooltip
 from app.ui.widgets.canvas import write
 
 _BUTTON = 24
@@ -21,7 +22,7 @@ class Heading(QWidget):
         self.button = QToolButton(self, autoRaise=True)
         self.button.setText("⋯")
         self.button.setAccessibleName(f"Copy or paste {group}")
-        self.button.setToolTip(theme.plain_tooltip(f"Copy or paste {group}"))
+        self.button.setToolTip(plain_tooltip(f"Copy or paste {group}"))
         self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the Edit menu serves the keyboard
         self.button.clicked.connect(self._show_menu)
 

@@ -19,9 +19,9 @@ from PySide6.QtWidgets import QMenu
 from app.formats.fields import NO_LINK
 from app.formats.item import Item
 from app.formats.pictures import KeyMap
-from app.ui import theme
+from app.ui.keys import ARROWS, ENTER, claims
 from app.ui.mime import dragged_items
-from app.ui.widgets.diagram import ARROWS
+from app.ui.plain import plain_caption
 from app.ui.widgets.key_map import KeyMapPicture, keys_text
 from app.ui.widgets.key_runs import run_at, splits, with_split_moved
 from app.ui.widgets.picker import Picker
@@ -115,7 +115,7 @@ class KeyMapEditor(KeyMapPicture):
         menu.addAction(f"Assign a {self.maps[self.lane].target} to {keys}…", self._pick)
         menu.addAction(f"Clear {keys}", partial(self._fill, NO_LINK))
         if item := self._selected_item():
-            menu.addAction(theme.plain_caption(f"Go to {item.title}"), partial(self.navigate.emit, item))
+            menu.addAction(plain_caption(f"Go to {item.title}"), partial(self.navigate.emit, item))
         menu.popup(event.globalPos())
 
     def _split_at(self, at: QPointF) -> int | None:
@@ -128,11 +128,7 @@ class KeyMapEditor(KeyMapPicture):
     # Keyboard
 
     def event(self, event: QEvent) -> bool:
-        asked = event.type() == QEvent.Type.ShortcutOverride
-        if asked and isinstance(event, QKeyEvent) and event.key() in _CLEARING:
-            event.accept()
-            return True
-        return super().event(event)
+        return claims(event, *_CLEARING) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         right, down = ARROWS.get(event.key(), (0, 0))
@@ -142,7 +138,7 @@ class KeyMapEditor(KeyMapPicture):
         elif right or down:
             self.lane = min(max(self.lane + down, 0), len(self.maps) - 1)
             self.select(self.anchor if shifted or down else self.key + right, self.key + right)
-        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        elif event.key() in ENTER:
             self._pick()
         elif event.key() in _CLEARING and self.has_selection:
             self._fill(NO_LINK)

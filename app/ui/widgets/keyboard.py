@@ -10,12 +10,12 @@ from app.formats.instrument import Instrument, Zone
 from app.formats.notes import note_name
 from app.formats.words import first_few
 from app.ui import theme
-from app.ui.widgets.diagram import ARROWS
+from app.ui.keys import ARROWS, ENTER
+from app.ui.plain import plain_tooltip
 from app.ui.widgets.piano import Piano
 
 LOWEST, HIGHEST = 21, 108
 _STRIP = 6  # the height of the zones over the keys
-_ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 class Keyboard(QWidget):
@@ -73,7 +73,7 @@ class Keyboard(QWidget):
             names = list(dict.fromkeys(zone.name for zone in self.zones.get(key, ())))
             what = first_few(names, 4) or "no zone"
             tip = f"{note_name(key)} · {what}\nClick nearer the front of a key to play louder."
-            QToolTip.showText(event.globalPos(), theme.plain_tooltip(tip), self)
+            QToolTip.showText(event.globalPos(), plain_tooltip(tip), self)
             return True
         return super().event(event)
 
@@ -93,13 +93,13 @@ class Keyboard(QWidget):
             right, down = ARROWS[event.key()]
             self._cursor = min(max(self._cursor + right - 12 * down, LOWEST), HIGHEST)
             self.update()
-        elif event.key() not in _ENTER:
+        elif event.key() not in ENTER:
             super().keyPressEvent(event)
         elif not event.isAutoRepeat():
             self._strike(self._cursor, 100)
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
-        if event.key() in _ENTER and not event.isAutoRepeat():
+        if event.key() in ENTER and not event.isAutoRepeat():
             self._let_go()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:

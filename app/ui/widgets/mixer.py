@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QStyleOptionViewItem
 from app.formats.fields import Field
 from app.formats.notes import note_name
 from app.formats.pictures import Band, Mixer
+from app.ui.indexes import Index, Role
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
 from app.ui.widgets.canvas import Align, faded, small, write
-from app.ui.widgets.field_models import GroupModel, Role
+from app.ui.widgets.field_models import GroupModel
 from app.ui.widgets.field_table import CellDelegate, FieldTable
-from app.ui.widgets.picker import Index
 from app.ui.widgets.subject import Subject
 
 RANGE_COLUMN = 1

@@ -8,7 +8,7 @@ from app.formats.pcm import Floats
 from app.ui import theme
 from app.ui.widgets.canvas import faded, small
 from app.ui.widgets.peaks import Peaks
-from app.ui.widgets.trace import Plot
+from app.ui.widgets.plot import Plot
 
 _HELP = (
     "The loop's end runs into its start at the line. The faint curves are the audio that the loop skips: "

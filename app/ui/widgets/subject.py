@@ -5,16 +5,17 @@ from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, Signal
 
-from app.formats.document import Document
 from app.formats.encodings import Value
-from app.formats.errors import WavebankError
+from app.formats.errors import FieldError, WavebankError
 from app.formats.fields import Field, Number
 from app.formats.item import Item
 from app.formats.pictures import Picture
-from app.formats.progress import Progress, watched
-from app.formats.record import Record
-from app.librarian.editing import edit
+from app.formats.progress import Progress, unwatched, watched
+from app.formats.record import Record, shared_values
+from app.librarian.editing import edit, in_bulk
 from app.ui.session import Session, found_in
+
+Values = Callable[[Item], Mapping[str, Value]]
 
 _QUICK = 200  # items that are edited without a progress bar
 
@@ -34,6 +35,7 @@ class Subject(QObject):
         self._revision = 0
         self._records: dict[int, Record] = {}
         self._pictures: Sequence[Picture] | None = None
+        self._shared: dict[str, Value] | None = None
 
     @contextmanager
     def lent_to(self, item: Item) -> Iterator[None]:
@@ -69,12 +71,16 @@ class Subject(QObject):
 
     def _forget_outdated(self) -> None:
         if (revision := self.item.medium.image.revision) != self._revision:
-            self._revision, self._records, self._pictures = revision, {}, None
+            self._revision, self._records, self._pictures, self._shared = revision, {}, None, None
 
     def value(self, key: str) -> Value | None:
         """None where the items differ."""
-        first = self.record()[key]
-        return first if all(self.record(i)[key] == first for i in range(1, len(self.items))) else None
+        first = self.record()
+        if len(self.items) == 1:
+            return first[key]
+        if self._shared is None:
+            self._shared = shared_values(map(self.record, range(len(self.items))))
+        return self._shared.get(key)
 
     def number(self, key: str) -> int:
         return self.record().number(key)
@@ -104,46 +110,56 @@ class Subject(QObject):
         if values and self.items:
             fields = [self.item.field(key) for key in values]
             label = fields[0].title if len(fields) == 1 else fields[0].group
-            self.change(f"Change {label}", lambda item: edit(item, values), merge, items)
+            self.set_each(f"Change {label}", lambda _: values, merge, items)
 
-    def change(
-        self,
-        label: str,
-        action: Callable[[Item], object],
-        merge: Hashable | None = None,
-        items: Sequence[Item] | None = None,
+    def set_each(
+        self, label: str, values: Values, merge: Hashable | None = None, items: Sequence[Item] | None = None
     ) -> None:
-        """Do something to each item as one undo step. If one of them refuses, none changes."""
+        """Give each item values of its own. If one of them refuses, none changes."""
         targets = [item for item in (self.items if items is None else items) if item.exists]
         if len(targets) > _QUICK:
-            self._change_in_background(label, action, targets)
-            return
+            self.session.edit_in_background(
+                label, lambda fork, progress: _set_each(found_in(fork, targets), values, progress)
+            )
+        elif targets:
+            self._edit(label, lambda: _set_each(targets, values, unwatched), merge)
+
+    def change(self, label: str, action: Callable[[Item], object], merge: Hashable | None = None) -> None:
+        """Do something to its one item, as one undo step."""
+
+        def run() -> None:
+            with _naming(self.item):
+                action(self.item)
+
+        if self.items and self.item.exists:
+            self._edit(label, run, merge)
+
+    def _edit(self, label: str, action: Callable[[], None], merge: Hashable | None) -> None:
+        """A refusal is told in passing: a dialog would break into a drag."""
 
         def run() -> None:
             try:
                 with self.session.document.editing():
-                    for item in targets:
-                        _attempt(action, item)
+                    action()
             except WavebankError as error:
                 self.notice.emit(str(error))
 
-        if targets:
-            self.session.edit(label, run, merge and (merge, self._binding))  # no step spans two selections
-
-    def _change_in_background(self, label: str, action: Callable[[Item], object], items: list[Item]) -> None:
-        def run(fork: Document, progress: Progress) -> None:
-            for item in watched(found_in(fork, items), progress):
-                _attempt(action, item)
-
-        self.session.edit_in_background(label, run)
+        self.session.edit(label, run, merge and (merge, self._binding))  # no step spans two selections
 
 
-def _attempt(action: Callable[[Item], object], item: Item) -> None:
+def _set_each(items: Sequence[Item], values: Values, progress: Progress) -> None:
+    with in_bulk(items):
+        for item in watched(items, progress):
+            with _naming(item):
+                edit(item, values(item))
+
+
+@contextmanager
+def _naming(item: Item) -> Iterator[None]:
     """A refusal names the item, and the field by its label where the commands would give its key."""
     try:
-        action(item)
+        yield
+    except FieldError as error:
+        raise WavebankError(f"{item.title}: {item.field(error.key).title} {error.complaint}") from error
     except WavebankError as error:
-        key, found, rest = str(error).partition(" cannot be ")
-        field = item.layout.fields.get(key) if found else None
-        reason = f"{field.title}{found}{rest}" if field else error
-        raise WavebankError(f"{item.title}: {reason}") from error
+        raise WavebankError(f"{item.title}: {error}") from error

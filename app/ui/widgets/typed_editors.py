@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QPlainTextEdit
 
 from app.formats.errors import WavebankError
 from app.formats.fields import Bytes, Field, Number, Text
+from app.ui.keys import ENTER
 from app.ui.widgets.editor import Editor, Write
 from app.ui.widgets.wording import MIXED
 
@@ -183,7 +184,7 @@ class HexEditor(QPlainTextEdit, Editor):
         self.commit()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event.key() in ENTER:
             self.commit()
         else:
             super().keyPressEvent(event)

@@ -8,11 +8,12 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
 
 from app.formats.pictures import Role
 from app.ui import theme
+from app.ui.keys import ARROWS
 from app.ui.widgets.canvas import small
-from app.ui.widgets.diagram import ARROWS
 from app.ui.widgets.markers import FLAGS, Markers
 from app.ui.widgets.peaks import Peaks
-from app.ui.widgets.trace import Plot, Trace
+from app.ui.widgets.plot import Plot
+from app.ui.widgets.trace import Trace
 
 _FEWEST_FRAMES = 12
 _ZOOM_KEYS: dict[int, float] = {

@@ -18,9 +18,5 @@ def played(item, frames):
     return list(islice(chain(values[sample.start : sample.end], cycle(loop)), frames))
 
 
-def faults(medium):
-    return [finding.message for finding in medium.check() if finding.fault]
-
-
 def ids(items):
     return [item.id for item in items]

@@ -8,10 +8,12 @@ from app.formats.document import Document
 from app.formats.errors import NoRoomError, WavebankError
 from app.formats.instrument import Filter, FilterMode, Instrument, Span, Zone
 from app.formats.pcm import Audio, to_integers
+from app.formats.record import shared_values
+from app.formats.rom.records import srx_sample
 from app.formats.sample import Loop, Sample, forward
 from tests import roms
-from tests.differences import contents
-from tests.formats.rom.probes import faults, ids, played, stored
+from tests.differences import contents, faults
+from tests.formats.rom.probes import ids, played, stored
 from tests.roms import MB, SOUNDS, Tone, Wave
 
 
@@ -234,7 +236,7 @@ def test_a_jv_patch_leaves_only_its_multisamples(opened, blank):
 def test_a_duplicate_shares_what_it_uses_and_can_be_deleted_again(board, item_id):
     medium, before = board.medium, roms.directory(contents(board))
     item = medium.find(item_id)
-    twin = medium.duplicate(item)
+    [twin] = medium.duplicate([item])
     assert (twin.slot, twin.uses()) == (len(medium.slots(item.kind.key)) - 1, item.uses())
     assert twin.name == (f"{item.name} 2" if item.name else "")
     medium.remove([twin])
@@ -281,3 +283,11 @@ def test_a_table_that_cannot_be_decoded_is_never_rewritten(opened, board):
     with pytest.raises(WavebankError, match="cannot be decoded"), document.editing():
         document.medium.adopt([board.medium.find("Layered")])
     assert not document.modified
+
+
+def test_a_loop_point_is_not_shared_where_only_the_start_differs():
+    layout = srx_sample().layout
+    one = layout.blank.updated({"address": 0x8000, "loop_start": 100})
+    other = one.updated({"address": 0x8010})
+    assert "loop_start" not in shared_values([one, other])
+    assert "root_key" in shared_values([one, other])

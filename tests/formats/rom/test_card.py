@@ -4,8 +4,8 @@ from app.formats.containers.file import StoredFile
 from app.formats.document import Document
 from app.formats.errors import WavebankError
 from tests import roms
-from tests.differences import contents
-from tests.formats.rom.probes import faults, ids, stored
+from tests.differences import contents, faults
+from tests.formats.rom.probes import ids, stored
 from tests.roms import MB
 
 FIRST = 0x123400

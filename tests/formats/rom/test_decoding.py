@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from tests import roms
-from tests.formats.rom.probes import faults, played, stored
+from tests.differences import faults
+from tests.formats.rom.probes import played, stored
 from tests.roms import MB, Wave
 
 

@@ -141,7 +141,7 @@ def test_a_patch_table_that_makes_no_sense_shows_its_count_and_is_kept(opened, t
     document = opened(rom.data)
     assert document.medium.items("patch") == []
     assert "counts 7 but cannot be decoded" in document.warnings()[0]
-    document.medium.duplicate(document.medium.find("Menu"))
+    document.medium.duplicate([document.medium.find("Menu")])
     assert roms.directory(contents(document))[2] == (4, 6, table)
 
 

@@ -8,8 +8,8 @@ from app.formats.pcm import Audio
 from app.formats.sample import Loop, Sample
 from app.librarian import audio_tools
 from tests import roms
-from tests.differences import contents
-from tests.formats.rom.probes import faults, played, stored
+from tests.differences import contents, faults
+from tests.formats.rom.probes import played, stored
 from tests.roms import MB, Wave
 
 

@@ -6,8 +6,8 @@ import pytest
 from app.formats.errors import WavebankError
 from app.formats.rom.synth import jv_models, xv_models
 from tests import roms
-from tests.differences import contents
-from tests.formats.rom.probes import faults, ids, stored
+from tests.differences import contents, faults
+from tests.formats.rom.probes import ids, stored
 from tests.roms import MB, SOUNDS
 
 

@@ -88,7 +88,7 @@ def test_patches_that_share_tones_share_them_after_copying(floppy):
 
 def test_an_emptied_system_disk_keeps_its_program_and_takes_new_sounds(floppy):
     before = contents(floppy)
-    rearrange.delete(rearrange.plan_deletion(floppy.medium.items()))
+    rearrange.delete(floppy.medium.items())
     assert "system disk without sounds" in floppy.fork().warnings()[0]
     add_fitted(floppy.medium, instruments(), "Test")
     assert contents(floppy)[:0xFC00] == before[:0xFC00]

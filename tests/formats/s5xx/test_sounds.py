@@ -83,7 +83,7 @@ def test_waves_move_together_only_when_the_gaps_will_not_do():
     kept = {tone: tone.sample().audio.read().copy() for tone in floppy.medium.items("tone")}
     add(floppy, 500, 12)
     assert all((tone.sample().audio.read() == wave).all() for tone, wave in kept.items())
-    assert faults(floppy) == []
+    assert faults(floppy.medium) == []
     before = contents(floppy)
     with pytest.raises(NoRoomError, match=r"2 segments .* needed, 0 free"):
         add(floppy, 600, 2)
@@ -105,7 +105,7 @@ def test_shared_segments_are_found_and_parted():
     floppy = stocked("s550-floppy")
     for at in (0x10E00 + 128, 0x11E00 + 16):
         floppy.image.write(at + 0x0E, b"\0")
-    assert "shares segments" in faults(floppy)[0]
+    assert "shares segments" in faults(floppy.medium)[0]
     checking.repair(floppy, checking.check(floppy))
     assert floppy.medium.check() == []
 

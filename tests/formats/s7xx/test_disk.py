@@ -65,7 +65,7 @@ def test_a_deleted_slot_shifts_nothing_and_its_link_is_marked(disk):
     assert medium.find("partial:1").uses() == [medium.find("sample:1")]
     assert medium.find("partial:0").uses() == []
     assert "sample 0" in medium.find("partial:0").marks()[0].message
-    assert len(faults(disk)) == 3  # the count, the lost chain and the link
+    assert len(faults(disk.medium)) == 3  # the count, the lost chain and the link
     assert repaired(disk) == []
 
 
@@ -73,7 +73,7 @@ def test_a_new_sample_stays_out_of_a_slot_that_a_dangling_link_names(disk):
     disk.image.write(SAMPLE_LIST + 32 * 4, bytes(32))
     word(disk, 0x11C, 4)
     partial = disk.medium.find("partial:3").record.data
-    twin = disk.medium.duplicate(disk.medium.find("sample:0"))
+    [twin] = disk.medium.duplicate([disk.medium.find("sample:0")])
     assert twin.slot == 5
     assert disk.image.read(SAMPLE_LIST + 32 * 4, 1) == b"\xfe"
     assert disk.medium.find("partial:3").record.data == partial
@@ -105,7 +105,7 @@ def test_damage_opens_is_found_and_is_repaired(disk, offset, values, message):
     word(disk, offset, *values)
     for item in disk.medium.items("sample"):
         item.sample().audio.read()
-    assert message in " ".join(faults(disk))
+    assert message in " ".join(faults(disk.medium))
     assert repaired(disk) == []
 
 
@@ -115,7 +115,7 @@ def test_oddities_are_marked_but_are_no_faults(disk):
     assert disk.medium.find("sample:0").name == "Low"
     assert "out of date" in disk.medium.find("sample:0").marks()[0].message
     assert "Cutoff (200)" in disk.medium.find("partial:0").marks()[0].message
-    assert faults(disk) == []
+    assert faults(disk.medium) == []
     assert changed_by(disk, lambda: disk.medium.find("partial:0").set({"cutoff": 200, "resonance": 1})) == {
         PARTIALS + 0x4D: 1
     }
@@ -135,13 +135,13 @@ def test_a_file_of_the_wrong_length_opens(disk):
     assert [item.sample().audio.frames for item in short.medium.items("sample")] == [9216, 4658, 0, 0, 0]
     assert "Only 1 of its 2" in short.medium.find("sample:1").marks()[0].message
     with pytest.raises(WavebankError, match="does not fit"):
-        short.medium.duplicate(short.medium.find("sample:0"))
+        short.medium.duplicate([short.medium.find("sample:0")])
 
 
 def test_links_past_255_use_the_wide_table_and_never_echo_as_off(disk):
     source = disk.medium.find("partial:0")
     for _ in range(252):
-        last = disk.medium.duplicate(source)
+        [last] = disk.medium.duplicate([source])
     patch = disk.medium.find("patch:0")
     patch.set({"key_21_partial": last.name})
     assert (last.slot, patch.record.data[0x20], patch.record.data[0x100:0x102]) == (255, 0xFE, b"\xff\0")

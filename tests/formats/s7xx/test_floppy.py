@@ -29,7 +29,7 @@ def test_the_header_counts_and_places(kind, first, flag):
 def test_sample_records_lie_ten_to_a_sector():
     floppy = stocked("s770-floppy")
     for _ in range(6):
-        last = floppy.medium.duplicate(floppy.medium.find("sample:4"))
+        [last] = floppy.medium.duplicate([floppy.medium.find("sample:4")])
     assert (last.slot, floppy.image.read(0x19000, 16)) == (10, b"Hit 7           ")
 
 
@@ -44,7 +44,7 @@ def test_deleting_leaves_no_hole_and_the_links_follow():
     floppy = stocked("s760-floppy")
     medium = floppy.medium
     heard = medium.find("Hit", "patch").instrument().zones[0].sample.audio.read().tobytes()
-    rearrange.delete(rearrange.plan_deletion([medium.find("Keys")], with_unused=True))
+    rearrange.delete(rearrange.plan_deletion([medium.find("Keys")], with_unused=True).items)
     assert [list(medium.slots(kind)) for kind in ("patch", "partial", "sample")] == [
         [0, 1],
         [0, 1],
@@ -67,7 +67,7 @@ def test_audio_runs_on_to_the_next_disks_up_to_the_samplers_memory():
     add_fitted(floppy.medium, [Instrument("Long", (Zone(sine(220, 8)), Zone(sine(330, 8))))], "Long")
     record = floppy.medium.find("sample:1").record
     assert (record["disk"], record["first_segment"], floppy.image.read(0x101, 1)) == (1, 77 - 66, b"\x02")
-    assert faults(floppy) == []
+    assert faults(floppy.medium) == []
     before = contents(floppy)
     with pytest.raises(NoRoomError, match="short"):
         add_fitted(floppy.medium, [Instrument("Huge", (Zone(sine(220, 205)),))], "Huge")
@@ -81,4 +81,4 @@ def test_samples_that_claim_more_than_a_set_holds_are_not_moved_until_they_are_d
     with pytest.raises(WavebankError, match="Delete the damaged ones"), floppy.editing():
         floppy.medium.remove([sound])
     floppy.medium.remove([damaged])
-    assert not faults(floppy)
+    assert not faults(floppy.medium)

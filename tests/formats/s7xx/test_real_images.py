@@ -56,7 +56,7 @@ def test_edits_land_where_the_format_says(disk):
 
 
 def test_deleting_frees_the_chain_and_splices_the_list(disk):
-    rearrange.delete(rearrange.plan_deletion([disk.medium.find("sample:3")]))
+    rearrange.delete([disk.medium.find("sample:3")])
     data = contents(disk)
     assert data[0xCD800 + 96 : 0xCD800 + 128] == b"\xfe" + bytes(31)
     assert data[0x80800 + 2 * 0xE4 : 0x80800 + 2 * 0xEC] == bytes(16)
@@ -69,7 +69,7 @@ def test_everything_goes_to_a_floppy_set_and_back_bit_for_bit(disk):
     floppy, back = blank("s760-floppy"), blank("s760-disk")
     rearrange.copy(disk.medium.items(), floppy.medium)
     rearrange.copy(floppy.medium.items(), back.medium)
-    assert faults(floppy) == faults(back) == []
+    assert faults(floppy.medium) == faults(back.medium) == []
     assert floppy.image.read(0x101, 1) == b"\x02"
     for item in disk.medium.items():
         [twin] = [each for each in back.medium.items(item.kind.key) if each.name == item.name]

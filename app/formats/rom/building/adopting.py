@@ -49,23 +49,28 @@ def adopt(rom: SrxRom, items: Sequence[Item], progress: Progress) -> Added:
             if item.kind.key == kind:
                 adoption.include(item)
     adoption.store(progress)
-    used = {used for item in adoption.places for used in item.uses()}
-    topmost = [item for item in wanted if item in adoption.places and (item in items or item not in used)]
+    brought = {used for item in adoption.places for used in item.uses()} - set(items)
+    topmost = [item for item in wanted if item in adoption.places and item not in brought]
     arrived = (_item_at(rom, item.kind.key, adoption.places[item]) for item in topmost)
     return Added(list(dict.fromkeys(arrived)), adoption.losses)
 
 
-def duplicate(rom: SrxRom, item: Item) -> Item:
-    kind, draft = item.kind.key, Draft(rom)
-    listing, number = own_place(draft, item, "duplicated")
-    records = records_of(kind, listing)
-    records.append(records[number])
-    place = listing, len(records) - 1
+def duplicate(rom: SrxRom, items: Sequence[Item], progress: Progress) -> list[Item]:
+    draft, places = Draft(rom), []
+    taken = {kind: {item.name for item in rom.items(kind)} for kind in {item.kind.key for item in items}}
+    names = [item.name and distinct_name(item.name, NAME_LENGTH, taken[item.kind.key]) for item in items]
+    for item in items:
+        listing, number = own_place(draft, item, "duplicated")
+        records = records_of(item.kind.key, listing)
+        records.append(records[number])
+        places.append((item.kind.key, (listing, len(records) - 1)))
     draft.commit()
-    twin = _item_at(rom, kind, place)
-    if item.name:
-        twin.set({"name": distinct_name(item.name, NAME_LENGTH, {other.name for other in rom.items(kind)})})
-    return twin
+    twins = [_item_at(rom, *place) for place in places]
+    with rom.editing_many():
+        for twin, name in zip(watched(twins, progress), names, strict=True):
+            if name:
+                twin.set({"name": name})
+    return twins
 
 
 def own_place(draft: Draft, item: Item, verb: str) -> Place:

@@ -9,6 +9,7 @@ import numpy as np
 
 from app.formats.fields import NO_LINK
 from app.formats.item import Item
+from app.formats.progress import Progress, watched
 from app.formats.record import Record
 from app.formats.rom.building.adopting import own_place, records_of
 from app.formats.rom.building.draft import Draft, KitListing, Listing, rekeyed
@@ -16,19 +17,21 @@ from app.formats.rom.building.rewriting import release
 from app.formats.rom.directory import DELETED, KEY_OFFSETS, Type
 from app.formats.rom.records import srx_multisample
 from app.formats.rom.sample import RomSample
+from app.formats.rom.space import merged
 from app.formats.rom.synth.xv_models import DRUM_TONE, KIT_KEYS_AT
 
 if TYPE_CHECKING:
     from app.formats.rom.srx import SrxRom
 
 
-def remove(rom: SrxRom, items: Sequence[Item]) -> None:
+def remove(rom: SrxRom, items: Sequence[Item], progress: Progress) -> None:
     draft = Draft(rom)
     _unlink_waves(rom, {item.slot for item in items if item.kind.key == "multisample"})
     gone: dict[tuple[str, Listing], set[int]] = {}
     for item in items:
         listing, number = own_place(draft, item, "deleted")
         gone.setdefault((item.kind.key, listing), set()).add(number)
+    _release_audio(rom, [item.slot for item in items if item.kind.key == "sample"], progress)
     # Kits go before their tones, and samples are unlinked while the multisamples still have their numbers.
     for kind in ("sample", "multisample", "patch", "kit", "tone"):
         for listing, numbers in ((key[1], numbers) for key, numbers in gone.items() if key[0] == kind):
@@ -44,7 +47,6 @@ def _drop(draft: Draft, kind: str, listing: Listing, numbers: set[int]) -> None:
     kept = [number for number in range(len(records)) if number not in numbers]
     records[:] = [records[number] for number in kept]
     if kind == "sample":
-        _release_audio(draft.rom, numbers)
         _renumber_samples(draft, kept)
     elif kind == "multisample":
         ends = draft.multisamples.row_ends
@@ -67,10 +69,11 @@ def _unlink_waves(rom: SrxRom, slots: Collection[int]) -> None:
             user.clear_links(keys)
 
 
-def _release_audio(rom: SrxRom, slots: Collection[int]) -> None:
+def _release_audio(rom: SrxRom, slots: Collection[int], progress: Progress) -> None:
     others = np.delete(rom.audio_spans(), list(slots), axis=0)
-    for slot in slots:
-        release(rom, RomSample(rom, slot).points.span, others)
+    spans = merged(RomSample(rom, slot).points.span for slot in slots)
+    for span in watched(spans, progress):
+        release(rom, span, others)
 
 
 def _renumber_samples(draft: Draft, kept: list[int]) -> None:
