@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from app.formats.instrument import Filter
+from app.formats.instrument import Filter, Lfo
 
 Role = Literal["start", "end", "loop_start", "loop_end", "release_start", "release_end"]
 
@@ -60,6 +60,13 @@ class FilterPicture:
 
 
 @dataclass(frozen=True)
+class LfoPicture:
+    label: str
+    rate: str
+    lfo: Lfo
+
+
+@dataclass(frozen=True)
 class Band:
     """One row of a range picture: the keys of a link, and of a range with its fades."""
 
@@ -69,6 +76,7 @@ class Band:
     high: str
     fade_low: str | None = None
     fade_high: str | None = None
+    switch: str | None = None  # that turns it off
 
 
 @dataclass(frozen=True)
@@ -84,4 +92,4 @@ class Mixer:
     bands: tuple[Band, ...]
 
 
-Picture = WavePicture | KeyMap | EnvelopePicture | FilterPicture | VelocityLayers | Mixer
+Picture = WavePicture | KeyMap | EnvelopePicture | FilterPicture | LfoPicture | VelocityLayers | Mixer

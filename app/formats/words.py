@@ -24,3 +24,8 @@ def first_few(words: Sequence[object], most: int) -> str:
     """As in "a, b and 12 more"."""
     rest = len(words) - most
     return ", ".join(map(str, words[:most])) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def time_text(seconds: float) -> str:
+    """Of an envelope or an LFO."""
+    return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.3g} s"

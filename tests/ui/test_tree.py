@@ -115,7 +115,7 @@ def test_with_no_row_selected_the_image_stays_on_show(user, session):
 
 
 def test_a_table_that_has_left_the_page_opens_no_editor(user, session):
-    user.click(user.row(*DOWN_TO_PATCH))
+    user.select(session.document.medium.items("partial")[0])
     table = next(table for table in user.window.findChildren(FieldTable) if table.isVisible())
     user.select(samples(session)[0])
     QAbstractItemView.edit(table, table.model().index(0, 0))  # as Qt does after a click on a selected cell

@@ -7,7 +7,7 @@ that put a sound in the right region; a form shows them with "≈".
 import math
 
 from app.formats.instrument import FLAT, Curve, velocity_curve
-from app.formats.words import cents_text
+from app.formats.words import cents_text, time_text
 
 # Several sources agree, one by measuring; one other has 1,024 steps to the semitone.
 CENTS_A_STEP = 0.1
@@ -70,7 +70,7 @@ def show_tune(steps: int) -> str:
 
 
 def show_time(time: int) -> str:
-    return f"≈ {seconds(time):.2g} s" if time <= 127 else "a note length"
+    return f"≈ {time_text(seconds(time))}" if time <= 127 else "a note length"
 
 
 def show_cutoff(cutoff: int) -> str:

@@ -13,7 +13,15 @@ from app.formats.image import Extent
 from app.formats.instrument import Instrument, Zone
 from app.formats.item import Item, Kind
 from app.formats.pcm import Pcm
-from app.formats.pictures import EnvelopePicture, EnvelopePoint, FilterPicture, Marker, Picture, WavePicture
+from app.formats.pictures import (
+    EnvelopePicture,
+    EnvelopePoint,
+    FilterPicture,
+    LfoPicture,
+    Marker,
+    Picture,
+    WavePicture,
+)
 from app.formats.record import Layout, Record
 from app.formats.s5xx import banks, laws, scoring, voicing
 from app.formats.s5xx.records import tone
@@ -137,6 +145,7 @@ class Tone(Item):
             *([] if self.sort == Sort.ROM else [wave]),
             _envelope_picture(record, "tva"),
             *([] if self.medium.model.s50 else tvf),
+            LfoPicture("LFO", "lfo_rate", voicing.lfo_of(record, self.medium.model.s50)),
         ]
 
     def marks(self) -> list[Finding]:

@@ -100,7 +100,7 @@ def tvf(tone: Record) -> Filter | None:
     )
 
 
-def _lfo(tone: Record, s50: bool) -> Lfo:
+def lfo_of(tone: Record, s50: bool) -> Lfo:
     value = tone.clamped
     sign = -1 if value("lfo_polarity") and not s50 else 1
     half, holds = laws.lfo_delay(value("lfo_delay")) / 2, value("lfo_mode") == 1
@@ -134,7 +134,7 @@ def zone(tone: Record, wave: Sample, master_tune: int, s50: bool) -> Zone:
         velocity=laws.tva_velocity(value("tva_curve")),
         amplitude=_envelope(tone, "tva"),
         filter=None if s50 else tvf(tone),
-        lfos=(_lfo(tone, s50),),
+        lfos=(lfo_of(tone, s50),),
         bend_up=bend,
         bend_down=bend,
         routes=(_WHEEL,),

@@ -14,6 +14,7 @@ from app.formats.pictures import (
     EnvelopePoint,
     FilterPicture,
     KeyMap,
+    LfoPicture,
     Mixer,
     Picture,
     VelocityLayers,
@@ -147,7 +148,7 @@ class Performance(Listed):
         return Instrument(self.title, tuple(zones), self.id)
 
     def pictures(self) -> Sequence[Picture]:
-        keys = ("patch", "low_key", "high_key", "low_fade", "high_fade")
+        keys = ("patch", "low_key", "high_key", "low_fade", "high_fade", "on")
         bands = (Band(f"Part {n}", *(f"part_{n}_{key}" for key in keys)) for n in performance.PARTS)
         return [Mixer(performance.PARTS_GROUP, tuple(bands))]
 
@@ -237,6 +238,7 @@ class Partial(Listed):
             _envelope_picture("TVA Envelope", "tva", None),
             _envelope_picture("TVF Envelope", "tvf", "tvf_level_4"),
             FilterPicture("TVF", "cutoff", "resonance", voicing.tvf(self.record, patch.layout(False).blank)),
+            LfoPicture("LFO", "lfo_rate", voicing.lfo_of(self.record)),
         ]
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from app.formats.instrument import FLAT, Curve, velocity_curve
+from app.formats.words import time_text
 
 CLOCK = 44100  # the rate that the filter's figures are given for
 
@@ -23,8 +24,7 @@ def seconds(value: int) -> float:
 
 
 def describe_time(value: int) -> str:
-    time = seconds(value)
-    text = f"{time * 1000:.0f} ms" if time < 1 else f"{time:.3g} s"
+    text = time_text(seconds(value))
     return text if value == 0 or 5 <= value <= 96 else f"≈ {text}"
 
 

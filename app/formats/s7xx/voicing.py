@@ -152,7 +152,7 @@ def tvf(partial: Record, patch: Record) -> Filter | None:
     )
 
 
-def _lfo(partial: Record) -> Lfo:
+def lfo_of(partial: Record) -> Lfo:
     value = partial.clamped
     return Lfo(
         laws.lfo_rate(value("lfo_rate")),
@@ -190,7 +190,7 @@ def zones(
 ) -> Iterator[Zone]:
     """A zone for each slot that has a sample, as the partial sounds in this patch, on all keys."""
     value, outer = partial.clamped, patch.clamped
-    lfo = _lfo(partial)
+    lfo = lfo_of(partial)
     shared = bind(
         Zone,
         source=source,

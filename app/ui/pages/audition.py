@@ -78,11 +78,17 @@ class Audition(QObject):
     @property
     def silence(self) -> str:
         """Why nothing can be heard, if that is so."""
-        if self._item is None or not self._item.exists or (self.instrument and self.instrument.zones):
+        item = self._item
+        if (
+            not item
+            or not item.exists
+            or item.kind.is_settings
+            or (self.instrument and self.instrument.zones)
+        ):
             return self.player.state.problem
         omissions = self.instrument.omissions if self.instrument else ()
         reason = self._refusal or next(iter(omissions), "")
-        return self.player.state.problem or f"“{self._item.title}” has nothing to play. {reason}".rstrip()
+        return self.player.state.problem or f"“{item.title}” has nothing to play. {reason}".rstrip()
 
     # Playing
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
@@ -10,12 +11,21 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from app.formats.fields import ADVANCED, Field, Link
 from app.formats.item import Item
 from app.formats.medium import Medium
-from app.formats.pictures import EnvelopePicture, FilterPicture, KeyMap, Mixer, VelocityLayers, WavePicture
+from app.formats.pictures import (
+    EnvelopePicture,
+    FilterPicture,
+    KeyMap,
+    LfoPicture,
+    Mixer,
+    VelocityLayers,
+    WavePicture,
+)
 from app.ui.pages.audition import Audition
 from app.ui.pages.clipboard import GroupClipboard
 from app.ui.pages.page import Part
 from app.ui.pages.sample_tools import SampleTools
 from app.ui.pages.sections import Body, Section
+from app.ui.widgets.canvas import Canvas
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.field_models import GroupModel, ItemsModel
@@ -25,9 +35,16 @@ from app.ui.widgets.form import Form
 from app.ui.widgets.heading import Heading
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.layers import LayersView
+from app.ui.widgets.lfo_curve import LfoView
 from app.ui.widgets.medium_view import MediumView
 from app.ui.widgets.mixer import MixerTable
 from app.ui.widgets.subject import Subject
+
+_SHAPE_VIEWS: dict[type, Callable[[Subject, int, Any], Canvas]] = {
+    EnvelopePicture: EnvelopeView,
+    FilterPicture: FilterView,
+    LfoPicture: LfoView,
+}
 
 
 @dataclass(frozen=True)
@@ -98,12 +115,9 @@ class Parts:
             layers.struck.connect(lambda velocity: self.audition.hold(velocity=velocity))
             layers.released.connect(self.audition.let_go)
             return Part(layers, layers.refresh, 2)
-        if isinstance(picture, EnvelopePicture):
-            envelope = EnvelopeView(subject, place, picture)
-            return Part(envelope, envelope.refresh)
-        if isinstance(picture, FilterPicture):
-            curve = FilterView(subject, place, picture)
-            return Part(curve, curve.refresh)
+        if view := _SHAPE_VIEWS.get(type(picture)):
+            canvas = view(subject, place, picture)
+            return Part(canvas, canvas.refresh)
         return None
 
     def _key_map(self, places: list[int]) -> Part:

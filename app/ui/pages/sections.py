@@ -1,5 +1,6 @@
 """Sorts an item's pictures and groups of fields into the tabs of its page."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -9,6 +10,7 @@ from app.formats.pictures import (
     EnvelopePicture,
     FilterPicture,
     KeyMap,
+    LfoPicture,
     Mixer,
     Picture,
     VelocityLayers,
@@ -76,13 +78,17 @@ def plan(
 
 
 def _topics(groups: dict[str, list[Field]], pictures: Sequence[Picture]) -> dict[str, Section]:
-    """A tab for the groups that a filter or envelope draws, and for numbered ones, in the form's order."""
+    """A tab for the groups that a picture draws, for numbered ones, and for a table with its kin."""
     topics = {topic: Section(topic) for topic in map(_topic, groups)}
     topic_of = {each.key: _topic(each.group) for members in groups.values() for each in members}
     for place, picture in sorted(enumerate(pictures), key=lambda pair: isinstance(pair[1], EnvelopePicture)):
         if key := _shaping_key(picture):
             topics[topic_of[key]].pictures.append(place)
-    return {topic: section for topic, section in topics.items() if section.pictures or _is_numbered(topic)}
+    kin = Counter(map(_topic, groups))
+    tabled = {
+        _topic(name) for name, members in groups.items() if _table_rows(members) and kin[_topic(name)] > 1
+    }
+    return {t: each for t, each in topics.items() if each.pictures or _is_numbered(t) or t in tabled}
 
 
 def _overflow(first: Section, pictures: Sequence[Picture]) -> Section:
@@ -103,9 +109,11 @@ def _is_numbered(topic: str) -> bool:
 
 
 def _shaping_key(picture: Picture) -> str | None:
-    """For a filter or an envelope, a key that tells which group it draws."""
+    """For a filter, an envelope or an LFO, a key that tells which group it draws."""
     if isinstance(picture, EnvelopePicture):
         return next((point.time for point in picture.points if point.time), None)
+    if isinstance(picture, LfoPicture):
+        return picture.rate
     return picture.cutoff if isinstance(picture, FilterPicture) else None
 
 

@@ -83,7 +83,8 @@ class PageStack(QStackedWidget):
             fields = list(layout.fields.values())
             if (name := name_field(item)) and sum(field.group == name.group for field in fields) == 1:
                 fields.remove(name)
-            self._add_page(key, fields, plan(item.kind.label, fields, pictures, body))
+            title = "Settings" if item.kind.is_settings else item.kind.label
+            self._add_page(key, fields, plan(title, fields, pictures, body))
         return self._pages[key]
 
     def for_many(self, items: list[Item]) -> Page:

@@ -53,6 +53,7 @@ class Transport(QWidget):
     def _arrange(self) -> None:
         self.volume.setFixedWidth(130)
         line = QHBoxLayout()
+        line.setSpacing(5)
         line.addWidget(self.symbol)
         line.addWidget(self.status, 1)
         grid = QGridLayout(self)

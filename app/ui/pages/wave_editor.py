@@ -111,7 +111,8 @@ class WaveEditor(QWidget):
         loop = self._loop()
         self.seam.show_loop(channels, loop, "Release seam" if self._is_release_chosen() else "Seam")
         self.zoom_to_loop.setEnabled(loop is not None)
-        self.seam.setVisible("loop_start" in trace.points)
+        turns_round = sample is not None and sample.loop is not None and sample.loop.ping_pong
+        self.seam.setVisible("loop_start" in trace.points and not turns_round)
         self.facts.setText(self._describe(sample, loop, peak) if sample else "")
 
     def _describe(self, sample: Sample, loop: tuple[int, int] | None, peak: float) -> str:

@@ -15,7 +15,8 @@ def span_of(band: Band, record: Record) -> Span:
 
 
 def is_used(band: Band, record: Record) -> bool:
-    return band.link is None or record[band.link] != NO_LINK
+    is_on = band.switch is None or bool(record[band.switch])
+    return is_on and (band.link is None or record[band.link] != NO_LINK)
 
 
 def corners(span: Span, lane: QRectF, first: int, last: int) -> list[QPointF]:

@@ -1,11 +1,16 @@
 """The framed surface that every picture is drawn on."""
 
+from typing import Generic, TypeVar, cast
+
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.ui import theme
 from app.ui.plain import plain_tooltip
+from app.ui.widgets.subject import Subject
+
+P = TypeVar("P")
 
 Align = Qt.AlignmentFlag
 MARGIN = 12
@@ -91,3 +96,18 @@ class Canvas(QWidget):
 
     def is_ready(self) -> bool:
         return True
+
+
+class ItemCanvas(Canvas, Generic[P]):
+    """Shows one of the pictures of a page's item."""
+
+    def __init__(self, subject: Subject, index: int, name: str, help: str) -> None:
+        super().__init__(name, help)
+        self.subject, self._index = subject, index
+
+    @property
+    def picture(self) -> P:
+        return cast(P, self.subject.pictures()[self._index])
+
+    def is_ready(self) -> bool:
+        return bool(self.subject.items)

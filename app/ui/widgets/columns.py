@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 GAP = 22  # pixels between columns
 _WHOLE = 7  # rows; a group up to this long is never divided
+_WHOLE_ALONE = 4  # the same where no other group would fill the width
 
 
 class Row(NamedTuple):
@@ -38,7 +39,8 @@ def flow(groups: Sequence[Sequence[Row]], width: int) -> list[Column]:
     if not groups:
         return []
     total = sum(len(rows) + 1 for rows in groups)
-    for limit in range(min(_WHOLE + 1, max(len(rows) + 1 for rows in groups)), total):
+    whole = _WHOLE if len(groups) > 1 else _WHOLE_ALONE
+    for limit in range(min(whole, max(map(len, groups))) + 1, total):
         columns = _filled(groups, limit)
         if sum(column.label + column.editor + GAP for column in columns) - GAP <= width:
             return columns

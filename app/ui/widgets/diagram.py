@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from typing import Generic, TypeVar, cast
+from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 
 from app.ui import theme
 from app.ui.keys import ARROWS
-from app.ui.widgets.canvas import Canvas, faded
+from app.ui.widgets.canvas import ItemCanvas, faded
 from app.ui.widgets.subject import Subject
 
 P = TypeVar("P")
@@ -46,18 +46,13 @@ class _Drag:
     values: dict[str, int]
 
 
-class Diagram(Canvas, Generic[P]):
+class Diagram(ItemCanvas[P]):
     def __init__(self, subject: Subject, index: int, name: str, help: str) -> None:
-        super().__init__(name, f"{help}\n{_KEYS}")
-        self.subject, self._index = subject, index
+        super().__init__(subject, index, name, f"{help}\n{_KEYS}")
         self.current = 0
         self._hovered: int | None = None
         self._drag: _Drag | None = None
         self._step = object()  # edits with one token are one undo step
-
-    @property
-    def picture(self) -> P:
-        return cast(P, self.subject.pictures()[self._index])
 
     @property
     def is_dragging(self) -> bool:
@@ -65,9 +60,6 @@ class Diagram(Canvas, Generic[P]):
 
     def handles(self) -> list[Handle]:
         raise NotImplementedError
-
-    def is_ready(self) -> bool:
-        return bool(self.subject.items)
 
     def caption(self) -> str:
         shown = self._hovered if self._hovered is not None else self.current if self.hasFocus() else None

@@ -107,11 +107,12 @@ class FieldTable(CalmTable):
         self.setModel(model)
         self.setItemDelegate(CellDelegate(self))
         self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
-        metrics = self.fontMetrics()
+        metrics, self._width = self.fontMetrics(), 0
         for column, title in enumerate(model.columns):
             values = [widest(field, metrics) + _PADDING for field in model.fields_in(column)]
-            self.setColumnWidth(column, max([metrics.horizontalAdvance(title) + _PADDING * 2 // 3, *values]))
-        self._width = sum(map(self.columnWidth, range(len(model.columns))))
+            width = max([metrics.horizontalAdvance(title) + _PADDING * 2 // 3, *values])
+            self.setColumnWidth(column, width)
+            self._width += width  # not the column's own, as the last one stretches
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.colours = theme.colours()

@@ -111,7 +111,8 @@ class KeyMapPicture(Canvas):
         if not key_map.active:
             room.setTop(room.top() + metrics.height())
         wrapped = Align.AlignCenter | Qt.TextFlag.TextWordWrap
-        if room.contains(painter.boundingRect(room, wrapped, name)):
+        needed = painter.boundingRect(room, wrapped, name)
+        if needed.width() <= room.width() and needed.height() <= room.height():
             painter.setPen(colours.text)
             painter.drawText(room, wrapped, name)
         elif room.width() >= room.height():

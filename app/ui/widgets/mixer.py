@@ -18,7 +18,7 @@ from app.ui.widgets.field_table import CellDelegate, FieldTable
 from app.ui.widgets.subject import Subject
 
 RANGE_COLUMN = 1
-_RANGE_WIDTH = 190
+_NARROWEST_RANGE = 100
 _HELP = "Drag either end of the range. The columns to the right take its keys and fades as numbers."
 
 
@@ -51,8 +51,14 @@ class MixerTable(FieldTable):
         ends = [subject.number_field(key) for band in picture.bands for key in (band.low, band.high)]
         self.keys = min(field.low for field in ends), max(field.high for field in ends)
         self.setItemDelegateForColumn(RANGE_COLUMN, _RangeDelegate(self))
-        self.setColumnWidth(RANGE_COLUMN, _RANGE_WIDTH)
+        self.horizontalHeader().setStretchLastSection(False)
         self._drag: _Drag | None = None
+
+    def updateGeometries(self) -> None:
+        """The key ranges take the width that the numbers leave."""
+        super().updateGeometries()
+        numbers = self.horizontalHeader().length() - self.columnWidth(RANGE_COLUMN)
+        self.setColumnWidth(RANGE_COLUMN, max(self.viewport().width() - numbers, _NARROWEST_RANGE))
 
     def lane(self, row: int) -> QRectF:
         return QRectF(self.visualRect(self.fields.index(row, RANGE_COLUMN))).adjusted(4, 3, -8, -3)

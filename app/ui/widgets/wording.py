@@ -13,7 +13,7 @@ def link_text(medium: Medium, kind: str, slot: int) -> str:
     if slot == NO_LINK:
         return "Off"
     item = medium.get(kind, slot)
-    return item.title if item else f"{kind.capitalize()} {slot} (empty)"
+    return item.title if item else f"Empty slot {slot}"
 
 
 def value_text(medium: Medium, field: Field, value: Value | None) -> str:

@@ -59,8 +59,9 @@ def test_the_table_sorts_and_edits_the_item_of_the_sorted_row(rig):
 
 def test_a_group_is_copied_by_its_menu_and_pasted_into_many(rig):
     rig.visit("partial", "Wide")
-    rig.type("lfo_rate", "11")
     rig.type("fine_tune", "22")
+    rig.visit("partial", "Wide", tab="LFO")
+    rig.type("lfo_rate", "11")
     next(heading for heading in rig.findChildren(Heading) if heading.group == "LFO").button.click()
     menu = QApplication.activePopupWidget()
     click(menu, menu.actionGeometry(menu.actions()[0]).center())

@@ -5,15 +5,19 @@ from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from app.audio.kernel.modulators import lfo_swing
+from app.formats.document import Document
 from app.formats.fields import NO_LINK
-from app.formats.instrument import Filter, FilterMode
+from app.formats.instrument import Filter, FilterMode, Lfo, Waveform
 from app.formats.pictures import KeyMap
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.filter_curve import FilterView, response
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.key_runs import with_split_moved
 from app.ui.widgets.layers import LayersView
+from app.ui.widgets.lfo_curve import LfoView, swing
 from app.ui.widgets.mixer import MixerTable
+from tests.specimens import ALL
 from tests.ui.pages.rig import click, disk, drag, drop, pick
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
@@ -177,11 +181,51 @@ def test_a_layer_takes_a_dropped_sample_and_sounds_the_velocity_clicked(rig):
 
 
 def test_a_parts_key_range_is_dragged_in_the_mixer(rig):
+    rig.resize(1300, 680)
     performance = rig.select(rig.medium.items("performance")[0])
     table = rig.shown(MixerTable)
     lane = table.lane(1)
-    middle = lane.center() + QPointF(1, 0)
+    middle = lane.center() + QPointF(2, 0)
     drag(table.viewport(), QPointF(lane.left() + 1, middle.y()), middle)
     assert (performance.record["part_2_low_key"], rig.undo.count()) == (65, 1)
     drag(table.viewport(), QPointF(lane.right() - 1, middle.y()), lane.topLeft())
     assert (performance.record["part_2_high_key"], performance.record["part_1_low_key"]) == (65, 21)
+
+
+def test_the_mixers_key_ranges_take_the_width_that_is_left(rig):
+    rig.visit("performance", "Set")
+    table = rig.shown(MixerTable)
+    for width in (1500, 1300):
+        rig.resize(width, 680)
+        QApplication.processEvents()
+        assert table.horizontalHeader().length() == table.viewport().width()
+
+
+@pytest.mark.parametrize(
+    "waveform", [w for w in Waveform if w is not Waveform.RANDOM], ids=lambda waveform: waveform.name
+)
+def test_an_lfo_is_drawn_as_the_engine_plays_it(waveform):
+    seconds = np.arange(0.005, 1, 0.01)
+    played = [lfo_swing.py_func(waveform.value, 2 * time, 0) for time in seconds]
+    depth = np.interp(seconds, [0.2, 0.6], [0, 1])
+    assert swing(Lfo(2, waveform, delay=0.2, fade=0.4), seconds) == pytest.approx(depth * played)
+
+
+def test_the_lfos_picture_says_what_it_moves(rig):
+    rig.visit("partial", "Low", tab="LFO")
+    view = rig.shown(LfoView)
+    still = view.grab().toImage()
+    assert "depths are 0" in view.caption()
+    rig.type("lfo_cutoff", "20")
+    rig.type("lfo_delay", "40")
+    assert view.caption() == "Moves TVF"
+    assert view.grab().toImage() != still
+
+
+def test_a_tone_that_is_switched_off_has_no_layer(rig, tmp_path):
+    rig.open(Document.open(ALL["srx"](tmp_path)))
+    patch = rig.select(rig.medium.items("patch")[0])
+    before = len(rig.shown(LayersView).handles())
+    assert patch.record["tone_1_on"]
+    rig.host.subject.set({"tone_1_on": 0})
+    assert len(rig.shown(LayersView).handles()) == before - 2

@@ -109,7 +109,9 @@ class Packer:
                 self.at += 8 * length
             else:
                 first, width = self.at, min(bit - self.at, 8 - self.at % 8)
-                label = f"Unknown ({width} from bit {first})"
+                label = (
+                    f"Unknown (bits {first}–{first + width - 1})" if width > 1 else f"Unknown (bit {first})"
+                )
                 bits = self.take(width)
                 self.entries.append(Number(f"bits_{first}", label, bits, 0, (1 << width) - 1, group=ADVANCED))
 

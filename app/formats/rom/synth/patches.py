@@ -145,6 +145,7 @@ def _band(voice: Voice) -> Band:
         f"{prefix}wave" if is_linked else None,
         f"{prefix}low_velocity",
         f"{prefix}high_velocity",
+        switch=f"{prefix}on",
     )
 
 

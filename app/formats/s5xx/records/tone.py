@@ -8,7 +8,7 @@ from app.formats.encodings import Chars, Int, s8
 from app.formats.fields import ADVANCED, Field, Note, Number, Text, choice, link, rate, switch, unknown
 from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s5xx import laws
-from app.formats.words import cents_text
+from app.formats.words import cents_text, time_text
 
 SIZE = 128
 NAME_LENGTH = 8
@@ -70,7 +70,7 @@ def _envelope(name: str, at: int) -> list[Entry]:
     law = laws.tva_seconds if name == "tva" else laws.tvf_seconds
 
     def sweep(value: int) -> str:
-        return f"≈ {law(value):.2g} s"
+        return f"≈ {time_text(law(value))}"
 
     stages = (
         field

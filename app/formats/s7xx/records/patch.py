@@ -73,7 +73,7 @@ def _matrix() -> list[Entry]:
                 entries.append(
                     signed(key, label, offset, reach, row=source.title(), default=_DEFAULTS.get(key, 0))
                 )
-    return group("Controller Matrix", *entries)
+    return group("Control Matrix", *entries)
 
 
 def _body(on_disk: bool) -> list[Entry]:
