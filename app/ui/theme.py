@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import cache
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QIcon, QPalette
+from PySide6.QtGui import QColor, QIcon, QPainter, QPalette
 from PySide6.QtWidgets import QApplication
 
 from app.paths import resource
 
 THEMES = ("system", "light", "dark")
+_BUTTON_ICONS = (16, 18)  # pixels
 
 
 @dataclass(frozen=True)
@@ -99,9 +100,11 @@ def apply_theme(name: str) -> None:
         QApplication.setStyle("Fusion")
     is_dark = (scheme or hints.colorScheme()) == Qt.ColorScheme.Dark
     QApplication.setPalette(palette := _palette(DARK if is_dark else LIGHT))
-    if is_dark:  # Fusion outlines a box in a darker shade of the window's colour
-        palette.setColor(QPalette.ColorRole.Window, DARK.muted)
-    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
+    # Fusion shades these from the window's colour, and in the dark they would vanish.
+    for widget, colour in (("QCheckBox", DARK.muted), ("QTabBar", DARK.border)):
+        if is_dark:
+            palette.setColor(QPalette.ColorRole.Window, colour)
+        QApplication.setPalette(palette, widget)  # type: ignore[arg-type]
 
 
 def _palette(theme: Colours) -> QPalette:
@@ -130,4 +133,11 @@ def _palette(theme: Colours) -> QPalette:
 def icon(name: str) -> QIcon:
     """One of resources/icons, whose tones suit both themes. A kind without one of its own gets "item"."""
     path = resource("icons") / f"{name}.svg"
-    return QIcon(str(path if path.exists() else path.with_stem("item")))
+    made = QIcon(str(path if path.exists() else path.with_stem("item")))
+    for size in _BUTTON_ICONS:  # in the dark, Qt's own disabled icon looks like the enabled one
+        pixmap = made.pixmap(size)
+        with QPainter(pixmap) as painter:
+            painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_DestinationIn)
+            painter.fillRect(pixmap.rect(), QColor(0, 0, 0, 90))
+        made.addPixmap(pixmap, QIcon.Mode.Disabled)
+    return made

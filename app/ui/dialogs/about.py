@@ -11,7 +11,7 @@ TAGLINE = "A librarian and editor for the disks and wave ROMs of Roland’s samp
 _PARAGRAPHS = (
     "It rests on the work of those who found out how these formats are laid out, and wrote it down: "
     "FireNX70, Gary J. Murakami and FloppyFox.",
-    "Built with Qt for Python, pyqtgraph, NumPy, Numba, PortAudio, libsndfile, soxr and Mido.",
+    "Built with Qt for Python, pyqtgraph, NumPy, Numba, PortAudio, libsndfile, soxr, zlib-ng and Mido.",
     "Roland is a trademark of Roland Corporation, which has no part in Wavebank.",
 )
 

@@ -35,11 +35,12 @@ class SeamView(Plot):
 
     def restyle(self, colours: theme.Colours) -> None:
         super().restyle(colours)
-        self._join.setPen(colours.loop)
+        width = self.devicePixelRatioF()  # these pens count the screen's own pixels
+        self._join.setPen(colours.loop, width=width)
         self._title.setColor(colours.muted)
         for heard, skipped in zip(self.heard, self._skipped, strict=True):
-            heard.setPen(colours.waveform)
-            skipped.setPen(faded(colours.muted, 110))
+            heard.setPen(colours.waveform, width=width)
+            skipped.setPen(faded(colours.muted, 110), width=width)
 
     def show_loop(self, channels: list[Peaks], loop: tuple[int, int] | None, title: str = "Seam") -> None:
         if (channels, loop, title) == self._shown:
