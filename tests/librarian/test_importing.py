@@ -9,6 +9,7 @@ from app.librarian.importing import import_files, is_importable, replace_audio
 from app.librarian.rendering import RATE
 from tests.audio_files import sampler_chunk, sixteen, write_wav
 from tests.builders import blank
+from tests.differences import faults
 from tests.imported import FAMILIES, imported, sampled, tone, top_instrument
 from tests.players import ours
 from tests.sounds import cents, hertz, impurity, wave
@@ -25,7 +26,7 @@ def test_a_file_plays_in_tune_with_a_clean_loop_on_every_kind(kind, tmp_path):
     sound = heard(document, 57)[15000:].sum(1)
     assert cents(hertz(sound, RATE) / (96000 / 217)) == pytest.approx(-1212.5, abs=1)
     assert impurity(sound) < -55
-    assert not [finding for finding in document.medium.check() if finding.is_fault]
+    assert not faults(document.medium)
 
 
 def test_as_stored_comes_back_bit_for_bit(tmp_path):

@@ -9,9 +9,8 @@ from app.librarian.adding import add_fitted
 from app.librarian.rendering import render_notes
 from tests.builders import blank, sine, stocked
 from tests.differences import changed_by, faults
+from tests.imported import FAMILIES
 from tests.sounds import cents, hertz
-
-FAMILIES = ("s760-disk", "s550-floppy", "srx")
 
 
 @pytest.mark.parametrize(("source", "target"), list(itertools.product(FAMILIES, repeat=2)))

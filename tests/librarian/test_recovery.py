@@ -8,14 +8,11 @@ from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.librarian.recovery import Recovery, pending
 from tests import rips
+from tests.differences import contents
 from tests.formats.saving import scenes
 from tests.formats.saving.scenes import create, edit, killed, needs_fork
 
 pytestmark = needs_fork
-
-
-def logical(document):
-    return document.image.read(0, document.image.size)
 
 
 def crash(document):
@@ -51,9 +48,9 @@ def test_edits_survive_a_crash(tmp_path, scene):
     document = scene(tmp_path)
     crash(document)
     again = restored()
-    assert logical(again) == logical(document) and again.path == document.path
+    assert contents(again) == contents(document) and again.path == document.path
     again.save_as(tmp_path / "kept.img")
-    assert logical(Document.open(tmp_path / "kept.img")) == logical(document)
+    assert contents(Document.open(tmp_path / "kept.img")) == contents(document)
     pending()[0].discard()
     assert not pending()
 
@@ -88,7 +85,7 @@ def test_the_record_follows_edits_undo_and_saves(tmp_path):
     assert not killed(work, lambda *_: False)
     document.image.write(500_000, b"kept")
     again = restored()
-    assert logical(again) == logical(document) and len(again.image.unsaved.pages) == 1
+    assert contents(again) == contents(document) and len(again.image.unsaved.pages) == 1
 
 
 def test_nothing_is_left_once_it_is_saved(tmp_path, private_home):
@@ -108,7 +105,7 @@ def test_a_small_image_comes_back_without_its_file(tmp_path, harm):
     crash(document)
     harm(document.path)
     again = restored()
-    assert again.path is None and logical(again) == logical(document)
+    assert again.path is None and contents(again) == contents(document)
 
 
 def test_edits_are_not_laid_over_a_large_file_that_has_changed(tmp_path):
@@ -124,10 +121,10 @@ def test_edits_are_not_laid_over_a_large_file_that_has_changed(tmp_path):
 
 def test_a_kill_during_the_save_loses_no_edit(tmp_path):
     document = scenes.large(tmp_path)
-    expected = logical(document)
+    expected = contents(document)
     crash(document)
     scenes.tear(document)
-    assert logical(restored()) == expected
+    assert contents(restored()) == expected
 
 
 def test_newer_and_damaged_records_are_left_alone(tmp_path, private_home):

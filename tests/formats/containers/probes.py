@@ -2,11 +2,10 @@
 
 from contextlib import closing
 
-import numpy as np
-
 from app.formats.containers.unwrap import open_container
 from app.formats.containers.views import overlaid
 from app.formats.hints import Hints
+from tests.differences import differing
 
 
 def opened(path, **hints):
@@ -25,4 +24,4 @@ def store(path, writes):
     before = stored.path.read_bytes()
     after = overlaid(before, stored.writes)
     stored.path.write_bytes(after)
-    return np.flatnonzero(np.frombuffer(before, np.uint8) != np.frombuffer(after, np.uint8))
+    return differing(before, after)

@@ -8,6 +8,7 @@ from app.formats.containers.base import Write
 from app.formats.containers.memory import Memory
 from app.formats.document import Document
 from tests import roms
+from tests.differences import differing
 
 FORMS = ["plain", "scrambled", "swapped", "reversed", "scrambled-swapped", "scrambled-reversed"]
 BOARDS = {
@@ -68,7 +69,7 @@ def test_each_form_is_told_apart_and_an_edit_changes_only_its_own_byte(tmp_path,
         document.save()
         assert document.medium.find("Mend").id == "multisample:2"
     assert path.read_bytes() == roms.in_form(plain.replace(b"Menu", b"Mend"), form, lines)
-    assert np.count_nonzero(np.fromfile(path, np.uint8) != np.frombuffer(dump, np.uint8)) == 1
+    assert len(differing(path.read_bytes(), dump)) == 1
 
 
 @pytest.mark.parametrize("form", FORMS[1:])

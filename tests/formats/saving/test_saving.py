@@ -14,6 +14,7 @@ from app.formats.document import Document
 from app.formats.errors import ChangedOnDiskError, NotWritableError, WavebankError
 from app.formats.saving import claims, locks
 from tests import rips
+from tests.differences import contents
 from tests.formats.saving import scenes
 from tests.formats.saving.scenes import AUDIO, SHARE, create, edit, large, litter, resize, small, state
 
@@ -28,10 +29,6 @@ def poke(path, offset=500_000, data=b"theirs"):
         file.seek(offset)
         file.write(data)
     os.utime(path, ns=(later, later))
-
-
-def logical(document):
-    return document.image.read(0, document.image.size)
 
 
 @both_sizes
@@ -87,7 +84,7 @@ def test_one_read_only_disk_stops_the_whole_set(tmp_path):
 def test_with_its_folder_gone_it_can_be_saved_elsewhere(tmp_path, scene):
     (tmp_path / "card").mkdir()
     document = scene(tmp_path / "card")
-    expected = logical(document)
+    expected = contents(document)
     shutil.rmtree(tmp_path / "card")
     assert "can no longer be found" in document.disturbance()
     with pytest.raises(ChangedOnDiskError):
@@ -95,7 +92,7 @@ def test_with_its_folder_gone_it_can_be_saved_elsewhere(tmp_path, scene):
     with pytest.raises(WavebankError, match="card is not there"):
         document.save(force=True)
     document.save_as(tmp_path / "rescued.img")
-    assert logical(Document.open(tmp_path / "rescued.img")) == expected
+    assert contents(Document.open(tmp_path / "rescued.img")) == expected
 
 
 @both_sizes
@@ -117,24 +114,24 @@ def test_of_simultaneous_saves_exactly_one_wins(tmp_path, scene):
     with ThreadPoolExecutor(4) as pool:
         errors = [future.exception() for future in [pool.submit(rival.save) for rival in rivals]]
     assert sorted(type(error).__name__ for error in errors) == ["ChangedOnDiskError"] * 3 + ["NoneType"]
-    assert logical(Document.open(path)) == logical(rivals[errors.index(None)])
+    assert contents(Document.open(path)) == contents(rivals[errors.index(None)])
 
 
 @pytest.mark.parametrize("scene", [small, scenes.floppy_set])
 def test_a_forced_save_writes_our_version_whole(tmp_path, scene):
     document = scene(tmp_path)
-    ours = logical(document)
+    ours = contents(document)
     poke(max(tmp_path.glob("*.img"), key=lambda path: len(path.name)))
     with pytest.raises(ChangedOnDiskError):
         document.save()
     document.save(force=True)
-    assert logical(Document.open(document.path)) == ours
+    assert contents(Document.open(document.path)) == ours
 
 
 @posix
 def test_a_forced_save_over_a_large_file_that_was_replaced(tmp_path):
     document = large(tmp_path)
-    ours = logical(document)
+    ours = contents(document)
     poke(Path(shutil.copy(document.path, tmp_path / "theirs")))
     (tmp_path / "theirs").replace(document.path)
     document.save(force=True)
@@ -241,13 +238,13 @@ def test_a_set_grows_beside_its_first_disk_and_over_nobody_else(tmp_path, suffix
     stranger = rips.lay(tmp_path, {f"Keys 02{suffix}": "someone else's"})
     resize(document, 3)
     document.image.write(AUDIO + 2 * SHARE - 2, b"span")
-    expected = logical(document)
+    expected = contents(document)
     document.save()
     assert set(state(tmp_path)) == {f"Keys {n}{suffix}" for n in ("01", "02", "02 (2)", "03")}
     assert stranger.read_text() == "someone else's"
     reopened = Document.open(tmp_path / f"Keys 03{suffix}")
     assert (
-        logical(reopened) == expected
+        contents(reopened) == expected
         and len({disk.form for disk in reopened.image.container.disks.values()}) == 1
     )
 
@@ -269,7 +266,7 @@ def test_a_set_written_twice_replaces_itself(tmp_path):
     document = Document.open(create(tmp_path, "s760-floppy-dd", disks=2))
     first = document.write_copy(tmp_path / "out" / "a.hfe")
     assert edit(document).targets(first[0]) == first == document.write_copy(first[0])
-    assert logical(Document.open(first[1])) == logical(document) and len(state(tmp_path / "out")) == 2
+    assert contents(Document.open(first[1])) == contents(document) and len(state(tmp_path / "out")) == 2
 
 
 def test_a_set_with_a_disk_missing_is_saved_under_another_name(tmp_path):

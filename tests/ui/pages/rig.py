@@ -20,9 +20,8 @@ from app.ui.pages.host import PageHost
 from app.ui.pages.transport import Transport
 from app.ui.session import Session
 from app.ui.widgets.form import Form
+from tests.ui.user import LEFT, PLAIN
 
-LEFT = Qt.MouseButton.LeftButton
-PLAIN = Qt.KeyboardModifier.NoModifier
 PERIOD = 100  # frames, of every sample's wave: 441 Hz
 
 
@@ -135,6 +134,18 @@ def type_into(editor, text):
     QTest.keyClicks(editor, text.removesuffix("\r"))
     if text.endswith("\r"):
         QTest.keyClick(editor, Qt.Key.Key_Return)
+
+
+def cell(table, row, title):
+    return table.fields.index(row, list(table.fields.columns).index(title))
+
+
+def open_cell(table, index):
+    table.setFocus()
+    table.selectionModel().setCurrentIndex(index, table.selectionModel().SelectionFlag.Select)
+    QTest.keyClick(table, Qt.Key.Key_Return)
+    QApplication.processEvents()
+    return table.indexWidget(index)
 
 
 def drag(widget, start, end, steps=4):

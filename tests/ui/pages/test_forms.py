@@ -2,25 +2,12 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
 
 from app.formats.fields import NO_LINK
 from app.ui.widgets.field_table import FieldTable
-from tests.ui.pages.rig import click, pick, type_into, wheel
+from tests.ui.pages.rig import cell, click, open_cell, pick, type_into, wheel
 
 Key = Qt.Key
-
-
-def cell(table, row, title):
-    return table.fields.index(row, list(table.fields.columns).index(title))
-
-
-def open_cell(table, index):
-    table.setFocus()
-    table.selectionModel().setCurrentIndex(index, table.selectionModel().SelectionFlag.Select)
-    QTest.keyClick(table, Key.Key_Return)
-    QApplication.processEvents()
-    return table.indexWidget(index)
 
 
 def test_a_typed_value_is_stored_as_one_undo_step(rig):

@@ -5,8 +5,7 @@ from PySide6.QtWidgets import QApplication
 from app.ui.widgets import subject
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.heading import Heading
-from tests.ui.pages.rig import click, disk, type_into
-from tests.ui.pages.test_forms import cell, open_cell
+from tests.ui.pages.rig import cell, click, disk, open_cell, type_into
 
 COPYING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
 
