@@ -1,8 +1,7 @@
 """What an audio file holds: a sample or a stereo pair, streamed as interleaved integers."""
 
 import threading
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -12,42 +11,32 @@ from app.formats.sample import Sample
 _PIECE = 1 << 17  # frames: small enough for the processor's cache, large enough to hide Python's own time
 
 
-@dataclass(frozen=True)
 class Recording:
     """The first half gives the rate, the root key and the loop."""
 
-    halves: tuple[Sample, ...]
-    as_stored: bool = False
+    __slots__ = ("as_stored", "frames", "halves", "sample", "size", "width")
 
-    @property
-    def sample(self) -> Sample:
-        return self.halves[0]
-
-    @property
-    def frames(self) -> int:
-        return max(half.audio.length for half in self.halves)
-
-    @property
-    def width(self) -> int:
-        """The bytes of one value."""
-        return 2 if self.sample.audio.bits <= 16 else 3
-
-    @property
-    def size(self) -> int:
-        return self.frames * self.width * len(self.halves)
+    def __init__(self, halves: Sequence[Sample], as_stored: bool = False) -> None:
+        self.halves, self.sample, self.as_stored = tuple(halves), halves[0], as_stored
+        self.frames = max([half.audio.length for half in halves])
+        self.width = 2 if self.sample.audio.bits <= 16 else 3  # the bytes of one value
+        self.size = self.frames * self.width * len(halves)
 
     def pieces(self) -> Iterator[Pcm]:
-        """Arrays of frames by channels: int16, or int32 with 24 bits on top. Each lasts until the next."""
-        frames, channels, word = self.frames, len(self.halves), np.int16 if self.width == 2 else np.int32
-        for start in range(0, frames, _PIECE):
-            count = min(_PIECE, frames - start)
-            piece: Pcm = np.ndarray((count, channels), word, _scratch.piece)
+        """Arrays of frames, by channels if it has two: int16, or int32 with 24 bits on top.
+
+        Each lasts until the next.
+        """
+        word = np.int16 if self.width == 2 else np.int32
+        for start in range(0, self.frames, _PIECE):
+            stop = min(start + _PIECE, self.frames)
+            if len(self.halves) == 1:
+                yield np.ascontiguousarray(self._values(self.sample.audio, start, stop), word)
+                continue
+            piece: Pcm = np.ndarray((stop - start, 2), word, _scratch.piece)
             for index, half in enumerate(self.halves):
-                values = self._values(half.audio, start, start + count)
-                if channels == 1 and values.dtype == word:
-                    piece = np.ascontiguousarray(values)[:, None]
-                else:
-                    piece[: len(values), index], piece[len(values) :, index] = values, 0
+                values = self._values(half.audio, start, stop)
+                piece[: len(values), index], piece[len(values) :, index] = values, 0
             yield piece
 
     def _values(self, audio: Audio, start: int, stop: int) -> Pcm:

@@ -51,7 +51,7 @@ def recording_name(halves: Sequence[Sample]) -> str:
 
 
 def audio_output(place: Place, halves: Sequence[Sample], options: Options) -> Output:
-    recording = Recording(tuple(halves), options.as_stored)
+    recording = Recording(halves, options.as_stored)
     write = partial(write_flac if options.format == "flac" else write_wav, recording=recording)
     return Output(place, tuple(half.source for half in halves), recording.size, write)
 
