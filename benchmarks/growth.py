@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import fmean
 
 from app.formats.document import Document
-from app.formats.fields import NO_LINK
+from app.formats.schema.fields import NO_LINK
 from app.librarian import audio_tools, checking, editing, rearrange
 from benchmarks.harness import Row, ms
 from benchmarks.inputs import cd, rom

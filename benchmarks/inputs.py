@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from app.formats.document import Document
-from app.formats.instrument import Instrument, Span, Zone
-from app.formats.pcm import Audio, to_integers
-from app.formats.sample import Loop, Sample
+from app.formats.sound.instrument import Instrument, Span, Zone
+from app.formats.sound.pcm import Audio, to_integers
+from app.formats.sound.sample import Loop, Sample
 
 _TABLES = 0x2B5800  # bytes before the audio
 _SEGMENT = 9216

@@ -10,9 +10,9 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from app.formats.document import Document
-from app.formats.instrument import Instrument, Span, Zone
-from app.formats.pcm import Audio
-from app.formats.sample import Sample
+from app.formats.sound.instrument import Instrument, Span, Zone
+from app.formats.sound.pcm import Audio
+from app.formats.sound.sample import Sample
 from app.librarian.adding import add_fitted
 from app.librarian.library import Library
 from benchmarks.harness import Row, best, ms

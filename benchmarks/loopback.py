@@ -14,7 +14,7 @@ from unittest import mock
 import numpy as np
 
 from app.audio.output.priority import hurry
-from app.formats.pcm import Floats
+from app.formats.sound.pcm import Floats
 
 RATE = 48_000
 

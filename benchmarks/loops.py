@@ -8,8 +8,8 @@ import numpy as np
 from app.audio.loops import find_loops, seam
 from app.audio.pitch import detect_pitch
 from app.formats.document import Document
-from app.formats.pcm import Floats
-from app.formats.sample import Sample
+from app.formats.sound.pcm import Floats
+from app.formats.sound.sample import Sample
 from benchmarks.harness import Row
 
 IMAGE = "s550-floppy.out.xz"

@@ -13,9 +13,9 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 
 from app.formats.document import Document
-from app.formats.instrument import Instrument
-from app.formats.pcm import Audio
-from app.formats.sample import Loop, Sample
+from app.formats.sound.instrument import Instrument
+from app.formats.sound.pcm import Audio
+from app.formats.sound.sample import Loop, Sample
 from app.ui.jobs.opening import open_path
 from app.ui.startup import Application
 from benchmarks import inputs
@@ -87,7 +87,7 @@ def _selecting(application: Application, path: Path) -> list[Row]:
             rows.insert(0, rows[0].parent())
         idle(0.3)
         times += _drawn((partial(view.setCurrentIndex, row) for row in rows), 0.3)
-        assert application.window.pages.subject.items == [sample]
+        assert application.window.pages.binding.items == [sample]
     return [
         _row("Selecting an item among 8,192 samples, until its page is drawn", times, 0.05),
         Row("The same for the first item of a kind, the slowest", ms(first), ms(0.05), first <= 0.05),

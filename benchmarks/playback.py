@@ -13,14 +13,14 @@ from unittest import mock
 import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
-from app.formats.instrument import Filter, FilterMode, Instrument, Span, Zone
-from app.formats.pcm import Audio, Floats
 from app.formats.progress import Progress
-from app.formats.sample import Loop, Sample
+from app.formats.sound.instrument import Filter, FilterMode, Instrument, Span, Zone
+from app.formats.sound.pcm import Audio, Floats
+from app.formats.sound.sample import Loop, Sample
 from app.librarian.export import export
+from app.ui.common.tasks import Task
 from app.ui.jobs.opening import open_path
 from app.ui.startup import Application
-from app.ui.tasks import Task
 from app.ui.widgets.wave_view import WaveView
 from benchmarks import inputs
 from benchmarks.harness import Row, ms

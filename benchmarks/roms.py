@@ -5,7 +5,7 @@ from pathlib import Path
 
 from app.formats.containers import rom_forms
 from app.formats.document import Document
-from app.formats.instrument import Instrument
+from app.formats.sound.instrument import Instrument
 from benchmarks.harness import Row, best, ms, process
 from benchmarks.inputs import multisamples
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from app.audio.engine import Engine
-from app.formats.exchange.sf2 import Bank
-from app.formats.instrument import Envelope, Filter, FilterMode, Instrument, Lfo, Stage, Sweep, Zone
-from app.formats.pcm import Audio, Floats, to_integers
-from app.formats.sample import Loop, Sample
+from app.formats.exchange.sf2.writer import Bank
+from app.formats.sound.instrument import Envelope, Filter, FilterMode, Instrument, Lfo, Stage, Sweep, Zone
+from app.formats.sound.pcm import Audio, Floats, to_integers
+from app.formats.sound.sample import Loop, Sample
 from benchmarks.harness import Row
 
 TARGET = 2

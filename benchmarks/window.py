@@ -12,7 +12,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QStyleOptionViewItem
 
-from app.formats.pcm import Audio
+from app.formats.sound.pcm import Audio
 from app.ui.jobs.opening import open_path
 from app.ui.startup import Application
 from app.ui.tree.delegate import RowDelegate

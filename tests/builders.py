@@ -3,9 +3,9 @@
 import numpy as np
 
 from app.formats.document import Document
-from app.formats.instrument import Instrument, Span, Zone
-from app.formats.pcm import Audio
-from app.formats.sample import Loop, Sample
+from app.formats.sound.instrument import Instrument, Span, Zone
+from app.formats.sound.pcm import Audio
+from app.formats.sound.sample import Loop, Sample
 from app.librarian.adding import add_fitted
 
 SMALL_DISKS = {"s760-disk": 8, "s770-disk": 8, "s550-disk": 20}

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from app.formats.pcm import Audio, remove_emphasis, to_floats
-from app.formats.sample import Sample
+from app.formats.sound.pcm import Audio, remove_emphasis, to_floats
+from app.formats.sound.sample import Sample
 
 
 def wave(period, frames, level=0.5):

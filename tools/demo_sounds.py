@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.instrument import (
+from app.formats.sound.instrument import (
     Envelope,
     Filter,
     FilterMode,
@@ -15,9 +15,9 @@ from app.formats.instrument import (
     Zone,
     velocity_curve,
 )
-from app.formats.notes import note_name
-from app.formats.pcm import Audio
-from app.formats.sample import Loop, Sample, Side
+from app.formats.sound.notes import note_name
+from app.formats.sound.pcm import Audio
+from app.formats.sound.sample import Loop, Sample, Side
 
 Wave = NDArray[np.float64]
 TAU = 2 * np.pi

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from app.formats.families import families
-from app.formats.fields import ADVANCED, Field
-from app.formats.record import Layout
+from app.formats.schema.fields import ADVANCED, Field
+from app.formats.schema.record import Layout
 
 TARGET = Path(__file__).parent.parent / "docs" / "parameters.md"
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from app.formats.instrument import Source, Zone
+from app.formats.sound.instrument import Source, Zone
 
 MODULATION, VOLUME, PAN, EXPRESSION, HOLD = 1, 7, 10, 11, 64
 ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF = 120, 121, 123  # those above the last end notes too

@@ -10,10 +10,10 @@ import numpy as np
 from app.audio import channels
 from app.audio.channels import Channel
 from app.audio.kernel.records import LOOK_AHEAD
+from app.audio.voice_setup import Strike
 from app.audio.voices import Note, Voice, Voices
-from app.audio.voicing import Strike
-from app.formats.instrument import Instrument, Target, Zone
-from app.formats.pcm import Audio, Floats, to_floats
+from app.formats.sound.instrument import Instrument, Target, Zone
+from app.formats.sound.pcm import Audio, Floats, to_floats
 
 LATENCY = LOOK_AHEAD  # frames from a note to its sound
 

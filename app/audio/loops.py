@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.pcm import Floats
 from app.formats.progress import Progress, unwatched, watched
+from app.formats.sound.pcm import Floats
 
 Doubles = NDArray[np.float64]
 

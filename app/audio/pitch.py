@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.audio.loops import Doubles
-from app.formats.pcm import Floats
+from app.formats.sound.pcm import Floats
 
 _LOWEST, _HIGHEST = 25, 5000  # hertz
 _WINDOW = 0.16  # seconds

@@ -12,7 +12,7 @@ from app.audio.output.messages import Call, Delivery, Event, Load, Meters, State
 from app.audio.output.outbox import SILENCE, Outbox
 from app.audio.output.process import Serve, SoundProcess
 from app.audio.output.transfer import Shipper
-from app.formats.instrument import Instrument
+from app.formats.sound.instrument import Instrument
 
 __all__ = ["Event", "Player", "State"]
 

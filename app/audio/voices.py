@@ -9,10 +9,10 @@ import numpy as np
 from app.audio.kernel import records as r
 from app.audio.kernel.mixer import mix
 from app.audio.kernel.records import Record, fill
-from app.audio.tapes import place_on, playhead
-from app.audio.voicing import Strike, lfos_of, voice_setup
-from app.formats.instrument import Waveform, Zone
-from app.formats.pcm import Floats
+from app.audio.play_path import place_on, playhead
+from app.audio.voice_setup import Strike, lfos_of, voice_setup
+from app.formats.sound.instrument import Waveform, Zone
+from app.formats.sound.pcm import Floats
 
 POLYPHONY = 128
 

@@ -16,8 +16,8 @@ from app.formats.files import is_same_file
 from app.formats.hints import Hints
 from app.formats.image import PAGE, Edit, Image
 from app.formats.progress import Progress, unwatched
-from app.formats.saving import forms, plans
-from app.formats.saving.forms import Form
+from app.formats.saving import file_types, plans
+from app.formats.saving.file_types import FileType
 from app.formats.saving.rollback import settle
 from app.formats.saving.transaction import Output, Transaction
 
@@ -108,11 +108,11 @@ class Document:
     @property
     def can_save(self) -> bool:
         """False if it needs `save_as`: it is new, packed, or a floppy set with a disk missing."""
-        return forms.is_writable(self.image.container)
+        return file_types.is_writable(self.image.container)
 
-    def forms(self) -> list[Form]:
+    def file_types(self) -> list[FileType]:
         """Those that it can be written in. The first is the default."""
-        return forms.forms(self.image.container)
+        return file_types.offered(self.image.container)
 
     def disturbance(self) -> str:
         """A sentence if one of its files has changed, shrunk or vanished since it was opened or saved."""
@@ -121,7 +121,7 @@ class Document:
     def targets(self, path: Path, form: str | None = None) -> list[Path]:
         """All the files that `save_as` or `write_copy` would write."""
         container, writes = self.image.container, self.image.unsaved.writes()
-        if self._is_own(path, forms.choose(container, path, form)):
+        if self._is_own(path, file_types.choose(container, path, form)):
             return [output.path for output in plans.in_place(container, writes)]
         return plans.targets(container, writes, path.absolute())
 
@@ -154,7 +154,7 @@ class Document:
 
     def _write(self, path: Path, form: str | None, progress: Progress, go_on: bool) -> list[Path]:
         container = self.image.container
-        form = forms.choose(container, path, form)
+        form = file_types.choose(container, path, form)
         if self._is_own(path, form):
             self.save(progress=progress)
             return self.files

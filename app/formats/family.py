@@ -7,7 +7,7 @@ from app.formats.containers.base import Container
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
-from app.formats.record import Layout
+from app.formats.schema.record import Layout
 
 
 @dataclass(frozen=True)

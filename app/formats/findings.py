@@ -1,7 +1,7 @@
 """What is wrong or odd about an image or an item."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Repair:
 @dataclass(frozen=True)
 class Finding:
     message: str
+    _: KW_ONLY
     fault: bool  # False for an oddity that does no harm
     item: str | None = None  # an id
     repair: Repair | None = None

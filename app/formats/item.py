@@ -9,16 +9,16 @@ from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
 from app.formats.containers.base import Container
-from app.formats.encodings import Value
 from app.formats.errors import FieldError, WavebankError
-from app.formats.fields import NO_LINK, Field, Link, Number
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
-from app.formats.instrument import Instrument
-from app.formats.pcm import Pcm
 from app.formats.pictures import Picture
-from app.formats.record import Layout, Record
-from app.formats.sample import Sample
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import NO_LINK, Field, Link, Number
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.instrument import Instrument
+from app.formats.sound.pcm import Pcm
+from app.formats.sound.sample import Sample
 from app.formats.words import duration_text, first_few
 
 if TYPE_CHECKING:
@@ -234,7 +234,9 @@ class Item(ABC):
                 empty.setdefault(f"{link.target} {slot}", []).append(link.key)
         for target, keys in empty.items():
             repair = Repair(f"Turn the link to {target} off.", partial(self.clear_links, keys))
-            yield Finding(f"It refers to {target}, which is empty or deleted.", True, self.id, repair)
+            yield Finding(
+                f"It refers to {target}, which is empty or deleted.", fault=True, item=self.id, repair=repair
+            )
 
     def clear_links(self, keys: Iterable[str]) -> None:
         self.store(self.record.updated(dict.fromkeys(keys, NO_LINK)))
@@ -243,7 +245,9 @@ class Item(ABC):
         if stale := self.record.stale():
             labels = ", ".join(dict.fromkeys(copy.label for copy in stale))
             repair = Repair(f"Rewrite {labels}.", lambda: self.store(self.record.refreshed(stale)))
-            yield Finding(f"A stored copy is out of date: {labels}.", False, self.id, repair)
+            yield Finding(
+                f"A stored copy is out of date: {labels}.", fault=False, item=self.id, repair=repair
+            )
 
     def _values_out_of_range(self) -> Iterator[Finding]:
         record = self.record
@@ -251,7 +255,9 @@ class Item(ABC):
             f for f in self.layout.fields.values() if isinstance(f, Number) and not isinstance(f, Link)
         )
         if odd := [f"{f.title} ({value})" for f in numbers if not f.allows(value := record.stored(f))]:
-            yield Finding(f"Out of range, and kept as stored: {first_few(odd, 3)}.", False, self.id)
+            yield Finding(
+                f"Out of range, and kept as stored: {first_few(odd, 3)}.", fault=False, item=self.id
+            )
 
 
 def reach(items: Iterable[Item], stops_at: Callable[[Item], bool] = lambda _: False) -> list[Item]:

@@ -13,9 +13,9 @@ from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.hints import WantedFile
 from app.formats.image import Extent, Image
-from app.formats.instrument import Instrument
 from app.formats.item import Item, Kind
 from app.formats.progress import Progress, unwatched, watched
+from app.formats.sound.instrument import Instrument
 from app.formats.words import first_few
 
 T = TypeVar("T")

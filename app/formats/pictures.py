@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from app.formats.instrument import Filter, Lfo
+from app.formats.sound.instrument import Filter, Lfo
 
 Role = Literal["start", "end", "loop_start", "loop_end", "release_start", "release_end"]
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 
 from app.formats.errors import NoRoomError, WavebankError
 from app.formats.exchange.stereo import paired
-from app.formats.instrument import Instrument
 from app.formats.item import Item
 from app.formats.medium import Added, AudioFormat, Medium
 from app.formats.progress import Progress, stage, unwatched
+from app.formats.sound.instrument import Instrument
 from app.librarian.conform import Conformer, Reduction, conform
 
 

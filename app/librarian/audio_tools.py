@@ -7,15 +7,15 @@ import numpy as np
 
 from app.audio.loops import Candidate, find_loops
 from app.audio.pitch import detect_pitch
-from app.formats.encodings import Value
 from app.formats.errors import WavebankError
-from app.formats.fields import Number
 from app.formats.item import Item
-from app.formats.notes import note_name
-from app.formats.pcm import Floats, to_floats, to_integers
 from app.formats.pictures import WavePicture
 from app.formats.progress import Progress, unwatched
-from app.formats.sample import GUARD, Sample
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Number
+from app.formats.sound.notes import note_name
+from app.formats.sound.pcm import Floats, to_floats, to_integers
+from app.formats.sound.sample import GUARD, Sample
 
 _SILENCE = 10 ** (-72 / 20)  # of the peak
 _MARGIN = 32  # frames of silence that a trim leaves, and too few to be worth one

@@ -9,11 +9,11 @@ import numpy as np
 from app.formats.errors import Shortfall, require_room
 from app.formats.exchange.resampling import resampled, whole_loop
 from app.formats.exchange.stereo import paired
-from app.formats.instrument import Instrument, Zone
 from app.formats.medium import AudioFormat
-from app.formats.pcm import EMPHASIS_REACH, Audio, Floats, Pcm, add_emphasis, to_floats, to_integers
 from app.formats.progress import Progress, unwatched
-from app.formats.sample import GUARD, Sample, forward
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.pcm import EMPHASIS_REACH, Audio, Floats, Pcm, add_emphasis, to_floats, to_integers
+from app.formats.sound.sample import GUARD, Sample, forward
 
 Halves = tuple[Sample, ...]  # a mono sample, or the left and right of a pair
 

@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 
-from app.formats.encodings import Value
 from app.formats.errors import WavebankError
-from app.formats.fields import Text
 from app.formats.item import Item
 from app.formats.names import fit_name
 from app.formats.progress import Progress, unwatched, watched
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Text
 
 
 def edit(item: Item, values: Mapping[str, Value], paired: bool = True) -> None:

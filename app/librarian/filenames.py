@@ -7,7 +7,7 @@ _ILLEGAL = re.compile(r'[<>:"/\\|?*]')
 _DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(COM|LPT)[0-9¹²³])(?= *(\.|$))", re.IGNORECASE)
 _LONGEST = 60  # characters, which is 240 bytes at worst
 
-Place = tuple[str, ...]  # the names from an export's folder down
+RelativePath = tuple[str, ...]  # the names from an export's folder down
 
 
 def file_name(text: str) -> str:
@@ -24,9 +24,9 @@ class Namer:
     """Gives each name in a folder once."""
 
     def __init__(self) -> None:
-        self._counts: dict[tuple[Place, str], int] = {}
+        self._counts: dict[tuple[RelativePath, str], int] = {}
 
-    def claim(self, folder: Place, text: str, suffix: str = "") -> Place:
+    def claim(self, folder: RelativePath, text: str, suffix: str = "") -> RelativePath:
         stem = file_name(text)
         name = stem + suffix
         first = key = (folder, name.casefold())

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.exchange.audio_files import AudioFile, is_audio, read_audio
-from app.formats.exchange.sfz_parser import is_sfz
-from app.formats.exchange.sfz_reader import read_sfz
-from app.formats.instrument import Instrument
+from app.formats.exchange.sfz.parser import is_sfz
+from app.formats.exchange.sfz.reader import read_sfz
 from app.formats.item import Item
 from app.formats.medium import Added, Medium
 from app.formats.progress import Progress, stage, unwatched
+from app.formats.sound.instrument import Instrument
 from app.librarian.adding import add_fitted, format_of, medium_of
 from app.librarian.conform import Conformer, Reduction
 from app.librarian.folders import files_under

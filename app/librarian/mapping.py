@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from app.formats.errors import WavebankError
 from app.formats.exchange.audio_files import AudioFile
-from app.formats.instrument import Envelope, Instrument, Shape, Span, Stage
-from app.formats.notes import note_name, parse_note
+from app.formats.sound.instrument import Envelope, Instrument, Shape, Span, Stage
+from app.formats.sound.notes import note_name, parse_note
 
 MAPPINGS = ("auto", "keys", "drums")
 
@@ -109,9 +109,9 @@ def _key_in(name: str, by_number: bool) -> int | None:
 
 def _loudness(file: AudioFile) -> int | None:
     """Its place among the velocity layers of its key, by its name."""
-    if not (marks := _VELOCITY.findall(_name(file).lower())):
+    if not (layers := _VELOCITY.findall(_name(file).lower())):
         return None
-    number, word = marks[-1]
+    number, word = layers[-1]
     return int(number) if number else _DYNAMICS.index(word)
 
 

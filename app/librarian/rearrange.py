@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from app.formats.errors import NoRoomError, WavebankError
-from app.formats.instrument import Instrument
 from app.formats.item import Item, reach
 from app.formats.medium import Added, Medium
 from app.formats.pictures import Mixer
 from app.formats.progress import Progress, stage, unwatched, watched
+from app.formats.sound.instrument import Instrument
 from app.librarian.adding import add_fitted, medium_of
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from app.formats.errors import WavebankError
 from app.formats.files import naming, read_whole
-from app.formats.instrument import Instrument
-from app.formats.pcm import Floats, to_integers
 from app.formats.progress import Progress, unwatched
+from app.formats.sound.instrument import Instrument
+from app.formats.sound.pcm import Floats, to_integers
 
 RATE = 48_000
 MAX_SECONDS = 3600

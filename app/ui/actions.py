@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QKeySequence
 
+from app.ui.common.plain import plain_tooltip
 from app.ui.dialogs.about import AboutDialog
 from app.ui.jobs import adding, arranging, exporting, opening, saving
-from app.ui.plain import plain_tooltip
 from app.ui.theme import icon
 from app.ui.workspace import Workspace
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from app.ui.window import MainWindow
 
 _Key = QKeySequence.StandardKey
-Subject = Callable[[Workspace], tuple[Any, ...] | None]  # the job's further arguments; None disables it
+Arguments = Callable[[Workspace], tuple[Any, ...] | None]  # the job's further arguments; None disables it
 
 
 @dataclass(frozen=True)
@@ -29,8 +29,8 @@ class Command:
     symbol: str
     shortcuts: tuple[_Key | str, ...]
     tip: str
-    job: Callable[..., object]  # takes the workspace, and then what the subject gives
-    subject: Subject = lambda _: ()
+    job: Callable[..., object]  # takes the workspace, and then what `arguments` gives
+    arguments: Arguments = lambda _: ()
     in_tree: bool = False  # its shortcut works only there, since the pages have their own use for it
 
 
@@ -169,7 +169,7 @@ class Actions(dict[str, QAction]):
 
     def refresh(self) -> None:
         for command in self._commands:
-            self[command.key].setEnabled(command.subject(self._workspace) is not None)
+            self[command.key].setEnabled(command.arguments(self._workspace) is not None)
         history = self._workspace.undo_group
         self["undo"].setText(f"&Undo {history.undoText()}".rstrip())
         self["redo"].setText(f"&Redo {history.redoText()}".rstrip())
@@ -189,7 +189,7 @@ class Actions(dict[str, QAction]):
         return action
 
     def _run(self, command: Command) -> None:
-        if (arguments := command.subject(self._workspace)) is not None:
+        if (arguments := command.arguments(self._workspace)) is not None:
             command.job(self._workspace, *arguments)
 
 

@@ -14,12 +14,12 @@ from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.progress import Progress
 from app.formats.words import counted
+from app.ui.common.messages import show_refusal
+from app.ui.common.mime import ItemsMime
+from app.ui.common.tasks import Task
+from app.ui.common.waiting import finish
 from app.ui.jobs.exporting import folder_offer
-from app.ui.messages import show_refusal
-from app.ui.mime import ItemsMime
-from app.ui.tasks import Task
 from app.ui.theme import colours
-from app.ui.waiting import finish
 from app.ui.words import describe
 from app.ui.workspace import Notice, Workspace
 

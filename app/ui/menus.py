@@ -11,9 +11,9 @@ from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar
 
 from app.ui.actions import Actions
+from app.ui.common.plain import plain_caption, plain_tooltip
 from app.ui.jobs import adding, opening
-from app.ui.plain import plain_caption, plain_tooltip
-from app.ui.selection import Place
+from app.ui.selection import Destination
 from app.ui.theme import THEMES, apply_theme, icon
 
 if TYPE_CHECKING:
@@ -96,12 +96,12 @@ class Menus(QObject):
         self.copy_to.clear()
         for session in self._workspace.sessions:
             if session is not self._workspace.selection.session:
-                copy = partial(self._copy_to, Place(session))
+                copy = partial(self._copy_to, Destination(session))
                 self.copy_to.addAction(icon("image"), plain_caption(session.title)).triggered.connect(copy)
         self.copy_to.addSeparator()
         self.copy_to.addAction(self._actions["copy_to_new"])
 
-    def _copy_to(self, place: Place, _checked: bool = False) -> None:
+    def _copy_to(self, place: Destination, _checked: bool = False) -> None:
         adding.copy_items(self._workspace, self._workspace.selection.sounds(), place)
 
     def _theme_menu(self) -> QMenu:

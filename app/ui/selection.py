@@ -11,7 +11,7 @@ from app.ui.session import Session
 
 
 @dataclass(frozen=True)
-class Place:
+class Destination:
     """Where new sounds can go: an image, or an item of it that holds a medium."""
 
     session: Session
@@ -32,7 +32,7 @@ class Place:
 
 @dataclass(frozen=True)
 class Selection:
-    place: Place | None = None  # that of the row with the cursor
+    place: Destination | None = None  # that of the row with the cursor
     items: Sequence[Item] = ()  # a folder stands for what it lists
     images: Sequence[Session] = ()
 

@@ -12,9 +12,9 @@ from app.formats.errors import WavebankError
 from app.formats.image import Edit, Image
 from app.formats.item import Item
 from app.formats.progress import Progress
-from app.ui.messages import show_refusal
-from app.ui.plain import plain_caption
-from app.ui.waiting import wait_for
+from app.ui.common.messages import show_refusal
+from app.ui.common.plain import plain_caption
+from app.ui.common.waiting import wait_for
 
 T = TypeVar("T")
 

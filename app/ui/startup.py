@@ -43,7 +43,7 @@ class Application(QApplication):
 
     def _open(self, paths: Sequence[Path]) -> None:
         open_paths(self.window.workspace, paths)
-        self.window.safekeeper.offer_recovered()
+        self.window.autosave.offer_recovered()
         QTimer.singleShot(_SETTLED, self.window, self._warm_up)
 
     def _warm_up(self) -> None:

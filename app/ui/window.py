@@ -5,18 +5,18 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEve
 from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from app.ui.actions import Actions
+from app.ui.autosave import Autosave
 from app.ui.jobs import dropping, opening, saving
-from app.ui.listening import Listener
 from app.ui.menus import Menus
-from app.ui.pages.audition import Audition
 from app.ui.pages.host import PageHost
-from app.ui.pages.transport import Transport
 from app.ui.panels.check import CheckPanel
 from app.ui.panels.library import LibraryPanel
 from app.ui.panels.notices import NoticeBar
 from app.ui.panels.status import StatusBar
 from app.ui.panels.welcome import Welcome
-from app.ui.safekeeping import Safekeeper
+from app.ui.playback.audition import Audition
+from app.ui.playback.listening import Listener
+from app.ui.playback.transport import Transport
 from app.ui.settings import Settings
 from app.ui.tree.browser import Browser
 from app.ui.workspace import Workspace
@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         self.notices, self.welcome = NoticeBar(workspace), Welcome(workspace)
         self.pages, self.transport = PageHost(self.audition), Transport(self.audition)
         self.status = StatusBar(workspace)
-        self.listener, self.safekeeper = Listener(workspace, self.audition), Safekeeper(workspace)
+        self.listener, self.autosave = Listener(workspace, self.audition), Autosave(workspace)
         self.commands = Actions(self)
         self.menus = Menus(self, self.commands)
         self._lay_out()
@@ -53,7 +53,7 @@ class MainWindow(QMainWindow):
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
-            self.safekeeper.look_at_files()
+            self.autosave.look_at_files()
         super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:

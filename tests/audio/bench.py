@@ -3,9 +3,9 @@
 import numpy as np
 
 from app.audio.engine import LATENCY, Engine
-from app.audio.voicing import HEADROOM
-from app.formats.instrument import FLAT, Envelope, Instrument, Stage, Zone
-from app.formats.sample import Loop
+from app.audio.voice_setup import HEADROOM
+from app.formats.sound.instrument import FLAT, Envelope, Instrument, Stage, Zone
+from app.formats.sound.sample import Loop
 from tests.sounds import sample_of, wave
 
 RATE = 48_000

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from app.audio.kernel.limiter import CEILING
+from app.audio.voice_setup import HEADROOM
 from app.audio.voices import POLYPHONY
-from app.audio.voicing import HEADROOM
-from app.formats.instrument import (
+from app.formats.sound.instrument import (
     LINEAR,
     Envelope,
     Filter,

@@ -8,10 +8,10 @@ import pytest
 
 from app.formats.document import Document
 from app.formats.errors import WavebankError
-from app.formats.fields import Link, Number
-from app.formats.instrument import Instrument, Zone
-from app.formats.pcm import add_emphasis, to_integers
-from app.formats.sample import Loop
+from app.formats.schema.fields import Link, Number
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.pcm import add_emphasis, to_integers
+from app.formats.sound.sample import Loop
 from app.librarian.adding import add_fitted
 from tests.audio.bench import RATE, at, chamberlin, decibels, playing, response
 from tests.builders import blank, stocked

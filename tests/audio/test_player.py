@@ -16,7 +16,7 @@ import pytest
 from app.audio import player as player_module
 from app.audio.player import Player
 from app.formats.errors import WavebankError
-from app.formats.instrument import Instrument
+from app.formats.sound.instrument import Instrument
 from benchmarks.loopback import is_available, loopback
 from tests.audio.bench import tone
 from tests.audio.fakes import Rig, serve_and_hang

@@ -13,8 +13,8 @@ from app.audio.output import outbox, transfer
 from app.audio.output.messages import Call, Load, Settings
 from app.audio.output.outbox import Outbox
 from app.audio.output.transfer import BUFFER_FRAMES, Shipper, Store
-from app.formats.instrument import Instrument, Zone
-from app.formats.pcm import to_floats
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.pcm import to_floats
 from tests.sounds import sample_of
 
 

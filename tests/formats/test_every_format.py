@@ -6,8 +6,8 @@ import pytest
 
 from app.formats.document import Document
 from app.formats.errors import WavebankError
-from app.formats.fields import NO_LINK, Bytes, Link, Number, Text
-from app.formats.record import shared_values
+from app.formats.schema.fields import NO_LINK, Bytes, Link, Number, Text
+from app.formats.schema.record import shared_values
 from tests.specimens import ALL
 from tests.specimens.containers import UNWRITABLE
 

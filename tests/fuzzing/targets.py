@@ -11,7 +11,7 @@ from app.formats.containers.file import StoredFile
 from app.formats.document import Document
 from app.formats.errors import ChoiceNeededError, WavebankError
 from app.formats.exchange.audio_files import read_audio
-from app.formats.exchange.sfz_reader import read_sfz
+from app.formats.exchange.sfz.reader import read_sfz
 from app.formats.image import Image
 from app.librarian.checking import check, repair
 from tests import specimens
@@ -27,7 +27,7 @@ _FRAMES_READ = 1 << 16
 def browse(document, chance):
     """What the window and the commands do with an image, on a few of its items."""
     medium = document.medium
-    _ = document.description, document.warnings(), document.forms(), medium.label, medium.room()
+    _ = document.description, document.warnings(), document.file_types(), medium.label, medium.room()
     items = [*medium.settings(), *medium.walk()]
     for item in chance.sample(items, min(len(items), _ITEMS_TRIED)):
         _ = item.title, item.detail(), item.uses(), item.users(), item.marks(), item.partner()

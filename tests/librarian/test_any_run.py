@@ -17,8 +17,8 @@ from hypothesis.stateful import (
 
 from app.formats.errors import NoRoomError
 from app.formats.families import blanks
-from app.formats.instrument import Instrument, Span, Zone
-from app.formats.sample import Loop
+from app.formats.sound.instrument import Instrument, Span, Zone
+from app.formats.sound.sample import Loop
 from app.librarian import rearrange
 from app.librarian.adding import add_fitted
 from tests.builders import blank, sine, stocked

@@ -4,9 +4,9 @@ import pytest
 from app.audio.loops import seam
 from app.formats.document import Document
 from app.formats.errors import WavebankError
-from app.formats.instrument import Instrument, Zone
-from app.formats.pcm import to_floats
-from app.formats.sample import Loop
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.pcm import to_floats
+from app.formats.sound.sample import Loop
 from app.librarian import audio_tools
 from app.librarian.adding import add_fitted
 from app.librarian.rendering import RATE, render_notes

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from app.formats.errors import NoRoomError
-from app.formats.instrument import Instrument, Span, Zone
 from app.formats.medium import AudioFormat
-from app.formats.pcm import to_floats
-from app.formats.sample import Loop
+from app.formats.sound.instrument import Instrument, Span, Zone
+from app.formats.sound.pcm import to_floats
+from app.formats.sound.sample import Loop
 from app.librarian.conform import Reduction, conform
 from tests.sounds import cents, held, hertz, impurity, sample_of, wave
 

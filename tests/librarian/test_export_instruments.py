@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from app.formats.document import Document
-from app.formats.exchange import sf2
+from app.formats.exchange.sf2 import writer as sf2
 from app.librarian.export import export
 from app.librarian.rendering import RATE
 from tests.imported import FAMILIES, imported, sampled, tone, top_instrument

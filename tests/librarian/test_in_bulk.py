@@ -3,7 +3,7 @@
 import pytest
 
 from app.formats.errors import CancelledError
-from app.formats.fields import NO_LINK
+from app.formats.schema.fields import NO_LINK
 from app.librarian import checking, editing, rearrange
 from tests.builders import stocked
 

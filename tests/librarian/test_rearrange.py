@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from app.formats.errors import NoRoomError, WavebankError
-from app.formats.instrument import Instrument, Span, Zone
+from app.formats.sound.instrument import Instrument, Span, Zone
 from app.librarian import editing, rearrange
 from app.librarian.adding import add_fitted
 from app.librarian.rendering import render_notes

@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 from app.formats.errors import CancelledError, WavebankError
-from app.formats.instrument import Envelope, Instrument, Stage
+from app.formats.sound.instrument import Envelope, Instrument, Stage
 from app.librarian import rendering
 from app.librarian.rendering import RATE, render_midi, render_notes, write_render
 from tests.audio.bench import ENDLESS, steady, tone

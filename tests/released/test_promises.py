@@ -12,7 +12,7 @@ from app import api
 from app.formats.families import blanks, families
 from app.librarian import recovery
 from app.librarian.library import Library
-from app.ui.pages.audition import Audition
+from app.ui.playback.audition import Audition
 from app.ui.settings import Settings
 from app.ui.window import MainWindow
 from tests.ui.pages.rig import FakePlayer

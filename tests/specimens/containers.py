@@ -6,7 +6,7 @@ from functools import cache
 
 from app.formats.containers import hfe
 from app.formats.document import Document
-from app.formats.instrument import Instrument
+from app.formats.sound.instrument import Instrument
 from app.librarian.adding import add_fitted
 from tests import builders, rips
 

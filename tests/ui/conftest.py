@@ -3,11 +3,11 @@ import pytest
 
 from app.formats.document import Document
 from app.librarian.importing import import_files
-from app.ui.pages.audition import Audition
+from app.ui.playback.audition import Audition
 from app.ui.settings import Settings
 from app.ui.window import MainWindow
 from tests.audio_files import sixteen, write_wav
-from tests.ui.pages.rig import FakePlayer
+from tests.ui.pages.rig import FakePlayer, Rig, disk
 from tests.ui.user import User
 
 
@@ -68,3 +68,14 @@ def image(tmp_path, wavs):
 @pytest.fixture
 def session(user, image):
     return user.open(image())
+
+
+@pytest.fixture
+def rig(qtbot):
+    window = Rig()
+    qtbot.addWidget(window, before_close_func=Rig.shut)
+    window.open(disk())
+    with qtbot.waitActive(window):
+        window.show()
+        window.activateWindow()
+    return window

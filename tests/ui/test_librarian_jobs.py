@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 
 from app.formats.document import Document
 from app.formats.item import reach
-from app.ui.mime import ItemsMime
+from app.ui.common.mime import ItemsMime
 from tests import roms
 from tests.specimens import rom
 from tests.ui.user import files_mime, pick, press

@@ -100,7 +100,7 @@ def test_a_change_on_disk_is_told_and_overwritten_only_on_request(user, session,
     path = session.document.path
     rename(session)
     image("Pad").replace(path)
-    user.window.safekeeper.look_at_files()
+    user.window.autosave.look_at_files()
     assert "Keys.img" in user.notice
     user.do("save", "Cancel")
     assert "changed on disk" in user.read[-1]
@@ -122,7 +122,7 @@ def test_a_large_image_that_shrinks_gives_a_message_and_no_fault(user, image, qt
     path = image(kind="s760-disk")
     session = user.open(path)
     os.truncate(path, 1000)
-    user.window.safekeeper.look_at_files()
+    user.window.autosave.look_at_files()
     user.window.browser.refresh()
     user.view.expandAll()
     qtbot.wait(80)

@@ -12,7 +12,8 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, 
 
 from app.formats.errors import WavebankError
 from app.librarian.recovery import pending
-from app.ui import application, waiting
+from app.ui import application
+from app.ui.common import waiting
 from app.ui.faults import FaultCatcher
 from app.ui.settings import Settings
 from app.ui.theme import DARK, LIGHT, apply_theme, colours
@@ -194,7 +195,7 @@ def test_unsaved_edits_are_offered_after_a_crash(start, image, private_home, tmp
     path, first = image(), start()
     session = first.open(path)
     session.edit("Rename", lambda: session.document.medium.items("sample")[0].set({"name": "Unsaved"}))
-    first.window.safekeeper.record()
+    first.window.autosave.record()
     first.workspace.releasing.emit(session)
     [record] = private_home.rglob("*.recovery")
     left_behind = shutil.copy(record, tmp_path)
@@ -204,7 +205,7 @@ def test_unsaved_edits_are_offered_after_a_crash(start, image, private_home, tmp
 
     second = start()
     second.open(path)
-    second.window.safekeeper.offer_recovered()
+    second.window.autosave.offer_recovered()
     press(second.window.notices, "Restore")
     assert second.titles() == ["Keys.img •"]
     assert second.titles("Keys.img", "All samples")[0] == "Unsaved"

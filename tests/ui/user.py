@@ -12,9 +12,9 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
 )
 
+from app.ui.common.waiting import ProgressDialog
 from app.ui.jobs.opening import open_path
 from app.ui.tree.nodes import ItemNode
-from app.ui.waiting import ProgressDialog
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 

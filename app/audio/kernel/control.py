@@ -2,7 +2,7 @@
 
 import math
 
-from app.audio.kernel import filter, modulators, tape
+from app.audio.kernel import filter, modulators, sample_reader
 from app.audio.kernel import records as r
 from app.audio.kernel.jit import compiled
 from app.audio.kernel.records import Record
@@ -29,7 +29,7 @@ def update(voice: Record, seconds: float, rate: float) -> None:
         swept = modulators.advance(voice.pitch, setup.pitch, seconds, voice.release_velocity)
         cents += setup.pitch_depth * swept
     if voice.repeating:
-        cents += tape.active_loop(voice).tune
+        cents += sample_reader.active_loop(voice).tune
     if voice.stale or cents != voice.cents:
         voice.cents = cents
         voice.step = setup.rate / rate * math.exp(min(max(cents, _SLOWEST), _FASTEST) * _CENT)
@@ -60,7 +60,7 @@ def _route(voice: Record) -> None:
 def _release(voice: Record) -> None:
     setup = voice.setup
     if setup.tape.leaves_loop and not voice.left_loop:
-        tape.leave_loop(voice)
+        sample_reader.leave_loop(voice)
     waits = setup.finishes_attack and not modulators.holds(voice.amplitude, setup.amplitude)
     if not voice.amplitude.released and not waits:
         modulators.release(voice.amplitude, setup.amplitude)

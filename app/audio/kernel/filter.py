@@ -4,7 +4,7 @@ import math
 
 from app.audio.kernel.jit import compiled
 from app.audio.kernel.records import Record
-from app.formats.instrument import FilterMode
+from app.formats.sound.instrument import FilterMode
 
 _LOW_PASS, _BAND_PASS, _HIGH_PASS = (mode.value for mode in FilterMode)
 _OCTAVE = math.log(2) / 1200  # for each cent

@@ -3,7 +3,7 @@
 from app.audio.kernel.jit import compiled
 from app.audio.kernel.modulators import GLIDE
 from app.audio.kernel.records import LOOK_AHEAD, Record
-from app.formats.pcm import Floats
+from app.formats.sound.pcm import Floats
 
 CEILING = 0.97
 

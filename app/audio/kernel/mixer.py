@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from app.audio.kernel import control, limiter, tape
+from app.audio.kernel import control, limiter, sample_reader
 from app.audio.kernel.jit import compiled, entry, signed, source_stamp
 from app.audio.kernel.records import BLOCK, FADING, FREE, WIDTH, Record, Table
-from app.formats.pcm import Floats
+from app.formats.sound.pcm import Floats
 
 _ONSET, _SHORT_BLOCK = 0.004, 32  # seconds, and frames: a drum's attack needs finer steps
 _VECTOR = 16  # lanes are filled up to a multiple of this, so that none is left to scalar code
@@ -81,7 +81,7 @@ def _fill_lane(voice: Record, lanes: Record, lane: int, count: int, rate: float)
     lanes.damping[lane], lanes.low[lane], lanes.band[lane] = filter.damping, voice.low, voice.band
     lanes.dry_mix[lane], lanes.low_mix[lane] = filter.dry, filter.low
     lanes.band_mix[lane], lanes.high_mix[lane] = filter.band, filter.high
-    if not tape.read(voice, lanes.input, lane, count):
+    if not sample_reader.read(voice, lanes.input, lane, count):
         voice.state = FADING
 
 

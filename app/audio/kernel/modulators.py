@@ -4,7 +4,7 @@ import math
 
 from app.audio.kernel.jit import compiled
 from app.audio.kernel.records import Record
-from app.formats.instrument import Shape, Waveform
+from app.formats.sound.instrument import Shape, Waveform
 
 GLIDE = 0.004  # seconds: the time constant with which an edit or a controller takes effect
 

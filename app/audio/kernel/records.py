@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.instrument import Source, Target
+from app.formats.sound.instrument import Source, Target
 
 Record = Any  # one element of a table: `record.field` in the kernel, `record["field"]` in Python
 Table = NDArray[Any]

@@ -11,7 +11,7 @@ import numpy as np
 
 from app.audio.output.priority import hurry
 from app.formats.errors import WavebankError
-from app.formats.pcm import Floats
+from app.formats.sound.pcm import Floats
 from app.system import portaudio_advice
 
 _BLOCK_SECONDS = 128 / 48_000

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from app.audio.output.messages import Call, Command, Load, Settings
-from app.formats.instrument import Instrument
+from app.formats.sound.instrument import Instrument
 
 SILENCE = Instrument("", ())
 

@@ -18,8 +18,8 @@ import numpy as np
 
 from app.audio.output.messages import Delivery, Load, Piece
 from app.formats.errors import WavebankError
-from app.formats.instrument import Instrument, Zone
-from app.formats.pcm import Audio, Floats, to_floats
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.pcm import Audio, Floats, to_floats
 
 BUFFER_FRAMES = 1 << 19
 SPARE_FRAMES = 1 << 24  # of earlier instruments, kept in case the user goes back

@@ -17,7 +17,7 @@ from zlib_ng import gzip_ng, zlib_ng
 
 from app.formats.containers.base import CHUNK, Container, FileWrites, Write
 from app.formats.containers.file import SMALL
-from app.formats.containers.folder import Entry, Folder
+from app.formats.containers.folder import Folder, FolderEntry
 from app.formats.containers.xz import declared_size
 from app.formats.errors import NotWritableError, WavebankError
 
@@ -125,10 +125,10 @@ class ZipFolder(Folder):
         named = ((Path(info.filename.replace("\\", "/")), info) for info in self._zip.infolist())
         self._members = {path: info for path, info in named if info.file_size and not _is_litter(path)}
 
-    def entries(self) -> list[Entry]:
-        return [Entry(path, info.file_size, info.CRC) for path, info in sorted(self._members.items())]
+    def entries(self) -> list[FolderEntry]:
+        return [FolderEntry(path, info.file_size, info.CRC) for path, info in sorted(self._members.items())]
 
-    def beside(self, path: Path) -> list[Entry]:
+    def beside(self, path: Path) -> list[FolderEntry]:
         return self.entries()
 
     def head(self, path: Path, length: int) -> bytes:

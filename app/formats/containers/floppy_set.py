@@ -25,7 +25,7 @@ _INDEX, _LAST_INDEX = 0x100, 0x101
 _FORMATTED = b"\x0f"
 
 
-class Place(NamedTuple):
+class SetPosition(NamedTuple):
     """What a disk's header says of its place in a set."""
 
     disk: int  # from 0
@@ -34,7 +34,7 @@ class Place(NamedTuple):
     disk_size: int
 
 
-def place_of(disk: Container) -> Place | None:
+def position_of(disk: Container) -> SetPosition | None:
     """None if it is no S-7XX floppy."""
     header = disk.head(HEADER)
     if disk.size < PARAMETERS or header[4:14] != _MAGIC or header[15] not in _FLOPPY_KINDS:
@@ -43,21 +43,21 @@ def place_of(disk: Container) -> Place | None:
     if size not in (DOUBLE_DENSITY, HIGH_DENSITY):
         nearest = DOUBLE_DENSITY if size < DOUBLE_DENSITY * 9 // 8 else HIGH_DENSITY
         size = _DENSITY_OF_KIND.get(header[15], nearest)
-    return _place(header, size)
+    return _position(header, size)
 
 
-def _place(header: bytes, size: int) -> Place:
+def _position(header: bytes, size: int) -> SetPosition:
     index, last = header[_INDEX], header[_LAST_INDEX]
     most = -(-_MOST_SEGMENTS * _SEGMENT // (size - PARAMETERS))
     if header[15] not in _SOUND_KINDS or index >= most:  # a freshly formatted disk has 0xFF in both
         index = last = 0
-    return Place(index, max(index, last if last < most else 0) + 1, header[0x102:0x106], size)
+    return SetPosition(index, max(index, last if last < most else 0) + 1, header[0x102:0x106], size)
 
 
 def as_set(container: Container) -> Container:
     """An S-7XX floppy as a set of which only this disk is at hand; anything else as it is."""
-    place = None if isinstance(container, FloppySet) else place_of(container)
-    return FloppySet({place.disk: container}, place) if place else container
+    position = None if isinstance(container, FloppySet) else position_of(container)
+    return FloppySet({position.disk: container}, position) if position else container
 
 
 class Disk(NamedTuple):
@@ -69,22 +69,24 @@ class Disk(NamedTuple):
 
 
 class FloppySet(Container):
-    def __init__(self, disks: Mapping[int, Container], place: Place, notes: Sequence[str] = ()) -> None:
+    def __init__(
+        self, disks: Mapping[int, Container], position: SetPosition, notes: Sequence[str] = ()
+    ) -> None:
         self.disks = dict(sorted(disks.items()))
-        self.missing = [index for index in range(place.disks) if index not in disks]
+        self.missing = [index for index in range(position.disks) if index not in disks]
         self.retired: dict[int, StoredFile] = {}  # the files of disks that it had before it shrank
-        self._place = place
+        self._position = position
         self._notes = notes
         self._first = next(iter(self.disks.values()))
         self.spares: dict[int, Container] = {}  # see `keep_spares`
-        self._share = place.disk_size - PARAMETERS
+        self._share = position.disk_size - PARAMETERS
         self.size = PARAMETERS + _MOST_SEGMENTS * _SEGMENT
         self.form = self._first.form
         self.description = self._first.description
 
     @property
     def disk_size(self) -> int:
-        return self._place.disk_size
+        return self._position.disk_size
 
     @property
     def files(self) -> Sequence[StoredFile]:
@@ -92,7 +94,7 @@ class FloppySet(Container):
 
     def keep_spares(self, before: FloppySet, writes: Sequence[Write]) -> None:
         """After a save, remember the audio beyond the last disk, since an undo may need it again."""
-        for index in range(self._place.disks, -(-(self.size - PARAMETERS) // self._share)):
+        for index in range(self._position.disks, -(-(self.size - PARAMETERS) // self._share)):
             if index in before.disks and before.disks[index].files:
                 self.retired[index] = before.disks[index].files[0]
             elif index in before.retired:
@@ -117,7 +119,7 @@ class FloppySet(Container):
         return b"".join(parts)
 
     def _read_parameters(self, start: int, end: int) -> bytes:
-        as_first = [] if 0 in self.disks else [Write(_INDEX, bytes([0, self._place.disks - 1]))]
+        as_first = [] if 0 in self.disks else [Write(_INDEX, bytes([0, self._position.disks - 1]))]
         return overlaid(self._first.read(start, end - start), within(as_first, start, end))
 
     def _read_audio(self, index: int, offset: int, length: int) -> bytes:
@@ -129,7 +131,7 @@ class FloppySet(Container):
     @cached_property
     def gaps(self) -> Sequence[Gap]:  # type: ignore[override]
         gaps = [Gap(gap.start, min(gap.end, PARAMETERS), gap.reason) for gap in self._first.gaps]
-        for index in range(self._place.disks):
+        for index in range(self._position.disks):
             shift = index * self._share
             gaps += [
                 Gap(max(gap.start, PARAMETERS) + shift, min(gap.end + shift, self.size), gap.reason)
@@ -148,7 +150,7 @@ class FloppySet(Container):
         if self.missing:
             warnings.append(f"{self._which_are_missing()} Put it in the same folder, and open the set again.")
         for index, disk in self.disks.items():
-            prefix = f"{self._name(index).capitalize()}: " if self._place.disks > 1 else ""
+            prefix = f"{self._name(index).capitalize()}: " if self._position.disks > 1 else ""
             warnings += [prefix + warning for warning in disk.warnings]
             if disk.size != self.disk_size:
                 sizes = f"{disk.size:,} bytes, where such a floppy has {self.disk_size:,}"
@@ -156,13 +158,13 @@ class FloppySet(Container):
         return warnings
 
     def _name(self, index: int) -> str:
-        return f"disk {index + 1} of {self._place.disks}" if self._place.disks > 1 else "the disk"
+        return f"disk {index + 1} of {self._position.disks}" if self._position.disks > 1 else "the disk"
 
     def _which_are_missing(self) -> str:
         *others, last = (str(index + 1) for index in self.missing)
         if others:
-            return f"Disks {', '.join(others)} and {last} of {self._place.disks} are missing."
-        return f"Disk {last} of {self._place.disks} is missing."
+            return f"Disks {', '.join(others)} and {last} of {self._position.disks} are missing."
+        return f"Disk {last} of {self._position.disks} is missing."
 
     # Writing
 
@@ -171,7 +173,7 @@ class FloppySet(Container):
         shared = within(writes, 0, PARAMETERS)
         parameters = overlaid(self.read(0, PARAMETERS), shared)
         disks = []
-        for index in range(_place(parameters, self.disk_size).disks):
+        for index in range(_position(parameters, self.disk_size).disks):
             audio = self._audio_writes(index, writes)
             if index in self.missing:
                 if audio:

@@ -11,7 +11,7 @@ from app.formats.containers.base import Container
 from app.formats.containers.file import StoredFile
 
 
-class Entry(NamedTuple):
+class FolderEntry(NamedTuple):
     path: Path
     size: int
     version: Hashable  # changes when the contents do
@@ -19,7 +19,7 @@ class Entry(NamedTuple):
 
 class Folder(ABC):
     @abstractmethod
-    def beside(self, path: Path) -> list[Entry]:
+    def beside(self, path: Path) -> list[FolderEntry]:
         """The files that may belong with this one, itself included."""
 
     @abstractmethod
@@ -36,7 +36,7 @@ class Folder(ABC):
 
 
 class DiskFolder(Folder):
-    def beside(self, path: Path) -> list[Entry]:
+    def beside(self, path: Path) -> list[FolderEntry]:
         entries = []
         # A link's companions may lie beside it or beside its target.
         for folder in dict.fromkeys(
@@ -48,7 +48,7 @@ class DiskFolder(Folder):
                         if file.is_file():
                             status = file.stat()
                             version = (status.st_ino, status.st_mtime_ns, status.st_ctime_ns)
-                            entries.append(Entry(folder / file.name, status.st_size, version))
+                            entries.append(FolderEntry(folder / file.name, status.st_size, version))
         return entries
 
     def open(self, path: Path) -> StoredFile:

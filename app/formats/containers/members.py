@@ -8,7 +8,7 @@ from pathlib import Path
 from app.formats.containers import cd, cue, mds, siblings
 from app.formats.containers.archive import ZipFolder
 from app.formats.containers.descriptions import read_description
-from app.formats.containers.folder import Entry
+from app.formats.containers.folder import FolderEntry
 from app.formats.containers.hfe import DOUBLE_DENSITY
 from app.formats.errors import ChoiceNeededError, WavebankError
 from app.formats.hints import Hints
@@ -31,7 +31,7 @@ def choose(folder: ZipFolder, hints: Hints, open_disk: siblings.Opener) -> Path:
     labels = siblings.labels(images, open_disk) if len(images) > 1 else {}
     for label in labels.values():
         for index, later in siblings.candidates(label, labels).items():
-            for path in later if index > label.place.disk else ():
+            for path in later if index > label.position.disk else ():
                 paths.pop(path, None)
     if not paths:
         raise WavebankError("It is a zip file with no image in it.")
@@ -42,7 +42,7 @@ def choose(folder: ZipFolder, hints: Hints, open_disk: siblings.Opener) -> Path:
     return next(iter(paths.values()))
 
 
-def _looks_like_image(folder: ZipFolder, entry: Entry) -> bool:
+def _looks_like_image(folder: ZipFolder, entry: FolderEntry) -> bool:
     if entry.path.suffix.lower() in _PACKED_SUFFIXES:
         return True
     if entry.size <= cue.LARGEST:
@@ -53,7 +53,7 @@ def _looks_like_image(folder: ZipFolder, entry: Entry) -> bool:
     return not head.startswith(_OTHER_STARTS) and entry.size >= DOUBLE_DENSITY and entry.size % 512 == 0
 
 
-def _described(folder: ZipFolder, entries: list[Entry]) -> Iterator[tuple[Path, Path]]:
+def _described(folder: ZipFolder, entries: list[FolderEntry]) -> Iterator[tuple[Path, Path]]:
     """Each file that a cue sheet or an MDS file describes, with that description."""
     for entry in entries:
         if entry.path.suffix.lower() in (".cue", ".mds") and entry.size <= siblings.LARGEST_DISK:

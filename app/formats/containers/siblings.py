@@ -8,8 +8,8 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from app.formats.containers.base import Container
-from app.formats.containers.floppy_set import PARAMETERS, FloppySet, Place, place_of
-from app.formats.containers.folder import Entry
+from app.formats.containers.floppy_set import PARAMETERS, FloppySet, SetPosition, position_of
+from app.formats.containers.folder import FolderEntry
 from app.formats.errors import ChoiceNeededError, WavebankError
 from app.formats.hints import Hints
 
@@ -27,37 +27,37 @@ _REMEMBERED = 20_000
 class Label:
     """What tells a disk's set from others."""
 
-    place: Place
+    position: SetPosition
     form: str
     parameters: bytes  # a digest
     sounds: bytes  # a digest of the names and the samples' records alone
 
     @staticmethod
     def of(disk: Container) -> "Label | None":
-        place = place_of(disk)
-        if not place or place.disks == 1:
+        position = position_of(disk)
+        if not position or position.disks == 1:
             return None
         data = disk.head(PARAMETERS)
         names = data[_COUNTS] + data[_VOLUME] + data[_NAMES]
         digests = (hashlib.sha1(names + data[part]).digest() for part in (_RECORDS, _SAMPLE_RECORDS))
-        return Label(place, disk.form, *digests)
+        return Label(position, disk.form, *digests)
 
     def fit(self, other: "Label") -> int | None:
         """How surely two disks are of one set; lower is surer. Library disks all have the ID 0."""
-        if self.place[1:] != other.place[1:]:
+        if self.position[1:] != other.position[1:]:
             return None
         if self.parameters == other.parameters:
             return _EXACT
         if self.sounds == other.sounds:
             return _SAME_SOUNDS
-        return _SAME_ID if any(self.place.id) else None
+        return _SAME_ID if any(self.position.id) else None
 
 
 # Indexing a library opens every disk of a folder, and each would otherwise read all the others again.
-_labels: dict[Entry, Label | None] = {}
+_labels: dict[FolderEntry, Label | None] = {}
 
 
-def labels(entries: Iterable[Entry], open_disk: Opener) -> dict[Path, Label]:
+def labels(entries: Iterable[FolderEntry], open_disk: Opener) -> dict[Path, Label]:
     """The labels of those files that are disks of a set."""
     if len(_labels) > _REMEMBERED:
         _labels.clear()
@@ -75,7 +75,7 @@ def labels(entries: Iterable[Entry], open_disk: Opener) -> dict[Path, Label]:
     return found
 
 
-def _read_label(entry: Entry, open_disk: Opener) -> Label | None:
+def _read_label(entry: FolderEntry, open_disk: Opener) -> Label | None:
     if entry.size > LARGEST_DISK:
         return None
     with closing(open_disk(entry.path)) as disk:
@@ -84,14 +84,14 @@ def _read_label(entry: Entry, open_disk: Opener) -> Label | None:
 
 def candidates(own: Label, others: dict[Path, Label]) -> dict[int, list[Path]]:
     """For each other place in the set, the disks that fit it best."""
-    rivals = [label for label in others.values() if label.place == own.place]
+    rivals = [label for label in others.values() if label.position == own.position]
     fits: dict[int, dict[Path, int]] = {}
     for path, label in others.items():
         fit = own.fit(label)
-        if fit is None or label.place.disk == own.place.disk:
+        if fit is None or label.position.disk == own.position.disk:
             continue
         if not any(rival.fit(label) in range(fit) for rival in rivals):  # else it is another set's disk
-            fits.setdefault(label.place.disk, {})[path] = fit
+            fits.setdefault(label.position.disk, {})[path] = fit
     return {
         index: [path for path, fit in paths.items() if fit == min(paths.values())]
         for index, paths in sorted(fits.items())
@@ -109,7 +109,9 @@ def choose(path: Path, own: Label, others: dict[Path, Label], open_disk: Opener,
         if len(paths) > 1 and len(versions := _by_content(paths, open_disk)) > 1:
             picks = (nearest(copies, path) for copies in versions)
             options = {
-                pick: [pick if place == index else nearest(rest, pick) for place, rest in fitting.items()]
+                pick: [
+                    pick if position == index else nearest(rest, pick) for position, rest in fitting.items()
+                ]
                 for pick in picks
             }
             raise ChoiceNeededError(
@@ -119,29 +121,33 @@ def choose(path: Path, own: Label, others: dict[Path, Label], open_disk: Opener,
     return [nearest(paths, path) for paths in fitting.values()]
 
 
-def join(first: Container, place: Place, paths: Iterable[Path], open_disk: Opener) -> FloppySet:
+def join(first: Container, position: SetPosition, paths: Iterable[Path], open_disk: Opener) -> FloppySet:
     """The set of this disk and those. Closing it closes them all."""
-    disks, notes = {place.disk: first}, []
+    disks, notes = {position.disk: first}, []
     own = Label.of(first)
     try:
         for path in paths:
             disk = open_disk(path)
             label = Label.of(disk)
-            if not label or label.place.disk_size != place.disk_size or label.place.disk >= place.disks:
+            if (
+                not label
+                or label.position.disk_size != position.disk_size
+                or label.position.disk >= position.disks
+            ):
                 disk.close()
                 raise WavebankError(f"{path.name} is not a disk of this set.")
-            if disks.setdefault(label.place.disk, disk) is not disk:
+            if disks.setdefault(label.position.disk, disk) is not disk:
                 disk.close()
             elif own and own.fit(label) != _EXACT:
                 notes.append(
-                    f"Disks {place.disk + 1} and {label.place.disk + 1} ({path.name}) differ in their "
+                    f"Disks {position.disk + 1} and {label.position.disk + 1} ({path.name}) differ in their "
                     "parameters. As on the sampler, those of the first disk count."
                 )
     except BaseException:
         for disk in disks.values():
             disk.close()
         raise
-    return FloppySet(disks, place, notes)
+    return FloppySet(disks, position, notes)
 
 
 def _by_content(paths: Iterable[Path], open_disk: Opener) -> list[list[Path]]:

@@ -9,7 +9,7 @@ from app.formats.containers import archive, card, cd, hfe, mdx, members, nrg, ro
 from app.formats.containers.base import Container
 from app.formats.containers.descriptions import read_description
 from app.formats.containers.floppy_set import as_set
-from app.formats.containers.folder import DiskFolder, Entry, Folder
+from app.formats.containers.folder import DiskFolder, Folder, FolderEntry
 from app.formats.errors import WavebankError
 from app.formats.hints import Hints
 from app.formats.progress import Progress, unwatched
@@ -82,12 +82,12 @@ def _with_siblings(folder: Folder, path: Path, disk: Container, hints: Hints) ->
         # Unpacking every archive in a folder is slow, so they are looked into last.
         for entries in (loose, beside):
             paths = siblings.choose(path, own, siblings.labels(entries, open_disk), open_disk, hints)
-            if len(paths) + 1 == own.place.disks:
+            if len(paths) + 1 == own.position.disks:
                 break
-    return siblings.join(disk, own.place, (other for other in paths if other != path), open_disk)
+    return siblings.join(disk, own.position, (other for other in paths if other != path), open_disk)
 
 
-def _is_named_as_archive(entry: Entry) -> bool:
+def _is_named_as_archive(entry: FolderEntry) -> bool:
     return entry.path.suffix.lower() in (".zip", ".gz", ".xz")
 
 

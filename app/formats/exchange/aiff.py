@@ -2,25 +2,25 @@
 
 import struct
 
-from app.formats.exchange.marks import Marks
+from app.formats.exchange.metadata import Metadata
 from app.formats.exchange.wav import chunks
-from app.formats.sample import Loop
+from app.formats.sound.sample import Loop
 
 _INSTRUMENT = struct.Struct(">Bb6xHHH")  # key, cents to add in play, then the sustain loop's mode and markers
 _MARKER = struct.Struct(">HIB")  # id, position, length of its name
 _FORWARD, _ALTERNATING = 1, 2
 
 
-def aiff_marks(data: bytes) -> Marks:
+def aiff_metadata(data: bytes) -> Metadata:
     found = dict(chunks(memoryview(data)[12:], ">"))
     if len(instrument := found.get(b"INST", b"")) < _INSTRUMENT.size:
-        return Marks()
+        return Metadata()
     note, cents, mode, first, last = _INSTRUMENT.unpack_from(instrument)
     markers = _markers(bytes(found.get(b"MARK", b"")))
     looped = mode in (_FORWARD, _ALTERNATING) and first in markers and last in markers
     # A marker stands between two frames, so the second is the loop's exclusive end.
     loop = Loop(markers[first], markers[last], mode == _ALTERNATING) if looped else None
-    return Marks(note - cents / 100 if 0 < note < 128 else None, loop)
+    return Metadata(note - cents / 100 if 0 < note < 128 else None, loop)
 
 
 def _markers(body: bytes) -> dict[int, int]:

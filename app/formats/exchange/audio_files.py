@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 
 from app.formats.errors import WavebankError
-from app.formats.exchange.aiff import aiff_marks
-from app.formats.exchange.flac import flac_marks
-from app.formats.exchange.marks import Marks
+from app.formats.exchange.aiff import aiff_metadata
+from app.formats.exchange.flac import flac_metadata
+from app.formats.exchange.metadata import Metadata
 from app.formats.exchange.wav import read_wav
 from app.formats.files import naming, read_whole
-from app.formats.pcm import Audio, Floats
-from app.formats.sample import Sample, Side, clamp_loop
+from app.formats.sound.pcm import Audio, Floats
+from app.formats.sound.sample import Sample, Side, clamp_loop
 
 MOST_BYTES = 1 << 30
 MOST_FRAMES = 1 << 26  # the longest sample of any of the machines, were it recorded at 192 kHz
@@ -46,10 +46,12 @@ def is_audio(path: Path) -> bool:
 def read_audio(path: Path) -> AudioFile:
     """Errors name the file."""
     with naming(path):
-        data, marks = _unwrap(read_whole(path, MOST_BYTES))
+        data, metadata = _unwrap(read_whole(path, MOST_BYTES))
         frames, rate, channels = _decode(data)
-    loop = marks.loop and clamp_loop(marks.loop.start, marks.loop.end, len(frames), marks.loop.ping_pong)
-    pitch = _MIDDLE_C if marks.pitch is None else marks.pitch
+    loop = metadata.loop and clamp_loop(
+        metadata.loop.start, metadata.loop.end, len(frames), metadata.loop.ping_pong
+    )
+    pitch = _MIDDLE_C if metadata.pitch is None else metadata.pitch
     root = min(math.ceil(pitch - 0.5), 127)
     sides: tuple[Side | None, ...] = (None,) if channels == 1 else ("L", "R")
     halves = tuple(
@@ -68,10 +70,12 @@ def read_audio(path: Path) -> AudioFile:
     )
     notes = {
         f"only the first two of its {channels} channels were taken": channels > 2,
-        "its loop lies outside its audio, and was left out": marks.loop and not loop,
-        "its backward loop runs forward now": marks.backward and loop,
+        "its loop lies outside its audio, and was left out": metadata.loop and not loop,
+        "its backward loop runs forward now": metadata.backward and loop,
     }
-    return AudioFile(halves, marks.pitch is not None, tuple(f"{path.name}: {n}." for n in notes if notes[n]))
+    return AudioFile(
+        halves, metadata.pitch is not None, tuple(f"{path.name}: {n}." for n in notes if notes[n])
+    )
 
 
 def _is_audio(head: bytes) -> bool:
@@ -87,15 +91,15 @@ def _tag_length(head: bytes) -> int:
     return 10 + sum((byte & 0x7F) << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=False))
 
 
-def _unwrap(data: bytes) -> tuple[bytes, Marks]:
+def _unwrap(data: bytes) -> tuple[bytes, Metadata]:
     data = data[_tag_length(data[:10]) :]
     if not _is_audio(data[:12]):
         raise WavebankError("It is not a WAV, AIFF or FLAC file." if data else "The file is empty.")
     if data[:4] in _WAVS:
         return read_wav(data)
     if data[:4] == b"FORM":
-        return data, aiff_marks(data)
-    return data, flac_marks(data) if data[:4] == b"fLaC" else Marks()
+        return data, aiff_metadata(data)
+    return data, flac_metadata(data) if data[:4] == b"fLaC" else Metadata()
 
 
 class _Bytes(io.BytesIO):

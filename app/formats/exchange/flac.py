@@ -6,10 +6,10 @@ import struct
 from dataclasses import replace
 from pathlib import Path
 
-from app.formats.exchange.marks import Marks
+from app.formats.exchange.metadata import Metadata
 from app.formats.exchange.recording import Recording
-from app.formats.exchange.wav import framing, riff_marks
-from app.formats.sample import Loop, Sample
+from app.formats.exchange.wav import framing, riff_metadata
+from app.formats.sound.sample import Loop, Sample
 
 _STREAM_INFO, _APPLICATION, _TAGS = 0, 2, 4
 _LAST = 0x80
@@ -33,21 +33,21 @@ def write_flac(path: Path, recording: Recording) -> None:
         file.write(encoded[audio_at:])
 
 
-def flac_marks(data: bytes) -> Marks:
+def flac_metadata(data: bytes) -> Metadata:
     found, _ = _blocks(memoryview(data))
     foreign = {
         bytes(body[4:8]): body[12:]
         for kind, body in found
         if kind == _APPLICATION and bytes(body[:4]) == b"riff"
     }
-    marks = riff_marks(foreign)
+    metadata = riff_metadata(foreign)
     tags = _numeric_tags(dict(found).get(_TAGS, memoryview(b"")))
-    if marks.pitch is None and 0 < tags.get("ROOTKEY", 0) < 128:
-        marks = replace(marks, pitch=tags["ROOTKEY"])
-    if marks.loop is None and (start := tags.get("LOOPSTART")) is not None:
+    if metadata.pitch is None and 0 < tags.get("ROOTKEY", 0) < 128:
+        metadata = replace(metadata, pitch=tags["ROOTKEY"])
+    if metadata.loop is None and (start := tags.get("LOOPSTART")) is not None:
         end = start + tags["LOOPLENGTH"] if "LOOPLENGTH" in tags else tags.get("LOOPEND", 1 << 32)
-        marks = replace(marks, loop=Loop(start, end))
-    return marks
+        metadata = replace(metadata, loop=Loop(start, end))
+    return metadata
 
 
 def _encode(recording: Recording) -> memoryview:

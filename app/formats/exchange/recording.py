@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from app.formats.pcm import CENTRE_TAP, SIDE_TAP, Audio, Pcm, remove_emphasis, to_floats, to_integers
-from app.formats.sample import Sample
+from app.formats.sound.pcm import CENTRE_TAP, SIDE_TAP, Audio, Pcm, remove_emphasis, to_floats, to_integers
+from app.formats.sound.sample import Sample
 
 _PIECE = 1 << 17  # frames: small enough for the processor's cache, large enough to hide Python's own time
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from app.formats.pcm import Audio, Floats, to_integers
-from app.formats.sample import GUARD, Loop, Sample
+from app.formats.sound.pcm import Audio, Floats, to_integers
+from app.formats.sound.sample import GUARD, Loop, Sample
 
 _CLOSE_ENOUGH = 0.2  # cents
 _REACH = 512  # frames, at the lower of the two rates, within which the resampler's ringing dies away

@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 
-from app.formats.instrument import Zone
+from app.formats.sound.instrument import Zone
 
 
 def paired(zones: Sequence[Zone]) -> list[tuple[Zone, ...]]:

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from app.formats.errors import WavebankError
-from app.formats.exchange.marks import Marks
+from app.formats.exchange.metadata import Metadata
 from app.formats.exchange.recording import Recording
-from app.formats.sample import Loop, Sample
+from app.formats.sound.sample import Loop, Sample
 
 _SAMPLER = struct.Struct("<9I")  # maker, product, period, note, fraction, two of SMPTE, loops, extra bytes
 _LOOP = struct.Struct("<6I")  # id, type, first frame, last frame, fraction, count
@@ -76,8 +76,8 @@ def _sampler(sample: Sample) -> bytes:
     return head + _LOOP.pack(0, kind, int(loop.start), loop.end - 1, 0, 0)
 
 
-def read_wav(data: bytes) -> tuple[bytes, Marks]:
-    """The audio as a WAV with nothing unusual in it, and the marks."""
+def read_wav(data: bytes) -> tuple[bytes, Metadata]:
+    """The audio as a WAV with nothing unusual in it, and the metadata."""
     found: dict[bytes, memoryview] = {}
     for name, body in chunks(memoryview(data)[12:]):
         found.setdefault(name, body)
@@ -85,7 +85,7 @@ def read_wav(data: bytes) -> tuple[bytes, Marks]:
         if name not in found:
             raise WavebankError(f"It is a damaged WAV file: it has no {name.decode().strip()} chunk.")
     plain = b"WAVE" + chunk(b"fmt ", found[b"fmt "]) + chunk(b"data", found[b"data"])
-    return chunk(b"RIFF", plain), riff_marks(found)
+    return chunk(b"RIFF", plain), riff_metadata(found)
 
 
 def chunks(data: memoryview, order: str = "<") -> Iterator[tuple[bytes, memoryview]]:
@@ -113,7 +113,7 @@ def _is_name(four: memoryview) -> bool:
     return len(four) == 4 and all(chr(byte).isalnum() or byte in b" _" for byte in four) and max(four) < 128
 
 
-def riff_marks(found: Mapping[bytes, memoryview]) -> Marks:
+def riff_metadata(found: Mapping[bytes, memoryview]) -> Metadata:
     pitch, loop, backward = None, None, False
     sampler, instrument = found.get(b"smpl", b""), found.get(b"inst", b"")
     if len(instrument) >= 2 and 0 < instrument[0] < 128:
@@ -128,4 +128,4 @@ def riff_marks(found: Mapping[bytes, memoryview]) -> Marks:
             _, kind, first, last, _, _ = _LOOP.unpack_from(sampler, _SAMPLER.size)
             loop = Loop(first, last + 1, kind == _ALTERNATING) if last > first else None
             backward = kind == _BACKWARD
-    return Marks(pitch, loop, backward)
+    return Metadata(pitch, loop, backward)

@@ -10,7 +10,7 @@ from app.formats.family import Blank, Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
-from app.formats.record import Layout
+from app.formats.schema.record import Layout
 
 _ADVICE = (
     "It holds multisamples but no patches, and has not been tried in a synthesizer. "

@@ -13,8 +13,7 @@ from app.formats.hints import WantedFile
 from app.formats.image import Extent, Image
 from app.formats.item import Item
 from app.formats.medium import Room
-from app.formats.record import Layout
-from app.formats.rom.building.takes import placed
+from app.formats.rom.building.new_sample import placed
 from app.formats.rom.dpcm import BLOCK, GUARD, Waves
 from app.formats.rom.header import JV_HEADER, SRX_HEADER, Header
 from app.formats.rom.multisample import Multisample
@@ -35,6 +34,7 @@ from app.formats.rom.sample import RomSample
 from app.formats.rom.synth.jv_models import JV880_PATCH
 from app.formats.rom.synth.models import Model
 from app.formats.rom.synth.patches import Patch
+from app.formats.schema.record import Layout
 
 _SHORTEST_WAVE = 32
 _MOST_WAVES = 16384
@@ -118,7 +118,7 @@ class BareRom(WaveRom):
             message = f"{missing:,} samples lie beyond its end. Join the wave ROMs into one file, in order."
         else:
             return []
-        return [Finding(message, False, f"{self.prefix}header:0")]
+        return [Finding(message, fault=False, item=f"{self.prefix}header:0")]
 
 
 class GuessedSample(RomSample):
@@ -126,7 +126,11 @@ class GuessedSample(RomSample):
         return f"Guessed wave {self.slot}"
 
     def marks(self) -> list[Finding]:
-        return [Finding("Where it starts and ends, its rate and its root key are a guess.", False, self.id)]
+        return [
+            Finding(
+                "Where it starts and ends, its rate and its root key are a guess.", fault=False, item=self.id
+            )
+        ]
 
 
 class GuessedRom(BareRom):

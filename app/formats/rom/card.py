@@ -12,12 +12,12 @@ from app.formats.findings import Finding
 from app.formats.image import Extent, Image
 from app.formats.item import Item, Kind
 from app.formats.medium import Medium
-from app.formats.record import Layout
 from app.formats.rom.bare import GuessedRom
 from app.formats.rom.dpcm import BLOCK
 from app.formats.rom.header import SRX_HEADER
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.srx import SrxRom
+from app.formats.schema.record import Layout
 
 # The code in a ROM's header, its title up to the version, and the name that it is sold under.
 _KNOWN = (
@@ -106,7 +106,11 @@ class CardRom(Item):
     def marks(self) -> list[Finding]:
         if len(self._place) == ROM_SIZE:
             return []
-        return [Finding(f"The card's image ends {len(self._place):,} bytes into this ROM.", True, self.id)]
+        return [
+            Finding(
+                f"The card's image ends {len(self._place):,} bytes into this ROM.", fault=True, item=self.id
+            )
+        ]
 
 
 class CardMedium(Medium):

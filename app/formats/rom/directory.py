@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 from enum import IntEnum
 
 from app.formats.image import Extent, Image
-from app.formats.record import Record
 from app.formats.rom.multisample import has_name
 from app.formats.rom.records import SRX_MULTISAMPLE_HEAD, SRX_SAMPLE_SIZE, srx_multisample_size
 from app.formats.rom.rows import Rows
 from app.formats.rom.synth import xv_models
 from app.formats.rom.synth.models import Model
+from app.formats.schema.record import Record
 
 HEADER_SIZE = 0x400
 COUNT_AT, ENTRIES_AT, ENTRY_SIZE = 0x42, 0x80, 16
@@ -40,7 +40,7 @@ DELETED = b"(deleted)   " + bytes(4) + b"\x7f\x00\xff\xff"
 
 
 @dataclass(frozen=True)
-class Entry:
+class DirectoryEntry:
     index: int
     type: int
     version: int
@@ -68,7 +68,7 @@ class Entry:
 
 @dataclass(frozen=True)
 class Table:
-    entry: Entry
+    entry: DirectoryEntry
     offset: int  # of its head, in the image
     count: int  # as its head says
     rows: Rows
@@ -78,14 +78,15 @@ class Table:
     tones: tuple[int, ...] = ()  # the offsets of a kit table's drum tones, from its head
 
 
-def read_entries(header: bytes) -> list[Entry]:
+def read_entries(header: bytes) -> list[DirectoryEntry]:
     count = min(int.from_bytes(header[COUNT_AT : COUNT_AT + 2]), MAX_ENTRIES)
     return [
-        Entry(index, *ENTRY.unpack_from(header, ENTRIES_AT + ENTRY_SIZE * index)) for index in range(count)
+        DirectoryEntry(index, *ENTRY.unpack_from(header, ENTRIES_AT + ENTRY_SIZE * index))
+        for index in range(count)
     ]
 
 
-def read_table(image: Image, place: range, entry: Entry) -> Table | None:
+def read_table(image: Image, place: range, entry: DirectoryEntry) -> Table | None:
     """None if it makes no sense. An odd pointer is tried as it is, and then rounded down."""
     starts = dict.fromkeys((entry.pointer, entry.pointer & ~1))
     heads = (_read_head(image, place, entry, start) for start in starts if start + HEAD.size <= len(place))
@@ -96,12 +97,12 @@ def read_table(image: Image, place: range, entry: Entry) -> Table | None:
     return None
 
 
-def stated_count(image: Image, place: range, entry: Entry) -> int | None:
+def stated_count(image: Image, place: range, entry: DirectoryEntry) -> int | None:
     start = entry.span.start
     return int.from_bytes(image.read(place.start + start, 2)) if start + 2 <= len(place) else None
 
 
-def _read_head(image: Image, place: range, entry: Entry, start: int) -> Table | None:
+def _read_head(image: Image, place: range, entry: DirectoryEntry, start: int) -> Table | None:
     count, offset, stride = HEAD.unpack(image.read(place.start + start, HEAD.size))
     length = min(entry.length, len(place) - start)
     if not (HEAD.size <= offset <= length and _least_stride(entry) <= stride <= _LONGEST_ROW):
@@ -110,7 +111,7 @@ def _read_head(image: Image, place: range, entry: Entry, start: int) -> Table | 
     return Table(entry, place.start + start, count, rows) if len(rows) <= MOST[Type(entry.type)] else None
 
 
-def _least_stride(entry: Entry) -> int:
+def _least_stride(entry: DirectoryEntry) -> int:
     if not (model := entry.model):
         return SRX_SAMPLE_SIZE if entry.type == Type.SAMPLE else POINTER.size
     return xv_models.KIT_SIZE if xv_models.has_keys(model) else model.layout.size

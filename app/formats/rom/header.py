@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from app.formats.containers.wiring import LABEL, NARROW, TO_DUMP, TO_PLAIN, WIDE, Wiring
-from app.formats.encodings import Chars, Value, decode_text, encode_text
-from app.formats.fields import ADVANCED, Bytes, Number, Text, unknown
 from app.formats.findings import Finding
 from app.formats.item import Kind
-from app.formats.record import Entry, Layout, group
 from app.formats.rom.records import big
 from app.formats.rom.rom import RomItem
+from app.formats.schema.encodings import Chars, Value, decode_text, encode_text
+from app.formats.schema.fields import ADVANCED, Bytes, Number, Text, unknown
+from app.formats.schema.record import Declaration, Layout, group
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class _Wired:
         return (8 * address + bit for address in self.addresses for bit in range(8))
 
 
-def _identity(wiring: Wiring) -> list[Entry]:
+def _identity(wiring: Wiring) -> list[Declaration]:
     half = LABEL // 2
     signature, label = wiring.label_addresses[:half], wiring.label_addresses[half:]
     return group(

@@ -8,7 +8,6 @@ from functools import cached_property
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.image import Extent
-from app.formats.record import Layout
 from app.formats.rom.dpcm import BLOCK
 from app.formats.rom.header import JV_HEADER, Header
 from app.formats.rom.multisample import Multisample
@@ -19,6 +18,7 @@ from app.formats.rom.sample import RomSample
 from app.formats.rom.synth import jv_models
 from app.formats.rom.synth.models import Model
 from app.formats.rom.synth.patches import JvKit, Patch
+from app.formats.schema.record import Layout
 
 _SLOTS = struct.Struct(">16B16H16I")  # types, counts, addresses
 _KINDS = {0: "sample", 1: "multisample", 3: "patch", 4: "kit"}
@@ -121,8 +121,8 @@ class JvRom(WaveRom):
             Finding(
                 f"A {table.kind} table of type {table.type} counts {table.count:,} but cannot be decoded. "
                 "Its bytes are kept as they are.",
-                table.span.stop > self.size,
-                "header:0",
+                fault=table.span.stop > self.size,
+                item="header:0",
             )
             for table in unread[:16]
         ]

@@ -6,7 +6,7 @@ that put a sound in the right region; a form shows them with "≈".
 
 import math
 
-from app.formats.instrument import FLAT, Curve, velocity_curve
+from app.formats.sound.instrument import FLAT, Curve, velocity_curve
 from app.formats.words import cents_text, time_text
 
 # Several sources agree, one by measuring; one other has 1,024 steps to the semitone.

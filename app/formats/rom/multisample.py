@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from app.formats.encodings import decode_text
 from app.formats.errors import WavebankError
-from app.formats.fields import NO_LINK, Link, Number
 from app.formats.findings import Finding
-from app.formats.instrument import Instrument, Span, Zone
 from app.formats.item import Kind
 from app.formats.pictures import KeyMap, Picture
-from app.formats.record import Layout, Record
 from app.formats.rom.records import KEY_RANGES, NAME_LENGTH, NO_SAMPLE, range_offsets, range_sample, top_key
 from app.formats.rom.rom import RomItem
+from app.formats.schema.encodings import decode_text
+from app.formats.schema.fields import NO_LINK, Link, Number
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.instrument import Instrument, Span, Zone
 from app.formats.words import counted
 
 KEYS = 128

@@ -8,9 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from app.formats.errors import WavebankError
-from app.formats.fields import NO_LINK
 from app.formats.files import naming, read_whole
-from app.formats.record import Record
 from app.formats.rom.building.rewriting import shifted
 from app.formats.rom.dpcm import AUDIO_START, BLOCK
 from app.formats.rom.records import (
@@ -23,6 +21,8 @@ from app.formats.rom.records import (
     srx_sample,
 )
 from app.formats.rom.synth.jv_models import JV880_PATCH
+from app.formats.schema.fields import NO_LINK
+from app.formats.schema.record import Record
 
 _LARGEST = 64 * BLOCK
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from app.formats.encodings import Chars, Int, Value
-from app.formats.fields import ADVANCED, Field, Note, Number, Rate, Text, choice, link, unknown
-from app.formats.record import Entry, Layout, group
 from app.formats.rom import laws
 from app.formats.rom.dpcm import BLOCK
+from app.formats.schema.encodings import Chars, Int, Value
+from app.formats.schema.fields import ADVANCED, Field, Note, Number, Rate, Text, choice, link, unknown
+from app.formats.schema.record import Declaration, Layout, group
 
 PING_PONG, ONE_SHOT, REVERSE = 1, 2, 4  # the bits of a loop mode; with none it is a forward loop
 PLAYS_ONCE = ONE_SHOT | REVERSE  # no source says where reverse play would loop
@@ -100,7 +100,13 @@ class SampleForm:
 
 
 def _sample_form(
-    size: int, addresses: list[Int], mode: int, root: int, tunes: int, rate: int | None, rest: list[Entry]
+    size: int,
+    addresses: list[Int],
+    mode: int,
+    root: int,
+    tunes: int,
+    rate: int | None,
+    rest: list[Declaration],
 ) -> SampleForm:
     start, loop, end = addresses
     flags, level, key = Int(mode, width=3), Int(0, width=7), Int(root)
@@ -150,7 +156,7 @@ def _rate(stored: Int) -> Rate:
 
 @lru_cache(maxsize=8)
 def srx_sample(size: int = SRX_SAMPLE_SIZE) -> SampleForm:
-    rest: list[Entry] = [unknown(3), replace(unknown(4, 2), default="02 00")]
+    rest: list[Declaration] = [unknown(3), replace(unknown(4, 2), default="02 00")]
     if size > SRX_SAMPLE_SIZE:
         rest.append(unknown(SRX_SAMPLE_SIZE, size - SRX_SAMPLE_SIZE))
     return _sample_form(
@@ -163,7 +169,7 @@ JV_SAMPLE = _sample_form(
 )
 
 
-def _name() -> list[Entry]:
+def _name() -> list[Declaration]:
     return group("Name", Text("name", "Name", Chars(0, NAME_LENGTH), NAME_LENGTH))
 
 
@@ -176,7 +182,7 @@ def range_sample(number: int) -> str:
     return f"range_{number}_sample"
 
 
-def _range(number: int, top: int, sample: int) -> list[Entry]:
+def _range(number: int, top: int, sample: int) -> list[Declaration]:
     row = f"Range {number}"
     return group(
         KEY_RANGES,
@@ -190,7 +196,7 @@ def srx_multisample_size(ranges: int) -> int:
 
 
 @lru_cache(maxsize=512)
-def _srx_range(number: int) -> list[Entry]:
+def _srx_range(number: int) -> list[Declaration]:
     at = srx_multisample_size(number - 1)
     return [*_range(number, at, at + 2), unknown(at + 1)]
 

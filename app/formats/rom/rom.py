@@ -14,11 +14,11 @@ from app.formats.findings import Finding
 from app.formats.image import Extent, Image
 from app.formats.item import Item
 from app.formats.medium import Medium, Room
-from app.formats.record import Layout, Record
 from app.formats.rom.dpcm import AUDIO_START, BLOCK, GUARD, Waves
 from app.formats.rom.records import PLAYS_ONCE, SampleForm, locked
 from app.formats.rom.rows import Rows
 from app.formats.rom.space import Space, Spans
+from app.formats.schema.record import Layout, Record
 
 if TYPE_CHECKING:
     from app.formats.rom.synth.models import Model

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.encodings import Int
 from app.formats.image import Extent, Image
+from app.formats.schema.encodings import Int
 
 
 @dataclass(frozen=True, eq=False)

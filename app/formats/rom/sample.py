@@ -3,21 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from app.formats.fields import Number
 from app.formats.findings import Finding, Repair
 from app.formats.item import Kind
-from app.formats.notes import note_name
-from app.formats.pcm import Audio, Pcm
 from app.formats.pictures import Marker, Picture, WavePicture
-from app.formats.record import Layout, Record
 from app.formats.rom import laws
 from app.formats.rom.building import rewriting
-from app.formats.rom.building.takes import Take
+from app.formats.rom.building.new_sample import NewSample
 from app.formats.rom.dpcm import BITS, FULL_SCALE
 from app.formats.rom.points import Points
 from app.formats.rom.records import ONE_SHOT, PLAYS_ONCE, REVERSE, TUNE_REACH, Numbers
 from app.formats.rom.rom import RomItem
-from app.formats.sample import Loop, Sample
+from app.formats.schema.fields import Number
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.notes import note_name
+from app.formats.sound.pcm import Audio, Pcm
+from app.formats.sound.sample import Loop, Sample
 from app.formats.words import duration_text
 
 # A held note's offset is heard as a thump at its release. Below this, which takes ten seconds to reach 1 %
@@ -112,9 +112,9 @@ class RomSample(RomItem):
 
     def store_sample(self, sample: Sample) -> list[str]:
         self.require_editable()
-        take = Take.of(replace(sample, gain=1))
-        rewriting.store_take(self, take)
-        return take.losses
+        new_sample = NewSample.of(replace(sample, gain=1))
+        rewriting.store_new_sample(self, new_sample)
+        return new_sample.losses
 
     def marks(self) -> list[Finding]:
         numbers = self.numbers
@@ -125,12 +125,14 @@ class RomSample(RomItem):
         last = len(points.played) - 1
         if damage := _damage(numbers, points):
             repair = self._setting(f"End it at frame {last:,}.", loop_end=last) if points.played else None
-            yield Finding(damage, True, self.id, repair)
+            yield Finding(damage, fault=True, item=self.id, repair=repair)
         elif numbers.is_looped and not points.loop:
             repair = self._setting("Turn the loop off.", loop_mode=ONE_SHOT, loop_start=last)
-            yield Finding("Its loop starts outside its audio.", True, self.id, repair)
+            yield Finding("Its loop starts outside its audio.", fault=True, item=self.id, repair=repair)
         elif points.lead:
-            yield Finding(f"Its loop begins {len(points.lead):,} frames before its start.", False, self.id)
+            yield Finding(
+                f"Its loop begins {len(points.lead):,} frames before its start.", fault=False, item=self.id
+            )
 
     def _setting(self, description: str, **values: int) -> Repair | None:
         repair = Repair(description, lambda: self.store(self.record.updated(values)))
@@ -150,7 +152,7 @@ class RomSample(RomItem):
         )
         message = f"Its loop sums to {drift:+,}, not zero: on hardware a held note drifts, {outcome}."
         repair = Repair("Rebalance the loop's deltas to sum to zero.", lambda: rewriting.rebalance(self))
-        yield Finding(message, fault, self.id, repair if self.medium.is_editable else None)
+        yield Finding(message, fault=fault, item=self.id, repair=repair if self.medium.is_editable else None)
 
 
 def _damage(numbers: Numbers, points: Points) -> str:

@@ -1,50 +1,36 @@
 """An SRX ROM, or one in its form: a board's, one of the Integra-7's or Roland Cloud's, or one built here."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
-from app.formats.errors import WavebankError
 from app.formats.findings import Finding
-from app.formats.hints import WantedFile
-from app.formats.image import Extent, Image
-from app.formats.instrument import Instrument
 from app.formats.item import Item
 from app.formats.medium import Added, AudioFormat, Room
 from app.formats.progress import Progress, unwatched
-from app.formats.record import Layout
-from app.formats.rom import health
-from app.formats.rom.building import adding, adopting, removing
-from app.formats.rom.building.draft import Draft
-from app.formats.rom.building.takes import MAX_FRAMES
-from app.formats.rom.directory import HEADER_SIZE, MOST, Entry, Table, Type, read_entries, read_table
+from app.formats.rom import checks
+from app.formats.rom.building import adding, copying, removing
+from app.formats.rom.building.new_sample import MAX_FRAMES
+from app.formats.rom.building.tables import TableEditor
+from app.formats.rom.directory import MOST
 from app.formats.rom.dpcm import BITS
-from app.formats.rom.header import SRX_HEADER, Header
+from app.formats.rom.header import Header
 from app.formats.rom.multisample import Multisample, with_runs
 from app.formats.rom.records import (
     RATES,
     SRX_MULTISAMPLE_HEAD,
-    SRX_SAMPLE_SIZE,
-    SampleForm,
     srx_multisample,
     srx_multisample_size,
-    srx_sample,
 )
-from app.formats.rom.rom import WaveRom
-from app.formats.rom.rows import Rows
 from app.formats.rom.sample import RomSample
+from app.formats.rom.srx_storage import TABLE_TYPES, SrxStorage
 from app.formats.rom.synth.kits import SrxKit
-from app.formats.rom.synth.models import Model
 from app.formats.rom.synth.patches import DrumTone, Patch
-from app.formats.rom.synth.xv_models import DRUM_TONE, DRUM_TONE_SIZE
-
-_TYPES = {"sample": Type.SAMPLE, "multisample": Type.MULTISAMPLE, "patch": Type.PATCH}
-_TYPES |= {"kit": Type.KIT, "tone": Type.KIT}
+from app.formats.sound.instrument import Instrument
 
 
 class SrxMultisample(Multisample):
     """Its record is as long as its ranges need."""
 
-    medium: "SrxRom"
+    medium: SrxStorage
 
     def store_runs(self, ranges: Sequence[tuple[int, int]]) -> None:
         if len(ranges) == len(self.layout.links):
@@ -52,170 +38,37 @@ class SrxMultisample(Multisample):
             return
         layout = srx_multisample(srx_multisample_size(len(ranges)))
         head, body = self.data[:SRX_MULTISAMPLE_HEAD], with_runs(layout.blank, ranges).data
-        draft = Draft(self.medium)
-        draft.multisamples.records[self.slot] = head + body[SRX_MULTISAMPLE_HEAD:]
+        editor = TableEditor(self.medium)
+        editor.multisamples.records[self.slot] = head + body[SRX_MULTISAMPLE_HEAD:]
         with self.medium.image.editing():
-            draft.commit()
+            editor.commit()
 
 
-class SrxRom(WaveRom):
+class SrxRom(SrxStorage):
     format = "srx"
     item_types = (Patch, SrxKit, DrumTone, SrxMultisample, RomSample, Header)
     audio_format = AudioFormat(RATES, BITS, emphasised=True, max_frames=MAX_FRAMES, ping_pong=False)
 
-    def __init__(
-        self,
-        image: Image,
-        place: range | None = None,
-        prefix: str = "",
-        names: Mapping[int, str] | None = None,
-    ) -> None:
-        """`names` are for multisamples that have none stored."""
-        super().__init__(image, place, prefix)
-        self.names = names or {}
-        self._header = [Extent(self.base, HEADER_SIZE)]
-        self._pinned: dict[str, list[Table]] = {}
-
-    @property
-    def description(self) -> str:
-        return "SRX-like ROM" if self.is_nameless else "SRX ROM"
-
-    @property
-    def number(self) -> int:
-        return self.cached("number", self._header, lambda: self.at("header", 0).record.number("number"))
-
-    # Tables
-
-    @property
-    def entries(self) -> list[Entry]:
-        return self.cached("entries", self._header, lambda: read_entries(self.image.read(*self._header[0])))
-
-    def watched(self, *kinds: str) -> Sequence[Extent]:
-        def extents() -> list[Extent]:
-            spans = (entry.span for kind in kinds for entry in self._entries_of(kind))
-            return [*self._header, *(Extent(self.base + span.start, len(span)) for span in spans)]
-
-        return self.cached(("watched", kinds), self._header, extents)
-
-    def _entries_of(self, kind: str) -> Iterator[Entry]:
-        return (e for e in self.entries if e.type == _TYPES.get(kind) and e.is_used and e.is_known)
-
-    def tables_of(self, kind: str) -> list[Table]:
-        """Those that make sense. There is a table of patches and one of kits for each synthesizer."""
-
-        def read() -> list[Table]:
-            tables = [
-                t for entry in self._entries_of(kind) if (t := read_table(self.image, self.place, entry))
-            ]
-            return tables[:1] if kind in ("sample", "multisample") else tables
-
-        return self._pinned.get(kind) or self.cached(("tables", _TYPES[kind]), self.watched(kind), read)
-
-    @contextmanager
-    def editing_many(self) -> Iterator[None]:
-        """No record moves meanwhile, so the tables are not read again after each edit."""
-        self._pinned = {kind: self.tables_of(kind) for kind in _TYPES}
-        try:
-            yield
-        finally:
-            self._pinned = {}
-            self._cache.clear()
-
-    @property
-    def declares_samples(self) -> bool:
-        """If not, it is a ROM without tables, or one whose header is damaged."""
-        return bool(self.tables_of("sample"))
-
-    def table_spans(self) -> list[range]:
-        return [entry.span for entry in self.entries if entry.is_used]
-
-    def knows_every_table(self) -> bool:
-        is_whole = all(len(table.rows) == table.count for table in self.tables_of("sample"))
-        return is_whole and all(entry.type in _TYPES.values() for entry in self.entries if entry.is_used)
-
-    @property
-    def sample_rows(self) -> Rows:
-        tables = self.tables_of("sample")
-        return tables[0].rows if tables else Rows(stride=SRX_SAMPLE_SIZE)
-
-    @property
-    def sample_form(self) -> SampleForm:
-        return srx_sample(self.sample_rows.stride)
-
-    def multisample_layout(self, size: int) -> Layout:
-        return srx_multisample(size)
-
-    def places(self, kind: str) -> Mapping[int, Extent]:
-        if kind == "sample":
-            return self.sample_rows
-        if kind == "header":
-            return {0: Extent(self.base, SRX_HEADER.size)}
-        tables = self.tables_of(kind)
-        return self.cached(
-            ("places", kind), self.watched(kind), lambda: _places(kind, tables), lambda: tables
-        )
-
-    def locate(self, kind: str, slot: int) -> tuple[Table, int]:
-        """The table that a slot lies in, and its number there. Slots run on from one table to the next."""
-        number = slot
-        for table in self.tables_of(kind):
-            if number < (count := _count(kind, table)):
-                return table, number
-            number -= count
-        raise WavebankError(f"There is no longer a {kind} {slot}.")
-
-    def first_slot(self, kind: str, table: Table) -> int:
-        return sum(_count(kind, t) for t in self.tables_of(kind) if t.entry.index < table.entry.index)
-
-    def model_at(self, kind: str, slot: int) -> Model:
-        model = self.locate(kind, slot)[0].entry.model
-        return model if model and kind != "tone" else DRUM_TONE
-
-    # Names from elsewhere
-
-    @property
-    def is_nameless(self) -> bool:
-        """Whether most multisamples have no name, as in Roland Cloud's ROMs."""
-        return any(table.is_nameless for table in self.tables_of("multisample"))
-
-    def given_name(self, slot: int) -> str:
-        return self.names.get(slot, "")
-
-    def wanted_files(self) -> list[WantedFile]:
-        return [WantedFile("names", "List of multisample names")] if self.is_nameless else []
-
-    # Health and rearranging
-
     def findings(self) -> list[Finding]:
-        return list(self.cached("findings", self.watched(*_TYPES), lambda: list(health.table_findings(self))))
+        return list(
+            self.cached("findings", self.watched(*TABLE_TYPES), lambda: list(checks.table_findings(self)))
+        )
 
     def room(self) -> list[Room]:
         kinds = ("sample", "multisample")
-        return [*super().room(), *(Room(f"{k}s", len(self.slots(k)), MOST[_TYPES[k]]) for k in kinds)]
+        return [*super().room(), *(Room(f"{k}s", len(self.slots(k)), MOST[TABLE_TYPES[k]]) for k in kinds)]
 
     def add(self, instruments: Sequence[Instrument], name: str, progress: Progress = unwatched) -> Added:
         return self._with_warnings(adding.add(self, instruments, name, progress))
 
     def adopt(self, items: Sequence[Item], progress: Progress = unwatched) -> Added:
-        return self._with_warnings(adopting.adopt(self, items, progress))
+        return self._with_warnings(copying.adopt(self, items, progress))
 
     def _with_warnings(self, added: Added) -> Added:
-        return Added(added.items, list(dict.fromkeys([*added.losses, *health.passed_limits(self)])))
+        return Added(added.items, list(dict.fromkeys([*added.losses, *checks.passed_limits(self)])))
 
     def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
-        return adopting.duplicate(self, items, progress)
+        return copying.duplicate(self, items, progress)
 
     def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
         removing.remove(self, items, progress)
-
-
-def _places(kind: str, tables: Sequence[Table]) -> Mapping[int, Extent]:
-    if kind == "multisample":
-        return tables[0].multisamples if tables else {}
-    if kind == "tone":
-        return dict(enumerate(Extent(t.offset + at, DRUM_TONE_SIZE) for t in tables for at in t.tones))
-    return dict(enumerate(row for table in tables for row in table.rows.values()))
-
-
-def _count(kind: str, table: Table) -> int:
-    return len(table.tones if kind == "tone" else table.rows)

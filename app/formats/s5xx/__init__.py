@@ -4,11 +4,11 @@ from app.formats.family import Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
-from app.formats.record import Layout
 from app.formats.s5xx import disk, floppy
 from app.formats.s5xx.blank import BLANKS
+from app.formats.s5xx.medium import Sounds
 from app.formats.s5xx.records import patch, settings, tone
-from app.formats.s5xx.sounds import Sounds
+from app.formats.schema.record import Layout
 
 
 def _recognise(image: Image, hints: Hints) -> Medium | None:

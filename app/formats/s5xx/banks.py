@@ -4,17 +4,17 @@ from collections.abc import Hashable, Mapping
 from typing import TypeVar
 
 from app.formats.errors import NoRoomError, Shortfall, require_room
-from app.formats.s5xx.storage import BANK_SEGMENTS, BANKS, TONES, Place, Storage
+from app.formats.s5xx.storage import BANK_SEGMENTS, BANKS, TONES, BankRange, Storage
 
 K = TypeVar("K", bound=Hashable)
 
 _SEGMENTS = "segments of audio (0.4 s each at 30 kHz)"
 
 
-def allocate(medium: Storage, sizes: Mapping[K, int]) -> dict[K, Place]:
+def allocate(medium: Storage, sizes: Mapping[K, int]) -> dict[K, BankRange]:
     """Places for waves of these sizes. Other waves move only if the gaps between them will not do."""
     tones = [item for item in medium.items("tone") if item.slot < TONES]
-    waves = list(dict.fromkeys(Place.of(item.record) for item in tones))
+    waves = list(dict.fromkeys(BankRange.of(item.record) for item in tones))
     taken = medium.taken()
     require_room(Shortfall(_SEGMENTS, sum(sizes.values()), 2 * BANK_SEGMENTS - len(taken), is_audio=True))
     if (places := _in_gaps(sizes, taken)) is not None:
@@ -25,15 +25,17 @@ def allocate(medium: Storage, sizes: Mapping[K, int]) -> dict[K, Place]:
     for pcm, new in zip(audio, packed, strict=False):
         medium.write_wave(new, pcm)
     for item in tones:
-        if moved := moves.get(Place.of(item.record)):
+        if moved := moves.get(BankRange.of(item.record)):
             item.store(item.record.updated(moved._asdict()))
     return dict(zip(sizes, packed[len(waves) :], strict=True))
 
 
-def _in_gaps(sizes: Mapping[K, int], taken: set[tuple[int, int]]) -> dict[K, Place] | None:
+def _in_gaps(sizes: Mapping[K, int], taken: set[tuple[int, int]]) -> dict[K, BankRange] | None:
     taken, places = set(taken), {}
     for key, size in sizes.items():
-        options = (Place(bank, first, size) for bank in BANKS for first in range(BANK_SEGMENTS - size + 1))
+        options = (
+            BankRange(bank, first, size) for bank in BANKS for first in range(BANK_SEGMENTS - size + 1)
+        )
         if (place := next((option for option in options if taken.isdisjoint(option.cells)), None)) is None:
             return None
         places[key] = place
@@ -41,7 +43,7 @@ def _in_gaps(sizes: Mapping[K, int], taken: set[tuple[int, int]]) -> dict[K, Pla
     return places
 
 
-def _packed(sizes: list[int]) -> list[Place]:
+def _packed(sizes: list[int]) -> list[BankRange]:
     """End to end, with bank A as full as any choice of waves makes it."""
     fillings: dict[int, frozenset[int]] = {0: frozenset()}
     for index, size in enumerate(sizes):
@@ -54,6 +56,6 @@ def _packed(sizes: list[int]) -> list[Place]:
     ends, places = [0, 0], []
     for index, size in enumerate(sizes):
         bank = int(index not in in_a)
-        places.append(Place(bank, ends[bank], size))
+        places.append(BankRange(bank, ends[bank], size))
         ends[bank] += size
     return places

@@ -7,20 +7,20 @@ from typing import NamedTuple
 
 from app.formats.containers.base import Container
 from app.formats.containers.memory import Memory
-from app.formats.encodings import Chars, Int, decode_text
 from app.formats.errors import Shortfall, WavebankError, require_room
-from app.formats.fields import ADVANCED, Number, Text, unknown
 from app.formats.findings import Finding
 from app.formats.image import Extent, Image
-from app.formats.instrument import Instrument
 from app.formats.item import Item, Kind
 from app.formats.medium import Added, Medium, Room
 from app.formats.names import fit_name
 from app.formats.progress import Progress, unwatched, watched
-from app.formats.record import Layout, group
 from app.formats.s5xx import floppy
-from app.formats.s5xx.sounds import Sounds
+from app.formats.s5xx.medium import Sounds
 from app.formats.s5xx.storage import AREA_SIZE, AUDIO_FORMAT, PARAMETERS_SIZE, Model
+from app.formats.schema.encodings import Chars, Int, decode_text
+from app.formats.schema.fields import ADVANCED, Number, Text, unknown
+from app.formats.schema.record import Layout, group
+from app.formats.sound.instrument import Instrument
 
 MAGIC = b"* ROLAND S-550 *"
 BLOCK = 512
@@ -76,7 +76,7 @@ class Area(Item):
 
     def marks(self) -> list[Finding]:
         cut = self.contents().base + AREA_SIZE > self.medium.image.size
-        return [Finding("The file ends inside this area.", True, self.id)] if cut else []
+        return [Finding("The file ends inside this area.", fault=True, item=self.id)] if cut else []
 
     def extract(self) -> Container:
         image = Image(floppy.blank("s550-floppy"))

@@ -7,17 +7,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from app.formats.fitting import loudest, zones_by_key
-from app.formats.instrument import Instrument, Zone
 from app.formats.item import Item
 from app.formats.names import fit_name
-from app.formats.pcm import Pcm
-from app.formats.record import Layout, Record
-from app.formats.s5xx import scoring
+from app.formats.s5xx import from_instrument
 from app.formats.s5xx.items import Patch
 from app.formats.s5xx.records import patch, tone
 from app.formats.s5xx.storage import SEGMENT_FRAMES, Storage, segments_for
 from app.formats.s5xx.tone_item import NEEDS_ROM, Tone
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.fitting import loudest, zones_by_key
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.pcm import Pcm
 
 
 @dataclass(eq=False)
@@ -92,7 +92,7 @@ class Drafts:
                 key: [instrument.zones[i] for i in some]
                 for key, some in zones_by_key(instrument, keys).items()
             }
-            if lost := scoring.losses(list(stacks.values()), self._medium.model.s50):
+            if lost := from_instrument.losses(list(stacks.values()), self._medium.model.s50):
                 self.losses.append(
                     f"{instrument.name}: the {self._medium.model.machine} cannot hold {'; '.join(lost)}."
                 )
@@ -100,8 +100,8 @@ class Drafts:
                 self._compose_patch(instrument.name, stacks, scale)
 
     def _compose_patch(self, name: str, stacks: dict[int, list[Zone]], scale: float) -> None:
-        pairs = {key: scoring.softest_and_loudest(zones) for key, zones in stacks.items()}
-        values = scoring.patch_values(list(pairs.values()))
+        pairs = {key: from_instrument.softest_and_loudest(zones) for key, zones in stacks.items()}
+        values = from_instrument.patch_values(list(pairs.values()))
         record = self._medium.patch_layout.blank.fitted(values)
         draft = PatchDraft(record.updated({"name": fit_name(name, patch.NAME_LENGTH)}))
         tones = {id(zone): zone for zones in pairs.values() for zone in zones}
@@ -114,9 +114,9 @@ class Drafts:
         self.patches.append(draft)
 
     def _compose_tone(self, zone: Zone, scale: float) -> ToneDraft:
-        record = tone.layout(tone.Sort.ORIGINAL).blank.fitted(scoring.tone_values(zone, scale))
+        record = tone.layout(tone.Sort.ORIGINAL).blank.fitted(from_instrument.tone_values(zone, scale))
         key = (zone.sample.audio.key, record.data)
         if key not in self.tones:
             named = record.updated({"name": fit_name(zone.sample.name, tone.NAME_LENGTH)})
-            self.tones[key] = ToneDraft(named, filled(scoring.wave(zone.sample)), is_sub=True)
+            self.tones[key] = ToneDraft(named, filled(from_instrument.wave(zone.sample)), is_sub=True)
         return self.tones[key]

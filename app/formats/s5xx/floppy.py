@@ -3,7 +3,7 @@
 from app.formats.containers.memory import Memory
 from app.formats.errors import WavebankError
 from app.formats.image import Image
-from app.formats.s5xx.sounds import Sounds
+from app.formats.s5xx.medium import Sounds
 from app.formats.s5xx.storage import FLOPPY_PARAMETERS_AT, FLOPPY_SIZE, PARAMETERS_SIZE, TONES, Model
 
 # The patch size goes by the last letter: the first four vary from disk to disk.

@@ -5,17 +5,17 @@ from dataclasses import replace
 from itertools import groupby
 
 from app.formats.errors import WavebankError
-from app.formats.fields import Link
 from app.formats.findings import Finding
 from app.formats.image import Extent
-from app.formats.instrument import Instrument, Span, Zone
 from app.formats.item import Item, Kind
 from app.formats.pictures import KeyMap, Picture
-from app.formats.record import Layout, Record
-from app.formats.s5xx import voicing
+from app.formats.s5xx import to_instrument
 from app.formats.s5xx.records import patch, settings
 from app.formats.s5xx.storage import SEGMENT_FRAMES, Storage
 from app.formats.s5xx.tone_item import NEEDS_ROM, Tone
+from app.formats.schema.fields import Link
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.instrument import Instrument, Span, Zone
 from app.formats.words import size_text
 
 
@@ -71,7 +71,7 @@ class Patch(Item):
                 key = keys.high + 1
                 tone = self.medium.get("tone", slot)
                 if isinstance(tone, Tone) and (alone := tone.zone()):
-                    yield from voicing.in_patch(
+                    yield from to_instrument.in_patch(
                         alone, record, table, keys, s50 or bool(tone.record["aftertouch"])
                     )
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from app.formats.instrument import FLAT, Curve, velocity_curve
+from app.formats.sound.instrument import FLAT, Curve, velocity_curve
 
 # Read.
 FINE_TUNE_CENTS = 100 / 128

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from app.formats.pcm import Pcm
+from app.formats.sound.pcm import Pcm
 
 
 def unpack(data: bytes) -> Pcm:

@@ -7,16 +7,16 @@ from collections.abc import Hashable
 import numpy as np
 
 from app.formats.errors import NoRoomError, Shortfall, require_room
-from app.formats.fields import NO_LINK
 from app.formats.item import Item
 from app.formats.medium import Added
-from app.formats.record import Record
 from app.formats.s5xx import banks
 from app.formats.s5xx.drafts import Drafts, PatchDraft, ToneDraft, filled
 from app.formats.s5xx.items import Patch
 from app.formats.s5xx.records import patch, tone
-from app.formats.s5xx.storage import ROM_TONES, SEGMENT_FRAMES, TONES, Place, Storage
+from app.formats.s5xx.storage import ROM_TONES, SEGMENT_FRAMES, TONES, BankRange, Storage
 from app.formats.s5xx.tone_item import Tone
+from app.formats.schema.fields import NO_LINK
+from app.formats.schema.record import Record
 
 _UNPLACED = {"source": 0, "sub_tone": 0, "bank": 0, "first_segment": 0, "segments": 0}
 
@@ -70,14 +70,14 @@ class Placing:
 
     def _make_room(
         self, new: list[ToneDraft], originals: list[ToneDraft], new_patches: int
-    ) -> dict[ToneDraft, Place]:
+    ) -> dict[ToneDraft, BankRange]:
         medium, in_rom = self._medium, sum(draft.wave is None for draft in new)
         demands = [
             Shortfall("tone slots", len(new) - in_rom, len(_free(medium, "tone", False))),
             Shortfall("ROM tone slots", in_rom, len(_free(medium, "tone", True))),
             Shortfall("patch slots", new_patches, len(_free(medium, "patch", False))),
         ]
-        places: dict[ToneDraft, Place] = {}
+        places: dict[ToneDraft, BankRange] = {}
         try:
             places = banks.allocate(
                 medium, {d: len(d.wave or b"") // (2 * SEGMENT_FRAMES) for d in originals}

@@ -8,11 +8,11 @@ import numpy as np
 
 from app.formats.image import Extent, Image
 from app.formats.medium import AudioFormat, Medium, Room
-from app.formats.pcm import Audio, Pcm
-from app.formats.record import Layout, Record
 from app.formats.s5xx import packing
 from app.formats.s5xx.records import patch, tone
-from app.formats.waves import audio_16
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.pcm import Audio, Pcm
+from app.formats.stored_audio import audio_16
 
 SEGMENT_FRAMES = 12_288
 BANK_SEGMENTS = 18
@@ -37,14 +37,14 @@ class Model:
     rom_tones: bool = False
 
 
-class Place(NamedTuple):
+class BankRange(NamedTuple):
     bank: int
     first_segment: int
     segments: int
 
     @staticmethod
-    def of(record: Record) -> "Place":
-        return Place(*map(record.number, tone.PLACE))
+    def of(record: Record) -> "BankRange":
+        return BankRange(*map(record.number, tone.PLACE))
 
     @property
     def cells(self) -> set[tuple[int, int]]:
@@ -107,15 +107,15 @@ class Storage(Medium):
             )  # not a formatter's filler
         return head[0x0F] > 0 and head[0x0D] in (BANKS if slot < TONES else (2, 3))
 
-    def owners(self) -> dict[int, Place]:
+    def owners(self) -> dict[int, BankRange]:
         """The original tones, which alone own segments."""
         heads = {slot: self.head("tone", slot) for slot in self.slots("tone") if slot < TONES}
-        return {slot: Place(*head[0x0D:0x10]) for slot, head in heads.items() if not head[0x0A]}
+        return {slot: BankRange(*head[0x0D:0x10]) for slot, head in heads.items() if not head[0x0A]}
 
     def taken(self) -> set[tuple[int, int]]:
         """Also what a sub-tone without its source still plays."""
         heads = (self.head("tone", slot) for slot in self.slots("tone") if slot < TONES)
-        return {cell for head in heads for cell in Place(*head[0x0D:0x10]).cells}
+        return {cell for head in heads for cell in BankRange(*head[0x0D:0x10]).cells}
 
     def room(self) -> list[Room]:
         size = SEGMENT_FRAMES * 3 // 2
@@ -127,7 +127,7 @@ class Storage(Medium):
 
     # Audio
 
-    def wave_extent(self, place: Place) -> Extent:
+    def wave_extent(self, place: BankRange) -> Extent:
         """Cut to the bank, and to the file."""
         offset = (
             self.base
@@ -137,7 +137,7 @@ class Storage(Medium):
         length = min(len(place.cells) * self._segment_bytes, max(self.image.size - offset, 0))
         return Extent(min(offset, self.image.size), length - length % 6)
 
-    def wave(self, place: Place) -> Audio:
+    def wave(self, place: BankRange) -> Audio:
         image, extent = self.image, self.wave_extent(place)
         if not self.model.packed:
             return audio_16(image, [extent], 12, emphasised=False)
@@ -148,7 +148,7 @@ class Storage(Medium):
 
         return Audio((extent, image.version([extent])), extent.length // 3 * 2, 12, False, read)
 
-    def write_wave(self, place: Place, pcm: Pcm) -> None:
+    def write_wave(self, place: BankRange, pcm: Pcm) -> None:
         """Silence fills the last segment."""
         whole = np.pad(pcm, (0, place.segments * SEGMENT_FRAMES - len(pcm)))
         data = packing.pack(whole) if self.model.packed else (whole & ~0xF).astype("<i2").tobytes()

@@ -5,14 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from app.formats.encodings import Value
 from app.formats.errors import WavebankError
-from app.formats.fields import Link, Number
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
-from app.formats.instrument import Instrument, Zone
 from app.formats.item import Item, Kind
-from app.formats.pcm import Pcm
 from app.formats.pictures import (
     EnvelopePicture,
     EnvelopePoint,
@@ -22,13 +18,17 @@ from app.formats.pictures import (
     Picture,
     WavePicture,
 )
-from app.formats.record import Layout, Record
-from app.formats.s5xx import banks, laws, scoring, voicing
+from app.formats.s5xx import banks, from_instrument, laws, to_instrument
 from app.formats.s5xx.records import tone
 from app.formats.s5xx.records.tone import PLACE, POINTS, Mode, Sort
-from app.formats.s5xx.storage import SEGMENT_FRAMES, TONES, Place, Storage, segments_for
-from app.formats.sample import Sample
-from app.formats.waves import missing_audio, points_outside
+from app.formats.s5xx.storage import SEGMENT_FRAMES, TONES, BankRange, Storage, segments_for
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Link, Number
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.pcm import Pcm
+from app.formats.sound.sample import Sample
+from app.formats.stored_audio import missing_audio, points_outside
 
 NEEDS_ROM = "It plays a wave from the W-30's ROM, so it needs that ROM to sound."
 
@@ -53,8 +53,8 @@ class Tone(Item):
         return self.medium.extents("tone", self.slot)
 
     @property
-    def place(self) -> Place:
-        return Place.of(self.record)
+    def place(self) -> BankRange:
+        return BankRange.of(self.record)
 
     def links(self) -> list[tuple[Link, int]]:
         return [(link, slot) for link, slot in super().links() if slot != self.slot]
@@ -75,7 +75,7 @@ class Tone(Item):
     def limits(self, field: Number, record: Record) -> tuple[int, int]:
         if field.key not in POINTS:
             return super().limits(field, record)
-        frames = field.high if self.sort == Sort.ROM else self.medium.wave(Place.of(record)).frames
+        frames = field.high if self.sort == Sort.ROM else self.medium.wave(BankRange.of(record)).frames
         if field.key == "loop_end":
             return min(max(record.number("start"), record.number("loop_start")) + 4, frames), frames
         return 0, max(min(record.number("loop_end"), frames) - 4, 0)
@@ -104,7 +104,7 @@ class Tone(Item):
     def sample(self) -> Sample | None:
         if self.sort == Sort.ROM:
             return None
-        sample = voicing.sample(self.record, self.title, self.medium.wave(self.place), self.id)
+        sample = to_instrument.sample(self.record, self.title, self.medium.wave(self.place), self.id)
         return replace(sample, damage=self._damage())
 
     def _damage(self) -> str:
@@ -117,7 +117,7 @@ class Tone(Item):
         if not (sample := self.sample()):
             return None
         master_tune = self.medium.at("settings", 0).record.clamped("master_tune")
-        return voicing.zone(self.record, sample, master_tune, self.medium.model.s50)
+        return to_instrument.zone(self.record, sample, master_tune, self.medium.model.s50)
 
     def instrument(self) -> Instrument:
         zone = self.zone()
@@ -139,20 +139,20 @@ class Tone(Item):
         wave = WavePicture(markers, ("loop_mode", Mode.FORWARD), ("fine_tune", laws.FINE_TUNE_CENTS))
         tvf: list[Picture] = [
             _envelope_picture(record, "tvf"),
-            FilterPicture("TVF", "cutoff", "resonance", voicing.tvf(record)),
+            FilterPicture("TVF", "cutoff", "resonance", to_instrument.tvf(record)),
         ]
         return [
             *([] if self.sort == Sort.ROM else [wave]),
             _envelope_picture(record, "tva"),
             *([] if self.medium.model.s50 else tvf),
-            LfoPicture("LFO", "lfo_rate", voicing.lfo_of(record, self.medium.model.s50)),
+            LfoPicture("LFO", "lfo_rate", to_instrument.lfo_of(record, self.medium.model.s50)),
         ]
 
     def marks(self) -> list[Finding]:
         if self.sort == Sort.ROM:
-            return [Finding(NEEDS_ROM, False, self.id)]
+            return [Finding(NEEDS_ROM, fault=False, item=self.id)]
         if damage := self._damage():
-            return [Finding(damage, True, self.id), *super().marks()]
+            return [Finding(damage, fault=True, item=self.id), *super().marks()]
         in_force = (
             POINTS if self.record["loop_mode"] in (Mode.FORWARD, Mode.ALTERNATE) else ("start", "loop_end")
         )
@@ -164,7 +164,10 @@ class Tone(Item):
         if source and any(record[key] != source.record[key] for key in _SHARED):
             repair = Repair("Take the source tone's wave and rate.", self.follow_source)
             yield Finding(
-                f"Its wave or rate is not that of its source, tone {source.slot}.", True, self.id, repair
+                f"Its wave or rate is not that of its source, tone {source.slot}.",
+                fault=True,
+                item=self.id,
+                repair=repair,
             )
 
     def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
@@ -185,7 +188,7 @@ class Tone(Item):
             self.sharers(), pcm, cut, place._replace(segments=size) if size <= len(place.cells) else None
         )
 
-    def _move(self, tones: Sequence["Tone"], pcm: Pcm, cut: int, place: Place | None = None) -> None:
+    def _move(self, tones: Sequence["Tone"], pcm: Pcm, cut: int, place: BankRange | None = None) -> None:
         """Give these tones a new wave, in this place or wherever there is room."""
         if place is None:
             for each in tones:  # they hold no segments while room is found
@@ -198,8 +201,8 @@ class Tone(Item):
     def store_sample(self, sample: Sample) -> list[str]:
         if self.sort == Sort.ROM:
             raise WavebankError(NEEDS_ROM)
-        self._replace_wave(scoring.wave(sample), 0)
-        self.store(self.record.fitted(scoring.sample_values(sample)))
+        self._replace_wave(from_instrument.wave(sample), 0)
+        self.store(self.record.fitted(from_instrument.sample_values(sample)))
         others = [other for other in self.sharers() if other != self]
         for other in others:
             other.store(other.record.updated({"rate": sample.rate}))
@@ -216,6 +219,6 @@ def _moved(record: Record, cut: int, frames: int) -> Record:
 
 
 def _envelope_picture(record: Record, name: str) -> EnvelopePicture:
-    held, last = voicing.held_and_last(record, name)
+    held, last = to_instrument.held_and_last(record, name)
     points = (EnvelopePoint(f"{name}_rate_{n}", f"{name}_level_{n}") for n in range(1, last + 1))
     return EnvelopePicture(f"{name.upper()} Envelope", (EnvelopePoint(None, None), *points), held, rates=True)

@@ -5,10 +5,10 @@ from app.formats.family import Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
-from app.formats.record import Layout
 from app.formats.s7xx import disk, fat, floppy, header
 from app.formats.s7xx.blank import BLANKS
 from app.formats.s7xx.records import partial, patch, performance, sample, volume
+from app.formats.schema.record import Layout
 
 
 def _recognise(image: Image, hints: Hints) -> Medium | None:

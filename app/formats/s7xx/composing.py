@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import partial as bind
 from itertools import takewhile
 
-from app.formats.fitting import loudest, zones_by_key
-from app.formats.instrument import Instrument, Zone
 from app.formats.names import fit_name, numbered_names
-from app.formats.s7xx import scoring
+from app.formats.s7xx import from_instrument
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for
 from app.formats.s7xx.records import partial, patch, volume
 from app.formats.s7xx.records.common import KEYS, NAME_LENGTH
 from app.formats.s7xx.storage import TAIL_FRAMES, Storage, segments_for
-from app.formats.s7xx.voicing import split_name
-from app.formats.sample import Sample
+from app.formats.s7xx.to_instrument import split_name
+from app.formats.sound.fitting import loudest, zones_by_key
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.sample import Sample
 
 _CHANNELS = 16
 
@@ -46,7 +46,7 @@ class Composer:
     def _patch(self, instrument: Instrument, scale: float) -> Draft | None:
         stacks = zones_by_key(instrument, KEYS)
         layers = {indices: [instrument.zones[i] for i in indices] for indices in stacks.values()}
-        lost = scoring.losses(list(layers.values()))
+        lost = from_instrument.losses(list(layers.values()))
         if len({i for indices in layers for i in indices}) < len(instrument.zones):
             lost.append("zones outside A0 to C8")
         if lost:
@@ -54,7 +54,7 @@ class Composer:
         if not layers:
             return None
         partials = {indices: self._partial(_loudest_four(zones), scale) for indices, zones in layers.items()}
-        values = scoring.patch_values(instrument.zones)
+        values = from_instrument.patch_values(instrument.zones)
         groups = list(dict.fromkeys(zone.group for zone in instrument.zones if zone.group))
         for key, indices in stacks.items():
             zone = layers[indices][0]
@@ -65,7 +65,7 @@ class Composer:
         return self._draft("patch", instrument.name, values, links)
 
     def _partial(self, zones: Sequence[Zone], scale: float) -> Draft:
-        values = scoring.partial_values(zones, scale)
+        values = from_instrument.partial_values(zones, scale)
         links = {f"slot_{n}_sample": self._sample(zone.sample) for n, zone in enumerate(zones, 1)}
         key = (tuple(values.items()), tuple(links.values()))
         if key not in self._partials:
@@ -76,13 +76,13 @@ class Composer:
         return self._partials[key]
 
     def _sample(self, source: Sample) -> Draft:
-        values = scoring.sample_values(source)
+        values = from_instrument.sample_values(source)
         key = (source.audio.key, source.side, tuple(values.items()))
         if key not in self._samples:
             draft = self._draft("sample", source.name, values, {}, self._half_names(source))
             size = 2 * (max(source.audio.length, source.end) + TAIL_FRAMES)
             self._samples[key] = replace(
-                draft, segments=segments_for(size), audio=bind(scoring.sample_bytes, source)
+                draft, segments=segments_for(size), audio=bind(from_instrument.sample_bytes, source)
             )
         return self._samples[key]
 

@@ -13,14 +13,14 @@ from app.formats.errors import Shortfall, require_room
 from app.formats.findings import Finding
 from app.formats.image import Extent
 from app.formats.item import Item
-from app.formats.record import Record
-from app.formats.s7xx import disk_checks, fat, lists
+from app.formats.s7xx import checks, fat, lists
 from app.formats.s7xx.fat import Fat
 from app.formats.s7xx.items import Label, Partial, Patch, Performance, Volume
 from app.formats.s7xx.medium import S7xxMedium
 from app.formats.s7xx.records import patch, performance
 from app.formats.s7xx.sample_item import SampleItem
 from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, segments_for
+from app.formats.schema.record import Record
 from app.formats.words import size_text
 
 LISTS = dict(zip(KINDS, (0xA0800, 0xA1800, 0xA5800, 0xAD800, 0xCD800), strict=True))
@@ -205,4 +205,4 @@ class Disk(S7xxMedium):
 
     def _check_storage(self) -> Iterator[Finding]:
         yield from super()._check_storage()
-        yield from disk_checks.check(self)
+        yield from checks.check(self)

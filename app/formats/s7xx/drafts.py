@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial as bind
 
-from app.formats.fields import NO_LINK
 from app.formats.item import Item
 from app.formats.names import distinct_name
-from app.formats.record import Layout, Record
 from app.formats.s7xx.items import Listed
 from app.formats.s7xx.records import partial, patch, performance, sample, volume
 from app.formats.s7xx.records.common import NAME_LENGTH
 from app.formats.s7xx.storage import Storage, segments_for
-from app.formats.s7xx.voicing import split_name
+from app.formats.s7xx.to_instrument import split_name
+from app.formats.schema.fields import NO_LINK
+from app.formats.schema.record import Layout, Record
 
 # The bytes at the front of a record that floppies and hard disks have alike.
 BODY_SIZES = {"volume": 32, "performance": 256, "patch": 256, "partial": 128, "sample": 48}

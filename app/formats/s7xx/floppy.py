@@ -9,17 +9,17 @@ from itertools import pairwise
 from types import MappingProxyType
 
 from app.formats.errors import Shortfall, WavebankError, require_room
-from app.formats.fields import NO_LINK
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
 from app.formats.item import Item
 from app.formats.medium import Room
-from app.formats.record import Record
 from app.formats.s7xx import header
 from app.formats.s7xx.items import Partial, Patch, Performance, Volume
 from app.formats.s7xx.medium import S7xxMedium
 from app.formats.s7xx.sample_item import SampleItem
 from app.formats.s7xx.storage import KINDS, PARENT, RAM_SEGMENTS, SEGMENT_BYTES, segments_for
+from app.formats.schema.fields import NO_LINK
+from app.formats.schema.record import Record
 
 AUDIO_AT = 0x1F800
 
@@ -259,7 +259,12 @@ class Floppy(S7xxMedium):
                 repair = Repair(
                     "Give each sample its own copy of the shared audio.", lambda: self._lay_out({})
                 )
-                yield Finding(f"It shares segments with sample {other}.", True, f"sample:{slot}", repair)
+                yield Finding(
+                    f"It shares segments with sample {other}.",
+                    fault=True,
+                    item=f"sample:{slot}",
+                    repair=repair,
+                )
 
 
 def _address(segment: int) -> int:

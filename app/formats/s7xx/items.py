@@ -3,10 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
-from app.formats.fields import NO_LINK, Link
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
-from app.formats.instrument import Instrument, Zone
 from app.formats.item import Item, Kind
 from app.formats.pictures import (
     Band,
@@ -19,12 +17,14 @@ from app.formats.pictures import (
     Picture,
     VelocityLayers,
 )
-from app.formats.record import Layout, Record
-from app.formats.s7xx import voicing
+from app.formats.s7xx import to_instrument
 from app.formats.s7xx.records import partial, patch, performance, volume
 from app.formats.s7xx.records.common import KEYS
 from app.formats.s7xx.storage import RAM_PARTIALS, RAM_SEGMENTS, SEGMENT_BYTES, Storage
-from app.formats.sample import Sample
+from app.formats.schema.fields import NO_LINK, Link
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.sample import Sample
 from app.formats.words import size_text
 
 
@@ -107,16 +107,25 @@ class Volume(Listed):
         partials = len(self.medium.below("volume", self.slot, "partial"))
         if segments > RAM_SEGMENTS:
             yield Finding(
-                f"It needs {size_text(segments * SEGMENT_BYTES)}; an S-760 holds 32 MB.", False, self.id
+                f"It needs {size_text(segments * SEGMENT_BYTES)}; an S-760 holds 32 MB.",
+                fault=False,
+                item=self.id,
             )
         if partials > RAM_PARTIALS:
-            yield Finding(f"It has {partials} partials; the samplers hold {RAM_PARTIALS}.", False, self.id)
+            yield Finding(
+                f"It has {partials} partials; the samplers hold {RAM_PARTIALS}.", fault=False, item=self.id
+            )
 
     def _listed_past_gap(self) -> Iterator[Finding]:
         listed = dict.fromkeys(slot for _, slot in super().links() if self.medium.has("performance", slot))
         if listed.keys() - {slot for _, slot in self.links()}:
             repair = Repair("Close the gap.", lambda: self.list_performances(list(listed)))
-            yield Finding("Its list has a gap, and the sampler reads no further.", False, self.id, repair)
+            yield Finding(
+                "Its list has a gap, and the sampler reads no further.",
+                fault=False,
+                item=self.id,
+                repair=repair,
+            )
 
 
 class Performance(Listed):
@@ -144,7 +153,9 @@ class Performance(Listed):
             played = self.medium.get("patch", record.number(f"part_{number}_patch"))
             if isinstance(played, Patch) and record[f"part_{number}_on"]:
                 pan = record.clamped(key) if (key := f"part_{number}_pan") in record else 0
-                zones += [cut for zone in played.zones(pan) for cut in voicing.in_part(zone, record, number)]
+                zones += [
+                    cut for zone in played.zones(pan) for cut in to_instrument.in_part(zone, record, number)
+                ]
         return Instrument(self.title, tuple(zones), self.id)
 
     def pictures(self) -> Sequence[Picture]:
@@ -171,7 +182,7 @@ class Patch(Listed):
             if slot not in voiced:
                 played = self.medium.get("partial", slot)
                 voiced[slot] = played.zones(record, part_pan) if isinstance(played, Partial) else []
-            yield from (voicing.on_keys(zone, keys[0], keys[-1], assign) for zone in voiced[slot])
+            yield from (to_instrument.on_keys(zone, keys[0], keys[-1], assign) for zone in voiced[slot])
 
     def instrument(self) -> Instrument:
         return Instrument(self.title, tuple(self.zones()), self.id)
@@ -223,9 +234,9 @@ class Partial(Listed):
             item = self.medium.get("sample", record.number(f"slot_{number}_sample"))
             if item and (sample := item.sample()):
                 if f"sub_{number}_start" in record:
-                    sample = voicing.sample(record, item.name, sample.audio, item.id, f"sub_{number}_")
+                    sample = to_instrument.sample(record, item.name, sample.audio, item.id, f"sub_{number}_")
                 samples[number] = sample
-        return list(voicing.zones(record, samples, in_patch, self.id, part_pan))
+        return list(to_instrument.zones(record, samples, in_patch, self.id, part_pan))
 
     def instrument(self) -> Instrument:
         return Instrument(self.title, tuple(self.zones(patch.layout(False).blank)), self.id)
@@ -237,8 +248,10 @@ class Partial(Listed):
             VelocityLayers(tuple(bands)),
             _envelope_picture("TVA Envelope", "tva", None),
             _envelope_picture("TVF Envelope", "tvf", "tvf_level_4"),
-            FilterPicture("TVF", "cutoff", "resonance", voicing.tvf(self.record, patch.layout(False).blank)),
-            LfoPicture("LFO", "lfo_rate", voicing.lfo_of(self.record)),
+            FilterPicture(
+                "TVF", "cutoff", "resonance", to_instrument.tvf(self.record, patch.layout(False).blank)
+            ),
+            LfoPicture("LFO", "lfo_rate", to_instrument.lfo_of(self.record)),
         ]
 
 

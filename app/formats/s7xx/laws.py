@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from app.formats.instrument import FLAT, Curve, velocity_curve
+from app.formats.sound.instrument import FLAT, Curve, velocity_curve
 from app.formats.words import time_text
 
 CLOCK = 44100  # the rate that the filter's figures are given for

@@ -5,7 +5,6 @@ from functools import partial
 
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding, Repair
-from app.formats.instrument import Instrument
 from app.formats.item import Item
 from app.formats.medium import Added
 from app.formats.progress import Progress, stage, unwatched, watched
@@ -13,6 +12,7 @@ from app.formats.s7xx.composing import Composer
 from app.formats.s7xx.drafts import copies, twins
 from app.formats.s7xx.placing import Placing
 from app.formats.s7xx.storage import KINDS, Storage
+from app.formats.sound.instrument import Instrument
 
 
 class S7xxMedium(Storage):
@@ -56,5 +56,7 @@ class S7xxMedium(Storage):
             if stored != found:
                 repair = Repair(f"Set the count to {found}.", partial(self.write_count, kind, found))
                 yield Finding(
-                    f"The header's {kind} count is {stored}, but the list has {found}.", True, None, repair
+                    f"The header's {kind} count is {stored}, but the list has {found}.",
+                    fault=True,
+                    repair=repair,
                 )

@@ -5,11 +5,11 @@ from collections.abc import Hashable, Iterator, Mapping, Sequence
 from app.formats.errors import Shortfall, require_room
 from app.formats.medium import Added
 from app.formats.progress import Progress, watched
-from app.formats.record import Record
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted, unlinked
 from app.formats.s7xx.items import Volume
 from app.formats.s7xx.records import partial, performance, sample, volume
 from app.formats.s7xx.storage import CHILD, KINDS, SEGMENT_BYTES, Storage
+from app.formats.schema.record import Record
 
 _CARRIED_IN_ENTRY = ("list_bytes_11", "list_bytes_18", "list_bytes_1b", "program")
 

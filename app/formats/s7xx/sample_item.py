@@ -3,23 +3,23 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from app.formats.encodings import Value
-from app.formats.fields import ADVANCED, Number
 from app.formats.findings import Finding
 from app.formats.image import Extent, part_of
 from app.formats.item import Item, Kind
-from app.formats.pcm import Audio, Pcm
 from app.formats.pictures import Marker, Picture, Role, WavePicture
-from app.formats.record import Layout, Record
-from app.formats.s7xx import voicing
+from app.formats.s7xx import to_instrument
+from app.formats.s7xx.from_instrument import sample_bytes, sample_values
 from app.formats.s7xx.items import Listed
 from app.formats.s7xx.records import sample as records
 from app.formats.s7xx.records.partial import SLOTS
 from app.formats.s7xx.records.sample import POINTS, Mode
-from app.formats.s7xx.scoring import sample_bytes, sample_values
 from app.formats.s7xx.storage import SEGMENT_BYTES, TAIL_FRAMES
-from app.formats.sample import Sample
-from app.formats.waves import audio_16, missing_audio, points_outside
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import ADVANCED, Number
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.pcm import Audio, Pcm
+from app.formats.sound.sample import Sample
+from app.formats.stored_audio import audio_16, missing_audio, points_outside
 
 _ROLES: tuple[Role, ...] = ("start", "loop_start", "loop_end", "release_start", "release_end")
 _FRACTIONS = {"loop_start": "loop_start_fine", "release_start": "release_start_fine"}
@@ -44,7 +44,7 @@ class SampleItem(Listed):
     def sample(self) -> Sample:
         record, extents = self.record, self.medium.audio_extents(self.slot)
         audio = audio_16(self.medium.image, extents, 16, emphasised=True)
-        sample = voicing.sample(record, self.title, audio, self.id)
+        sample = to_instrument.sample(record, self.title, audio, self.id)
         damage = self._damage(record, extents)
         return replace(sample, damage=damage) if damage else sample
 
@@ -65,7 +65,7 @@ class SampleItem(Listed):
         halves: dict[Item, Mapping[str, Value]] = {self: values, partner: shared}
         if "name" not in values:
             return halves
-        stem, _ = voicing.split_name(str(self.field("name").parse(values["name"])))
+        stem, _ = to_instrument.split_name(str(self.field("name").parse(values["name"])))
         return {half: {**own, "name": stem + half.name[-2:]} for half, own in halves.items()}  # with its side
 
     def detail(self) -> str:
@@ -97,7 +97,7 @@ class SampleItem(Listed):
 
     def marks(self) -> list[Finding]:
         if damage := self._damage(self.record, self.medium.audio_extents(self.slot)):
-            return [Finding(damage, True, self.id), *super().marks()]
+            return [Finding(damage, fault=True, item=self.id), *super().marks()]
         return [*points_outside(self, POINTS, self.audio().frames, self._in_force()), *super().marks()]
 
     def store_audio(self, pcm: Pcm, cut: int = 0) -> None:

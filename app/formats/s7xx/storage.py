@@ -12,10 +12,10 @@ import numpy as np
 from app.formats.image import Extent
 from app.formats.item import Item
 from app.formats.medium import AudioFormat, Medium, Room
-from app.formats.record import Record
 from app.formats.s7xx.records.common import Name
 from app.formats.s7xx.records.sample import MAX_POINT, RATES
-from app.formats.s7xx.voicing import split_name
+from app.formats.s7xx.to_instrument import split_name
+from app.formats.schema.record import Record
 
 SEGMENT_BYTES = 9216
 SEGMENT_FRAMES = SEGMENT_BYTES // 2

@@ -14,7 +14,7 @@ from app.formats.containers.unwrap import open_container
 from app.formats.containers.views import Patched
 from app.formats.errors import WavebankError
 from app.formats.hints import Hints
-from app.formats.saving.forms import render
+from app.formats.saving.file_types import render
 from app.formats.saving.transaction import Output
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from app.formats.containers.base import CHUNK, Container, Write
-from app.formats.containers.floppy_set import FloppySet, place_of
+from app.formats.containers.floppy_set import FloppySet, position_of
 from app.formats.containers.memory import Memory
 from app.formats.containers.views import Patched
 from app.formats.saving.fingerprint import fingerprint
@@ -38,7 +38,7 @@ def reassembled(parts: Sequence[Piece]) -> Container:
         )
         disks[index] = Patched(Memory(b"", size), writes)
     first = next(iter(disks.values()))
-    if not (place := place_of(first)):
+    if not (place := position_of(first)):
         return first
     floppies = FloppySet({index: disk for index, disk in disks.items() if index < place.disks}, place)
     floppies.spares |= {index: disk for index, disk in disks.items() if index >= place.disks}

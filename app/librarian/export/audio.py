@@ -9,11 +9,11 @@ from app.formats.exchange.flac import write_flac
 from app.formats.exchange.recording import Recording
 from app.formats.exchange.wav import write_wav
 from app.formats.item import Item, reach
-from app.formats.sample import Sample, unrolled
+from app.formats.sound.sample import Sample, unrolled
 from app.formats.words import first_few
 from app.librarian.export.selection import Selection
 from app.librarian.export.writing import Output, Plan
-from app.librarian.filenames import Namer, Place
+from app.librarian.filenames import Namer, RelativePath
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def recording_name(halves: Sequence[Sample]) -> str:
     return f"{name} {side}" if side and len(halves) == 1 else name
 
 
-def audio_output(place: Place, halves: Sequence[Sample], options: Options) -> Output:
+def audio_output(place: RelativePath, halves: Sequence[Sample], options: Options) -> Output:
     recording = Recording(halves, options.as_stored)
     write = partial(write_flac if options.format == "flac" else write_wav, recording=recording)
     return Output(place, tuple(half.source for half in halves), recording.size, write)

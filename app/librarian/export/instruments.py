@@ -5,18 +5,18 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from app.formats.exchange.plain import BENDS, plain_zones
-from app.formats.exchange.sf2 import Bank
-from app.formats.exchange.sfz_writer import Region, path_text, regions, sfz_text
-from app.formats.instrument import FilterMode, Instrument, Zone
+from app.formats.exchange.sf2.writer import Bank
+from app.formats.exchange.sfz.writer import Region, path_text, regions, sfz_text
+from app.formats.exchange.simplified_zones import BENDS, plain_zones
 from app.formats.item import Item
 from app.formats.progress import Progress
+from app.formats.sound.instrument import FilterMode, Instrument, Zone
 from app.formats.words import first_few
 from app.librarian.export.audio import Options, audio_output, damage, recording_name
 from app.librarian.export.selection import Selection
 from app.librarian.export.tree import Leaf, leaves
 from app.librarian.export.writing import Output, Plan
-from app.librarian.filenames import Namer, Place, file_name
+from app.librarian.filenames import Namer, RelativePath, file_name
 
 _Lacks = dict[str, Callable[[Zone], object]]
 
@@ -81,7 +81,7 @@ def _plan_sfz(
 ) -> Iterator[Output]:
     top = selection.folder
     sample_folder = namer.claim(top, "Samples")
-    folders: dict[Item, Place] = {}
+    folders: dict[Item, RelativePath] = {}
     wavs: dict[Hashable, Output] = {}
 
     def wav_of(region: Region) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from app.formats.item import Item
 from app.formats.medium import Medium
-from app.librarian.filenames import Namer, Place
+from app.librarian.filenames import Namer, RelativePath
 
 
 @dataclass
@@ -13,7 +13,7 @@ class Selection:
     medium: Medium
     items: dict[Item, None]  # in the order picked
     title: str
-    folder: Place = ()
+    folder: RelativePath = ()
 
     @property
     def is_whole(self) -> bool:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from app.formats.errors import WavebankError
-from app.formats.instrument import Instrument
 from app.formats.item import Item, reach
 from app.formats.progress import Progress
+from app.formats.sound.instrument import Instrument
 from app.librarian.export.audio import without_sound
 from app.librarian.export.selection import Selection
 

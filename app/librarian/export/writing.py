@@ -9,7 +9,7 @@ from pathlib import Path
 
 from app.formats.errors import WavebankError
 from app.formats.progress import Progress
-from app.librarian.filenames import Place
+from app.librarian.filenames import RelativePath
 
 
 class FilesExistError(WavebankError):
@@ -25,7 +25,7 @@ class FilesExistError(WavebankError):
 
 @dataclass(frozen=True)
 class Output:
-    place: Place
+    place: RelativePath
     items: tuple[str, ...]
     size: int  # bytes, roughly
     write: Callable[[Path], object]  # a WavebankError means that its source is damaged

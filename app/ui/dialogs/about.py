@@ -3,8 +3,8 @@
 from PySide6.QtWidgets import QWidget
 
 from app import __version__
+from app.ui.common.plain import plain_label
 from app.ui.dialogs.base import Dialog
-from app.ui.plain import plain_label
 from app.ui.theme import icon
 
 TAGLINE = "A librarian and editor for the disks and wave ROMs of Roland’s samplers"

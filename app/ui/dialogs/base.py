@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.ui.plain import plain_label
+from app.ui.common.plain import plain_label
 from app.ui.widgets.buttons import Button
 
 

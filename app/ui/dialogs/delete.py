@@ -4,8 +4,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from app.formats.words import first_few
 from app.librarian.rearrange import Deletion
+from app.ui.common.plain import plain_caption, plain_label
 from app.ui.dialogs.base import Dialog, bullets, text_box
-from app.ui.plain import plain_caption, plain_label
 from app.ui.words import describe
 
 _NAMED = 6

@@ -5,9 +5,9 @@ from typing import Literal
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWidget
 
+from app.ui.common.plain import plain_label, plain_tooltip
 from app.ui.dialogs.base import Dialog
 from app.ui.dialogs.files import choose_folder
-from app.ui.plain import plain_label, plain_tooltip
 from app.ui.widgets.buttons import Button
 from app.ui.workspace import Workspace
 

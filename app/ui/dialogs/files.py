@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
-from app.formats.saving.forms import Form
+from app.formats.saving.file_types import FileType
 from app.ui.workspace import Workspace
 
 ANY_FILE = "All files (*)"  # images are told by their content, and have any extension or none
@@ -33,7 +33,7 @@ def choose_folder(workspace: Workspace, title: str, purpose: str) -> Path | None
 
 
 def choose_destination(
-    workspace: Workspace, title: str, suggestion: Path, forms: Sequence[Form]
+    workspace: Workspace, title: str, suggestion: Path, forms: Sequence[FileType]
 ) -> tuple[Path, str | None] | None:
     """A file, and the form if the user picked another than the first. Asks nothing about overwriting."""
     kinds = {f"{form.label} (*{form.suffix})": form for form in forms}

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from PySide6.QtWidgets import QDoubleSpinBox, QWidget
 
+from app.ui.common.plain import plain_label
 from app.ui.dialogs.base import Dialog
-from app.ui.plain import plain_label
 
 
 def ask_lengths(

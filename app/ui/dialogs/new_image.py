@@ -4,8 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.formats.families import blanks
+from app.ui.common.plain import plain_label
 from app.ui.dialogs.base import Dialog
-from app.ui.plain import plain_label
 
 
 class NewImageDialog(Dialog):

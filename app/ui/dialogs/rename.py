@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetIt
 from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.librarian.editing import renamed
+from app.ui.common.plain import plain_label
 from app.ui.dialogs.base import Dialog
-from app.ui.plain import plain_label
 from app.ui.words import describe
 
 _PREVIEWED = 1000  # enough for {n} to get all its digits; more would slow every key

@@ -10,12 +10,12 @@ from app.formats.item import Item
 from app.formats.medium import Added
 from app.formats.progress import Progress
 from app.librarian import rearrange
+from app.ui.common.messages import ask, show_error, show_refusal
 from app.ui.dialogs.exchange import ImportDialog, KeyMapping
 from app.ui.dialogs.files import AUDIO, choose_files, choose_folder
 from app.ui.jobs.arranging import duplicate
 from app.ui.jobs.opening import new_image
-from app.ui.messages import ask, show_error, show_refusal
-from app.ui.selection import Place
+from app.ui.selection import Destination
 from app.ui.session import found_in
 from app.ui.words import describe, describe_files
 from app.ui.workspace import Notice, Workspace
@@ -23,11 +23,11 @@ from app.ui.workspace import Notice, Workspace
 Adder = Callable[[bool, Document, Progress], Added]  # the first argument: whether to make it fit
 
 
-def import_chosen(workspace: Workspace, place: Place) -> None:
+def import_chosen(workspace: Workspace, place: Destination) -> None:
     _import_with_options(workspace, choose_files(workspace, "Import Audio", "audio", AUDIO), place)
 
 
-def import_folder(workspace: Workspace, place: Place) -> None:
+def import_folder(workspace: Workspace, place: Destination) -> None:
     if folder := choose_folder(workspace, "Import Folder", "audio"):
         _import_with_options(workspace, [folder], place)
 
@@ -35,7 +35,7 @@ def import_folder(workspace: Workspace, place: Place) -> None:
 def import_paths(
     workspace: Workspace,
     paths: Sequence[Path],
-    place: Place,
+    place: Destination,
     mapping: KeyMapping = "auto",
     as_stored: bool = False,
 ) -> None:
@@ -48,7 +48,7 @@ def import_paths(
     _add(workspace, place, f"Import {describe_files(paths)}", add)
 
 
-def copy_items(workspace: Workspace, items: Sequence[Item], place: Place) -> None:
+def copy_items(workspace: Workspace, items: Sequence[Item], place: Destination) -> None:
     def add(fit: bool, fork: Document, progress: Progress) -> Added:
         return rearrange.copy(items, place.target_in(fork), fit=fit, progress=progress)
 
@@ -58,7 +58,7 @@ def copy_items(workspace: Workspace, items: Sequence[Item], place: Place) -> Non
 def copy_to_new(workspace: Workspace) -> None:
     items = workspace.selection.sounds()
     if session := new_image(workspace, f"A new image for {describe(items)}"):
-        copy_items(workspace, items, Place(session))
+        copy_items(workspace, items, Destination(session))
 
 
 def copy(workspace: Workspace) -> None:
@@ -68,7 +68,7 @@ def copy(workspace: Workspace) -> None:
     workspace.changed.emit()
 
 
-def paste(workspace: Workspace, place: Place) -> None:
+def paste(workspace: Workspace, place: Destination) -> None:
     items = list(workspace.copied)
     if not all(item.exists and item.title == title for item, title in workspace.copied.items()):
         show_error(workspace.window, "What was copied has been deleted, moved or renamed", "Copy it again.")
@@ -78,12 +78,12 @@ def paste(workspace: Workspace, place: Place) -> None:
         copy_items(workspace, items, place)
 
 
-def replace_audio_chosen(workspace: Workspace, place: Place, item: Item) -> None:
+def replace_audio_chosen(workspace: Workspace, place: Destination, item: Item) -> None:
     for path in choose_files(workspace, "Replace Audio", "audio", AUDIO, several=False):
         replace_audio(workspace, place, item, path)
 
 
-def replace_audio(workspace: Workspace, place: Place, item: Item, path: Path) -> None:
+def replace_audio(workspace: Workspace, place: Destination, item: Item, path: Path) -> None:
     def work(fork: Document, progress: Progress) -> list[str]:
         from app.librarian import importing
 
@@ -96,12 +96,12 @@ def replace_audio(workspace: Workspace, place: Place, item: Item, path: Path) ->
     )
 
 
-def _import_with_options(workspace: Workspace, paths: Sequence[Path], place: Place) -> None:
+def _import_with_options(workspace: Workspace, paths: Sequence[Path], place: Destination) -> None:
     if paths and (dialog := ImportDialog(workspace.window, describe_files(paths), place.title).answered()):
         import_paths(workspace, paths, place, dialog.mapping, dialog.as_stored.isChecked())
 
 
-def _add(workspace: Workspace, place: Place, label: str, adder: Adder) -> None:
+def _add(workspace: Workspace, place: Destination, label: str, adder: Adder) -> None:
     workspace.commit.emit()
     try:
         try:
@@ -119,7 +119,7 @@ def _add(workspace: Workspace, place: Place, label: str, adder: Adder) -> None:
         _tell(workspace, place, added)
 
 
-def _tell(workspace: Workspace, place: Place, added: Added) -> None:
+def _tell(workspace: Workspace, place: Destination, added: Added) -> None:
     items = found_in(place.session.document, added.items)
     workspace.reveal.emit(items)
     headline = f"{place.title} now has {describe(items) or 'nothing new'}"

@@ -9,15 +9,15 @@ from app.formats.item import Item
 from app.formats.progress import Progress
 from app.librarian import editing, rearrange
 from app.librarian.filenames import file_name
+from app.ui.common.messages import show_refusal
+from app.ui.common.waiting import run_task, wait_for
 from app.ui.dialogs.delete import DeleteDialog
 from app.ui.dialogs.files import choose_files
 from app.ui.dialogs.rename import RenameDialog
 from app.ui.jobs.exporting import folder_offer
 from app.ui.jobs.saving import pick_destination
-from app.ui.messages import show_refusal
-from app.ui.selection import Place
+from app.ui.selection import Destination
 from app.ui.session import Session, found_in
-from app.ui.waiting import run_task, wait_for
 from app.ui.words import describe, describe_files
 from app.ui.workspace import Notice, Workspace
 
@@ -61,14 +61,14 @@ def delete(workspace: Workspace, session: Session, items: Sequence[Item]) -> Non
     run_task(workspace.window, label, plan, confirm)
 
 
-def extract(workspace: Workspace, place: Place, item: Item) -> None:
+def extract(workspace: Workspace, place: Destination, item: Item) -> None:
     """Write an area or a ROM as an image of its own."""
     workspace.commit.emit()
     window = workspace.window
     label = f"Extract {describe([item])}"
     try:
         document = wait_for(window, label, lambda _: Document.of(item.extract()))
-        name = f"{file_name(item.title)}{document.forms()[0].suffix}"
+        name = f"{file_name(item.title)}{document.file_types()[0].suffix}"
         suggestion = workspace.settings.folder("images") / name
         if not (destination := pick_destination(workspace, document, "Extract as Image", suggestion)):
             return
@@ -80,12 +80,12 @@ def extract(workspace: Workspace, place: Place, item: Item) -> None:
         workspace.notify.emit(Notice(f"Wrote {describe_files(paths)}", symbol="check", offers=offers))
 
 
-def replace_chosen(workspace: Workspace, place: Place, item: Item) -> None:
+def replace_chosen(workspace: Workspace, place: Destination, item: Item) -> None:
     for path in choose_files(workspace, "Replace with Image", "images", several=False):
         replace_contents(workspace, place, item, path)
 
 
-def replace_contents(workspace: Workspace, place: Place, item: Item, path: Path) -> None:
+def replace_contents(workspace: Workspace, place: Destination, item: Item, path: Path) -> None:
     def work(fork: Document, progress: Progress) -> None:
         with Document.open(path, progress=progress) as source:
             fork.medium.find(item.id).replace_with(source.medium)

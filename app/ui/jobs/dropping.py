@@ -8,11 +8,11 @@ from PySide6.QtCore import QMimeData, Qt, QTimer
 from PySide6.QtGui import QDropEvent
 
 from app.formats.item import Item
+from app.ui.common.messages import ask
+from app.ui.common.mime import dragged_items
+from app.ui.common.waiting import run_task
 from app.ui.jobs import adding, arranging, opening
-from app.ui.messages import ask
-from app.ui.mime import dragged_items
-from app.ui.selection import Place
-from app.ui.waiting import run_task
+from app.ui.selection import Destination
 from app.ui.words import describe, describe_files
 from app.ui.workspace import Workspace
 
@@ -20,13 +20,13 @@ _REPLACE = "Replace"
 _AFTER_DRAG = 30  # milliseconds; begun at once, the job would hold up the program that the drag came from
 
 
-def is_welcome(mime: QMimeData, place: Place | None) -> bool:
+def is_welcome(mime: QMimeData, place: Destination | None) -> bool:
     if items := dragged_items(mime):
         return place is not None and not place.holds(items[0])
     return mime.hasUrls()
 
 
-def take(workspace: Workspace, event: QDropEvent, place: Place | None, item: Item | None) -> None:
+def take(workspace: Workspace, event: QDropEvent, place: Destination | None, item: Item | None) -> None:
     """`item` is the row or the page that it fell on."""
     mime = event.mimeData()
     if not is_welcome(mime, place):
@@ -41,7 +41,9 @@ def take(workspace: Workspace, event: QDropEvent, place: Place | None, item: Ite
     event.accept()
 
 
-def _take_files(workspace: Workspace, paths: Sequence[Path], place: Place | None, item: Item | None) -> None:
+def _take_files(
+    workspace: Workspace, paths: Sequence[Path], place: Destination | None, item: Item | None
+) -> None:
     """Images open, and audio goes into `place`."""
 
     def sort(audio: list[Path]) -> None:
@@ -58,7 +60,9 @@ def _audio_among(paths: Sequence[Path]) -> list[Path]:
     return [path for path in paths if is_importable(path)]
 
 
-def _take_images(workspace: Workspace, paths: list[Path], place: Place | None, item: Item | None) -> None:
+def _take_images(
+    workspace: Workspace, paths: list[Path], place: Destination | None, item: Item | None
+) -> None:
     if len(paths) == 1 and place and item and item.kind.is_container:
         headline = f"Replace {describe([item])} with {paths[0].name}?"
         answer = ask(workspace.window, headline, "Or open it beside the other images.", [_REPLACE, "Open"])
@@ -69,11 +73,13 @@ def _take_images(workspace: Workspace, paths: list[Path], place: Place | None, i
     opening.open_paths(workspace, paths)
 
 
-def _take_audio(workspace: Workspace, paths: list[Path], place: Place | None, item: Item | None) -> None:
+def _take_audio(
+    workspace: Workspace, paths: list[Path], place: Destination | None, item: Item | None
+) -> None:
     if place is None:
         session = opening.new_image(workspace, f"A new image for {describe_files(paths)}")
         if session:
-            adding.import_paths(workspace, paths, Place(session))
+            adding.import_paths(workspace, paths, Destination(session))
         return
     is_one_sound = len(paths) == 1 and paths[0].is_file() and paths[0].suffix.lower() != ".sfz"
     if is_one_sound and item and item.kind.has_audio:

@@ -9,9 +9,9 @@ from PySide6.QtGui import QDesktopServices
 
 from app.formats.errors import WavebankError
 from app.formats.words import counted
+from app.ui.common.messages import ask, show_refusal
+from app.ui.common.waiting import wait_for
 from app.ui.dialogs.exchange import ExportDialog
-from app.ui.messages import ask, show_refusal
-from app.ui.waiting import wait_for
 from app.ui.words import describe
 from app.ui.workspace import Notice, Workspace
 

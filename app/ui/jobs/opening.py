@@ -10,13 +10,13 @@ from app.formats.errors import CancelledError, ChoiceNeededError, WavebankError
 from app.formats.hints import Hints, WantedFile
 from app.formats.progress import Progress
 from app.paths import demo_images
+from app.ui.common.messages import show_error, show_refusal
+from app.ui.common.waiting import wait_for
 from app.ui.dialogs.choice import ChoiceDialog
 from app.ui.dialogs.files import choose_files
 from app.ui.dialogs.new_image import NewImageDialog
 from app.ui.jobs.saving import may_close
-from app.ui.messages import show_error, show_refusal
 from app.ui.session import Session
-from app.ui.waiting import wait_for
 from app.ui.workspace import Notice, Workspace
 
 

@@ -9,10 +9,10 @@ from app.formats.progress import Progress
 from app.formats.words import counted
 from app.librarian.filenames import file_name
 from app.paths import is_demo
+from app.ui.common.messages import ask, show_error
+from app.ui.common.waiting import wait_for
 from app.ui.dialogs.files import choose_destination
-from app.ui.messages import ask, show_error
 from app.ui.session import Session
-from app.ui.waiting import wait_for
 from app.ui.words import describe_files
 from app.ui.workspace import Notice, Workspace
 
@@ -58,7 +58,7 @@ def pick_destination(
     workspace: Workspace, document: Document, title: str, suggestion: Path
 ) -> tuple[Path, str | None] | None:
     """A file and a form, with the user's consent to replace every file that is in the way."""
-    while destination := choose_destination(workspace, title, suggestion, document.forms()):
+    while destination := choose_destination(workspace, title, suggestion, document.file_types()):
         suggestion = destination[0]
         try:
             targets = wait_for(workspace.window, title, lambda _: document.targets(*destination))
@@ -117,7 +117,7 @@ def _save_otherwise(workspace: Workspace, session: Session, error: WavebankError
 
 
 def _suggestion(workspace: Workspace, document: Document, title: str) -> Path:
-    path, suffix = document.path, document.forms()[0].suffix
+    path, suffix = document.path, document.file_types()[0].suffix
     if path is None:
         return workspace.settings.folder("images") / f"{file_name(title)}{suffix}"
     if document.can_save:

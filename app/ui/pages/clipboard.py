@@ -8,16 +8,16 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
-from app.formats.encodings import Value
-from app.formats.fields import ADVANCED, Link
 from app.formats.item import Item
 from app.formats.medium import Medium
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import ADVANCED, Link
 from app.librarian.editing import copy_group
 from app.ui import theme
-from app.ui.plain import plain_caption
+from app.ui.common.plain import plain_caption
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.field_table import FieldTable
-from app.ui.widgets.subject import Subject
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,9 @@ class _Copied:
 
 
 class GroupClipboard(QObject):
-    def __init__(self, parent: QWidget, subject: Subject, commit: Callable[[], None]) -> None:
+    def __init__(self, parent: QWidget, binding: Binding, commit: Callable[[], None]) -> None:
         super().__init__(parent)
-        self._subject, self._commit = subject, commit
+        self._binding, self._commit = binding, commit
         self._copied: _Copied | None = None
         self._groups = QMenu(parent)
         self._groups.aboutToShow.connect(self._list_groups)
@@ -45,7 +45,7 @@ class GroupClipboard(QObject):
         parent.addAction(self.copy_here)
 
     def refresh(self) -> None:
-        items, copied = self._subject.items, self._copied
+        items, copied = self._binding.items, self._copied
         self.copy_menu.setEnabled(len(items) == 1)
         self.copy_here.setEnabled(len(items) == 1)
         self.paste_action.setEnabled(bool(items and self._fitting(items[0])))
@@ -53,7 +53,7 @@ class GroupClipboard(QObject):
         self.paste_action.setText(f"Paste {what}")
 
     def can_copy(self, group: str) -> bool:
-        fields = self._subject.item.layout.fields.values()
+        fields = self._binding.item.layout.fields.values()
         return group != ADVANCED and any(
             f.group == group and f.key != "name" and not f.read_only for f in fields
         )
@@ -65,14 +65,14 @@ class GroupClipboard(QObject):
 
     def copy(self, group: str) -> None:
         self._commit()
-        item = self._subject.item
+        item = self._binding.item
         self._copied = _Copied(group, copy_group(item, group), item.title, item.medium)
         self.refresh()
 
     def paste(self) -> None:
         self._commit()
         if self._copied:
-            self._subject.set_each(f"Paste {self._copied.group}", self._fitting)
+            self._binding.set_each(f"Paste {self._copied.group}", self._fitting)
 
     def _fitting(self, item: Item) -> dict[str, Value]:
         """The copied values that it has a field for. A slot number means nothing on another medium."""
@@ -89,7 +89,7 @@ class GroupClipboard(QObject):
 
     def _list_groups(self) -> None:
         self._groups.clear()
-        for group in dict.fromkeys(field.group for field in self._subject.item.layout.fields.values()):
+        for group in dict.fromkeys(field.group for field in self._binding.item.layout.fields.values()):
             if self.can_copy(group):
                 self._groups.addAction(plain_caption(group), partial(self.copy, group))
         self._groups.addSeparator()
@@ -99,9 +99,9 @@ class GroupClipboard(QObject):
         group = _group_of(QApplication.focusWidget())
         if self.can_copy(group):
             self.copy(group)
-            self._subject.notice.emit(f"Copied {group}.")
+            self._binding.notice.emit(f"Copied {group}.")
         else:
-            self._subject.notice.emit("Click in a group of parameters first.")
+            self._binding.notice.emit("Click in a group of parameters first.")
 
 
 def _group_of(widget: QWidget | None) -> str:

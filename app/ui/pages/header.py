@@ -8,16 +8,16 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton, QSizePolicy, QVBoxLayout, QWidget
 
-from app.formats.encodings import Chars
-from app.formats.fields import Text
 from app.formats.findings import Finding
 from app.formats.item import Item
+from app.formats.schema.encodings import Chars
+from app.formats.schema.fields import Text
 from app.ui import theme
-from app.ui.plain import plain_caption, plain_label, plain_tooltip
+from app.ui.common.plain import plain_caption, plain_label, plain_tooltip
 from app.ui.session import Session
 from app.ui.tree.nodes import holder_of
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.labels import ElidedLabel
-from app.ui.widgets.subject import Subject
 from app.ui.widgets.typed_editors import TextEditor, see_through
 from app.ui.words import describe, in_sentence
 
@@ -45,9 +45,9 @@ class _Mark(QWidget):
 class _NameEditor(TextEditor):
     """Looks like a title until the pointer or the focus comes to it."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, binding: Binding) -> None:
         super().__init__()
-        self.attach(Text("name", "Name", Chars(0, 0), 0), lambda name, _: subject.set({"name": name}))
+        self.attach(Text("name", "Name", Chars(0, 0), 0), lambda name, _: binding.set({"name": name}))
         self.textChanged.connect(self._fit)
         self.setTextMargins(-1, 0, 0, 0)
         self._dress(False)
@@ -81,9 +81,9 @@ def name_field(item: Item) -> Text | None:
 class Header(QWidget):
     navigate = Signal(object)
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, binding: Binding) -> None:
         super().__init__()
-        self.name = _NameEditor(subject)
+        self.name = _NameEditor(binding)
         self._path: list[Item] = []
         self._users: list[Item] = []
         self.title, self.facts = ElidedLabel(), ElidedLabel(muted=True)
@@ -137,7 +137,9 @@ class Header(QWidget):
         facts = " · ".join(
             fact for fact in (document.description, " ".join(document.medium.label.split())) if fact
         )
-        self._show(session.title, facts, [Finding(warning, False) for warning in document.warnings()], None)
+        self._show(
+            session.title, facts, [Finding(warning, fault=False) for warning in document.warnings()], None
+        )
 
     def show_many(self, session: Session, items: Sequence[Item], advice: str) -> None:
         self._show_path(session.title, [])
@@ -146,7 +148,10 @@ class Header(QWidget):
     def show_item(self, session: Session, item: Item) -> None:
         self._show_path(session.title, _path(session, item))
         inner = item.contents()
-        marks = [*item.marks(), *(Finding(warning, False) for warning in (inner.warnings() if inner else ()))]
+        marks = [
+            *item.marks(),
+            *(Finding(warning, fault=False) for warning in (inner.warnings() if inner else ())),
+        ]
         self._show(item.title, _facts(item), marks, item.users() if _can_be_used(item) else None, item)
 
     def _show(

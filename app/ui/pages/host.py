@@ -7,18 +7,18 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from app.formats.item import Item
-from app.ui.pages.audition import Audition
 from app.ui.pages.clipboard import GroupClipboard
 from app.ui.pages.header import Header
 from app.ui.pages.page import Page
 from app.ui.pages.parts import Parts
 from app.ui.pages.sample_tools import SampleTools
 from app.ui.pages.stack import PageStack
+from app.ui.playback.audition import Audition
 from app.ui.session import Session
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.medium_view import MediumView
-from app.ui.widgets.subject import Subject
 from app.ui.widgets.toast import Toast
 
 _SETTLING = 250  # milliseconds after the last step of a drag
@@ -32,15 +32,15 @@ class PageHost(QWidget):
         self._audition = audition
         self._session: Session | None = None
         self._items: list[Item] = []
-        self.subject = Subject(self)  # of the page on show; the others wait unseen
-        self.header = Header(self.subject)
+        self.binding = Binding(self)  # of the page on show; the others wait unseen
+        self.header = Header(self.binding)
         self.overview, self.assortment = MediumView(), Contents()
         self.notice = Toast(self)
-        self.subject.notice.connect(self.notice.tell)
-        self.tools = SampleTools(self, self.subject, audition, self.commit)
-        self.clipboard = GroupClipboard(self, self.subject, self.commit)
+        self.binding.notice.connect(self.notice.tell)
+        self.tools = SampleTools(self, self.binding, audition, self.commit)
+        self.clipboard = GroupClipboard(self, self.binding, self.commit)
         self.stack = PageStack(
-            Parts(self.subject, [], audition, self.tools, self.clipboard, self.navigate.emit)
+            Parts(self.binding, [], audition, self.tools, self.clipboard, self.navigate.emit)
         )
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING)
         self._settling.timeout.connect(self._settle)
@@ -120,8 +120,8 @@ class PageHost(QWidget):
             self._follow_edit()
 
     def _bind(self, items: list[Item]) -> None:
-        if items is not self.subject.items:
-            self.subject.bind(self._session, items)
+        if items is not self.binding.items:
+            self.binding.bind(self._session, items)
         self.tools.refresh()
         self.clipboard.refresh()
 
@@ -149,7 +149,7 @@ class PageHost(QWidget):
             self.header.show_medium(self._session)
         elif len(self._items) == 1:
             self.header.show_item(self._session, self._items[0])
-        elif self.subject.items:
+        elif self.binding.items:
             self.header.show_many(self._session, self._items, "A change in a form goes to all of them.")
         else:
             self.header.show_many(self._session, self._items, "Select one kind to edit them together.")

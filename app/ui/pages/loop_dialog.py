@@ -18,27 +18,27 @@ from PySide6.QtWidgets import (
 )
 
 from app.audio.loops import Candidate
-from app.formats.instrument import Instrument
-from app.formats.sample import Loop, Sample
+from app.formats.sound.instrument import Instrument
+from app.formats.sound.sample import Loop, Sample
 from app.librarian.audio_tools import loop_candidates
-from app.ui.pages.audition import Audition
+from app.ui.common.plain import plain_label
+from app.ui.common.waiting import run_task
 from app.ui.pages.waves import Waves
-from app.ui.plain import plain_label
+from app.ui.playback.audition import Audition
 from app.ui.session import found_in
-from app.ui.waiting import run_task
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.seam import SeamView
-from app.ui.widgets.subject import Subject
 
 _ADVICE = "Choose a loop to hear it. The lower the seam, the smoother. Nothing changes until you apply one."
 _NONE_FOUND = "No loop of that length was found. Try a shorter one."
 
 
 class LoopDialog(QDialog):
-    def __init__(self, parent: QWidget, subject: Subject, audition: Audition, waves: Waves) -> None:
+    def __init__(self, parent: QWidget, binding: Binding, audition: Audition, waves: Waves) -> None:
         super().__init__(parent)
         self.setWindowTitle("Find Loop")
-        self._subject, self._audition, self._waves = subject, audition, waves
-        self._samples = [sample for half in subject.item.halves() if (sample := half.sample())]
+        self._binding, self._audition, self._waves = binding, audition, waves
+        self._samples = [sample for half in binding.item.halves() if (sample := half.sample())]
         self._found: list[Candidate] = []
         sample = self._samples[0]
         self.shortest = QSpinBox(minimum=2, maximum=sample.audio.frames, suffix=" frames")
@@ -98,7 +98,7 @@ class LoopDialog(QDialog):
 
     def _search(self) -> bool:
         """False if it was cancelled or refused."""
-        (item,) = found_in(self._subject.session.document.fork(), self._subject.items)
+        (item,) = found_in(self._binding.session.document.fork(), self._binding.items)
         shortest, before = self.shortest.value(), self._found
         owner = self if self.isVisible() else self.parentWidget()
         run_task(

@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QSplitterHandle, QTabWidget, QVBoxLayout, QWidget
 
+from app.ui.common.plain import plain_caption
 from app.ui.pages.sections import Section
-from app.ui.plain import plain_caption
 from app.ui.widgets.form import Form
 
 _FORM_SHARE = 0.56  # of the height, at most, under pictures

@@ -8,7 +8,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from app.formats.fields import ADVANCED, Field, Link
 from app.formats.item import Item
 from app.formats.medium import Medium
 from app.formats.pictures import (
@@ -20,11 +19,13 @@ from app.formats.pictures import (
     VelocityLayers,
     WavePicture,
 )
-from app.ui.pages.audition import Audition
+from app.formats.schema.fields import ADVANCED, Field, Link
 from app.ui.pages.clipboard import GroupClipboard
 from app.ui.pages.page import Part
 from app.ui.pages.sample_tools import SampleTools
 from app.ui.pages.sections import Body, Section
+from app.ui.playback.audition import Audition
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Canvas
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.envelope import EnvelopeView
@@ -38,9 +39,8 @@ from app.ui.widgets.layers import LayersView
 from app.ui.widgets.lfo_curve import LfoView
 from app.ui.widgets.medium_view import MediumView
 from app.ui.widgets.mixer import MixerTable
-from app.ui.widgets.subject import Subject
 
-_SHAPE_VIEWS: dict[type, Callable[[Subject, int, Any], Canvas]] = {
+_SHAPE_VIEWS: dict[type, Callable[[Binding, int, Any], Canvas]] = {
     EnvelopePicture: EnvelopeView,
     FilterPicture: FilterView,
     LfoPicture: LfoView,
@@ -49,7 +49,7 @@ _SHAPE_VIEWS: dict[type, Callable[[Subject, int, Any], Canvas]] = {
 
 @dataclass(frozen=True)
 class Parts:
-    subject: Subject
+    binding: Binding
     fields: list[Field]
     audition: Audition
     tools: SampleTools
@@ -62,7 +62,7 @@ class Parts:
             return [makers[section.body]()]
         if not section.pictures:
             return []
-        pictures = self.subject.pictures()
+        pictures = self.binding.pictures()
         maps = [place for place in section.pictures if isinstance(pictures[place], KeyMap)]
         parts = [self._key_map(maps)] if maps else []
         return parts + [part for place in section.pictures if (part := self._picture(place))]
@@ -71,12 +71,12 @@ class Parts:
         if not (group := section.table):
             return None
         cells = [field for field in section.groups[group] if field.row]
-        pictures = (self.subject.pictures()[place] for place in section.pictures)
+        pictures = (self.binding.pictures()[place] for place in section.pictures)
         mixer = next((picture for picture in pictures if isinstance(picture, Mixer)), None)
         table = (
-            MixerTable(self.subject, mixer, cells)
+            MixerTable(self.binding, mixer, cells)
             if mixer
-            else FieldTable(GroupModel(self.subject, cells), group)
+            else FieldTable(GroupModel(self.binding, cells), group)
         )
         box = QWidget()
         column = QVBoxLayout(box)
@@ -93,7 +93,7 @@ class Parts:
         }
         if not any(groups.values()):
             return None
-        form = Form(self.subject, groups, section.tables_first)
+        form = Form(self.binding, groups, section.tables_first)
         self._with_menus(form)
         return form
 
@@ -104,24 +104,24 @@ class Parts:
         return widget
 
     def _picture(self, place: int) -> Part | None:
-        subject, picture = self.subject, self.subject.pictures()[place]
+        binding, picture = self.binding, self.binding.pictures()[place]
         if isinstance(picture, WavePicture):
             from app.ui.pages.wave_editor import WaveEditor  # late: pyqtgraph is slow to load
 
-            editor = WaveEditor(subject, place, self.audition, self.tools)
+            editor = WaveEditor(binding, place, self.audition, self.tools)
             return Part(editor, editor.refresh)
         if isinstance(picture, VelocityLayers):
-            layers = LayersView(subject, place)
+            layers = LayersView(binding, place)
             layers.struck.connect(lambda velocity: self.audition.hold(velocity=velocity))
             layers.released.connect(self.audition.let_go)
             return Part(layers, layers.refresh, 2)
         if view := _SHAPE_VIEWS.get(type(picture)):
-            canvas = view(subject, place, picture)
+            canvas = view(binding, place, picture)
             return Part(canvas, canvas.refresh)
         return None
 
     def _key_map(self, places: list[int]) -> Part:
-        editor = KeyMapEditor(self.subject, places)
+        editor = KeyMapEditor(self.binding, places)
         editor.struck.connect(self.audition.hold)
         editor.released.connect(self.audition.let_go)
         editor.pointed.connect(self.audition.prefer)
@@ -134,15 +134,15 @@ class Parts:
         contents.navigate.connect(self.navigate)
         link = next(field for field in self.fields if isinstance(field, Link))
         when_empty = f"It uses no {link.target}. Pick one under “{link.group}”."
-        return Part(contents, lambda: contents.show_items(self.subject.item.uses(), when_empty))
+        return Part(contents, lambda: contents.show_items(self.binding.item.uses(), when_empty))
 
     def _contents(self) -> Part:
         view = MediumView()
         view.navigate.connect(self.navigate)
-        return Part(view, lambda: view.show_medium(_medium_in(self.subject.item)))
+        return Part(view, lambda: view.show_medium(_medium_in(self.binding.item)))
 
     def _items(self) -> Part:
-        model = ItemsModel(self.subject, [f for f in self.fields if not f.row and f.group != ADVANCED])
+        model = ItemsModel(self.binding, [f for f in self.fields if not f.row and f.group != ADVANCED])
         table = FieldTable(model, "Selected items")
         table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         table.setSortingEnabled(True)

@@ -9,25 +9,25 @@ from PySide6.QtWidgets import QWidget
 from app.formats.document import Document
 from app.formats.item import Item
 from app.formats.progress import Progress, watched
-from app.formats.sample import Sample
+from app.formats.sound.sample import Sample
 from app.librarian import audio_tools
 from app.librarian.editing import in_bulk
 from app.ui import theme
+from app.ui.common.messages import ask
+from app.ui.common.waiting import run_task
 from app.ui.dialogs.lengths import ask_lengths
-from app.ui.messages import ask
-from app.ui.pages.audition import Audition
 from app.ui.pages.waves import Waves
+from app.ui.playback.audition import Audition
 from app.ui.session import found_in
-from app.ui.waiting import run_task
-from app.ui.widgets.subject import Subject
+from app.ui.widgets.binding import Binding
 
 
 class SampleTools(QObject):
     def __init__(
-        self, page: QWidget, subject: Subject, audition: Audition, commit: Callable[[], None]
+        self, page: QWidget, binding: Binding, audition: Audition, commit: Callable[[], None]
     ) -> None:
         super().__init__(page)
-        self._page, self._subject, self._audition, self._commit = page, subject, audition, commit
+        self._page, self._binding, self._audition, self._commit = page, binding, audition, commit
         self.waves = Waves(self)
         self.snap = QAction(
             theme.icon("snap"), "&Snap to Zero Crossings", self, checkable=True, iconText="Snap"
@@ -60,7 +60,7 @@ class SampleTools(QObject):
         return action
 
     def refresh(self) -> None:
-        items = self._subject.items
+        items = self._binding.items
         sample = self._sample() if len(items) == 1 else None
         for action in (self.find_loop, self.detect_pitch):
             action.setEnabled(sample is not None)
@@ -69,15 +69,15 @@ class SampleTools(QObject):
             action.setEnabled(sample is not None or (len(items) > 1 and items[0].kind.has_audio))
 
     def _sample(self) -> Sample | None:
-        sample = self._subject.item.sample()
+        sample = self._binding.item.sample()
         return sample if sample and sample.audio.frames else None
 
     def _find_loop(self) -> None:
         from app.ui.pages.loop_dialog import LoopDialog  # late: pyqtgraph is slow to load
 
-        dialog = LoopDialog(self._page, self._subject, self._audition, self.waves)
+        dialog = LoopDialog(self._page, self._binding, self._audition, self.waves)
         if found := dialog.choose():
-            self._subject.change("Set Loop", lambda item: audio_tools.set_loop(item, found.start, found.end))
+            self._binding.change("Set Loop", lambda item: audio_tools.set_loop(item, found.start, found.end))
         dialog.deleteLater()
 
     def _crossfade(self) -> None:
@@ -89,7 +89,7 @@ class SampleTools(QObject):
             self._apply("Crossfade Loop", lambda item: audio_tools.crossfade(item, _frames(item, lengths[0])))
 
     def _detect_pitch(self) -> None:
-        item, fork = self._subject.item, self._subject.session.document.fork()
+        item, fork = self._binding.item, self._binding.session.document.fork()
         run_task(
             self._page,
             "Detect Pitch",
@@ -98,11 +98,11 @@ class SampleTools(QObject):
         )
 
     def _propose(self, proposal: audio_tools.Proposal | None) -> None:
-        title = self._subject.item.title
+        title = self._binding.item.title
         if proposal is None:
-            self._subject.notice.emit(f"“{title}” has no steady pitch.")
+            self._binding.notice.emit(f"“{title}” has no steady pitch.")
         elif ask(self._page, f"The pitch of “{title}”", proposal.description, ["Apply"]):
-            self._subject.set(proposal.values)
+            self._binding.set(proposal.values)
 
     def _trim(self) -> None:
         self._apply("Trim", audio_tools.trim)
@@ -114,28 +114,28 @@ class SampleTools(QObject):
         self._apply("Reverse", audio_tools.reverse)
 
     def _fade(self) -> None:
-        sample = self._sample() if len(self._subject.items) == 1 else None
+        sample = self._sample() if len(self._binding.items) == 1 else None
         longest, text = 1000 * (sample.seconds if sample else 60), "A length of 0 leaves that end as it is."
         if lengths := ask_lengths(self._page, "Fade", text, {"Fade in": 0, "Fade out": 50}, longest):
             self._apply("Fade", lambda item: audio_tools.fade(item, *(_frames(item, ms) for ms in lengths)))
 
     def _apply(self, label: str, tool: Callable[[Item], object]) -> None:
-        subject = self._subject
+        binding = self._binding
 
         def run(fork: Document, progress: Progress) -> None:
-            items = _with_own_audio(found_in(fork, subject.items))
+            items = _with_own_audio(found_in(fork, binding.items))
             with in_bulk(items):
                 for item in watched(items, progress):
                     tool(item)
 
-        image = subject.session.document.image
+        image = binding.session.document.image
         revision = image.revision
 
         def report(_: None) -> None:
             if image.revision == revision:
-                subject.notice.emit(f"{label} changed nothing: the audio is that way already.")
+                binding.notice.emit(f"{label} changed nothing: the audio is that way already.")
 
-        subject.session.edit_in_background(label, run, report)
+        binding.session.edit_in_background(label, run, report)
 
 
 def _frames(item: Item, milliseconds: float) -> int:

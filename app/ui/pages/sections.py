@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
-from app.formats.fields import ADVANCED, Field
 from app.formats.pictures import (
     EnvelopePicture,
     FilterPicture,
@@ -16,6 +15,7 @@ from app.formats.pictures import (
     VelocityLayers,
     WavePicture,
 )
+from app.formats.schema.fields import ADVANCED, Field
 from app.ui.widgets.field_models import table_shape
 
 _SMALL_TABLE = 8  # rows

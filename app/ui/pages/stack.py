@@ -11,10 +11,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication, QStackedWidget
 
 from app.formats.errors import WavebankError
-from app.formats.fields import Field, Link
 from app.formats.item import Item
 from app.formats.medium import Medium
 from app.formats.pictures import Mixer, Picture
+from app.formats.schema.fields import Field, Link
 from app.ui.pages.header import name_field
 from app.ui.pages.page import Page
 from app.ui.pages.parts import Parts
@@ -28,7 +28,7 @@ _AFTER_LAUNCH = 700
 class PageStack(QStackedWidget):
     def __init__(self, parts: Parts) -> None:
         super().__init__()
-        self._parts, self._subject = parts, parts.subject
+        self._parts, self._binding = parts, parts.binding
         self._pages: dict[Hashable, Page] = {}
         self._ahead: list[Item] = []
         self._building = QTimer(self, singleShot=True, interval=_PAUSE)
@@ -54,7 +54,7 @@ class PageStack(QStackedWidget):
             and (is_loaded or not self._ahead[0].kind.has_audio)
             and (item := self._ahead.pop(0)).exists
         ):
-            with suppress(WavebankError), self._subject.lent_to(item):  # selecting it will tell what is wrong
+            with suppress(WavebankError), self._binding.lent_to(item):  # selecting it will tell what is wrong
                 self._rehearse(item)
         self._building.start()
 
@@ -72,7 +72,7 @@ class PageStack(QStackedWidget):
             page.grab()
 
     def for_one(self, item: Item) -> Page:
-        pictures, layout = self._subject.pictures(), item.layout
+        pictures, layout = self._binding.pictures(), item.layout
         body = None
         if item.kind.is_container or item.contents() or (item.kind.is_settings and len(layout.fields) < _FEW):
             body = Body.CONTENTS

@@ -12,14 +12,14 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from app.audio.loops import nearest_zero_crossing
 from app.formats.item import Item
 from app.formats.pictures import Marker, Role, WavePicture
-from app.formats.sample import Sample
+from app.formats.sound.sample import Sample
 from app.ui import theme
-from app.ui.pages.audition import Audition
 from app.ui.pages.sample_tools import SampleTools
+from app.ui.playback.audition import Audition
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.buttons import menu_button, tool_button
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.seam import SeamView
-from app.ui.widgets.subject import Subject
 from app.ui.widgets.wave_view import Overview, WaveView
 
 _SNAP_REACH = 4096  # frames
@@ -27,9 +27,9 @@ _QUIET = 0.1  # a peak below this is drawn larger
 
 
 class WaveEditor(QWidget):
-    def __init__(self, subject: Subject, index: int, audition: Audition, tools: SampleTools) -> None:
+    def __init__(self, binding: Binding, index: int, audition: Audition, tools: SampleTools) -> None:
         super().__init__()
-        self._subject, self._index, self._audition, self._tools = subject, index, audition, tools
+        self._binding, self._index, self._audition, self._tools = binding, index, audition, tools
         self._waves = tools.waves
         self._halves: list[Item] = []
         self._step = object()  # edits with one token are one undo step
@@ -81,12 +81,12 @@ class WaveEditor(QWidget):
         return action
 
     def refresh(self) -> None:
-        item, view = self._subject.item, self.view
+        item, view = self._binding.item, self.view
         halves, sample = item.halves(), item.sample()
         frames = sample.audio.frames if sample else 0
         is_new = halves != self._halves or frames != view.frames
         self._halves, view.frames = halves, frames
-        self._waves.request(self._subject.session, halves)
+        self._waves.request(self._binding.session, halves)
         points = {m.role: self._frame(m) for m in self._markers().values() if m.active and frames}
         ends = [*points.values(), *((sample.start, sample.end) if sample else (0,))]
         view.show_points(points, range(min(ends), max(ends)))
@@ -97,8 +97,8 @@ class WaveEditor(QWidget):
         self._show_audio(sample)
 
     def _show_arrival(self) -> None:
-        if self._subject.items[:1] and self._subject.item in self._halves:
-            self._show_audio(self._subject.item.sample())
+        if self._binding.items[:1] and self._binding.item in self._halves:
+            self._show_audio(self._binding.item.sample())
 
     def _show_audio(self, sample: Sample | None) -> None:
         channels, trace = self._waves.channels, self.view.trace
@@ -137,10 +137,10 @@ class WaveEditor(QWidget):
     # Markers
 
     def _markers(self) -> dict[Role, Marker]:
-        return {m.role: m for m in cast(WavePicture, self._subject.pictures()[self._index]).markers}
+        return {m.role: m for m in cast(WavePicture, self._binding.pictures()[self._index]).markers}
 
     def _frame(self, marker: Marker) -> int:
-        return self._subject.number(marker.key) + marker.bias
+        return self._binding.number(marker.key) + marker.bias
 
     def _is_release_chosen(self) -> bool:
         return self.view.current.startswith("release") and "release_start" in self.view.trace.points
@@ -178,11 +178,11 @@ class WaveEditor(QWidget):
 
     def _move(self, role: Role, frame: int) -> None:
         marker = self._markers()[role]
-        low, high = self._subject.limits(self._subject.number_field(marker.key))
+        low, high = self._binding.limits(self._binding.number_field(marker.key))
         value = min(max(frame - marker.bias, low), high)
-        if value != self._subject.number(marker.key):
+        if value != self._binding.number(marker.key):
             whole = {marker.fraction: 0} if marker.fraction else {}
-            self._subject.set({marker.key: value, **whole}, self._step)
+            self._binding.set({marker.key: value, **whole}, self._step)
 
     def _end_step(self) -> None:
         self._step = object()

@@ -8,8 +8,8 @@ from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.progress import Progress, unwatched
+from app.ui.common.tasks import Task
 from app.ui.session import Session, found_in
-from app.ui.tasks import Task
 from app.ui.widgets.peaks import Peaks
 
 _AT_ONCE = 400_000  # frames

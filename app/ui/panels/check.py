@@ -10,12 +10,12 @@ from app.formats.findings import Finding
 from app.formats.progress import Progress
 from app.formats.words import counted
 from app.librarian.checking import check, repair
+from app.ui.common.plain import plain_label
+from app.ui.common.waiting import run_task
 from app.ui.dialogs.base import Report, bullets
 from app.ui.panels.panel import Panel
-from app.ui.plain import plain_label
 from app.ui.session import Session
 from app.ui.theme import icon
-from app.ui.waiting import run_task
 from app.ui.widgets.buttons import Button, IconButton
 from app.ui.workspace import Workspace
 

@@ -8,13 +8,13 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 
 from app.formats.errors import WavebankError
 from app.formats.words import counted
+from app.ui.common.plain import plain_label, plain_tooltip
+from app.ui.common.tasks import Task
+from app.ui.common.waiting import TaskBar
 from app.ui.dialogs.base import Report, bullets
 from app.ui.dialogs.files import choose_folder
 from app.ui.panels.library_results import LibraryResults
 from app.ui.panels.panel import Panel
-from app.ui.plain import plain_label, plain_tooltip
-from app.ui.tasks import Task
-from app.ui.waiting import TaskBar
 from app.ui.widgets.buttons import Button, IconButton
 from app.ui.widgets.search_field import SearchField
 from app.ui.workspace import Workspace

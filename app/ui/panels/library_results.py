@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app.formats.errors import WavebankError
 from app.formats.item import Item
+from app.ui.common.messages import show_refusal
+from app.ui.common.plain import plain_tooltip
 from app.ui.dragging import drag_out
 from app.ui.jobs.opening import load, open_path
-from app.ui.messages import show_refusal
-from app.ui.plain import plain_tooltip
 from app.ui.session import Session
 from app.ui.theme import colours, icon
 from app.ui.workspace import Workspace

@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
+from app.ui.common.plain import plain_label
 from app.ui.dialogs.base import Report, bullets
-from app.ui.plain import plain_label
 from app.ui.session import Session
 from app.ui.theme import colours, icon
 from app.ui.widgets.buttons import Button, IconButton

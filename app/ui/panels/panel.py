@@ -3,7 +3,7 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from app.ui.plain import plain_label
+from app.ui.common.plain import plain_label
 from app.ui.widgets.buttons import IconButton
 
 

@@ -4,8 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.formats.errors import WavebankError
-from app.ui.plain import plain_label, plain_tooltip
-from app.ui.selection import Place
+from app.ui.common.plain import plain_label, plain_tooltip
+from app.ui.selection import Destination
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.words import room_left, room_used
 from app.ui.workspace import Workspace
@@ -50,7 +50,7 @@ class StatusBar(QStatusBar):
         self.room.setToolTip(plain_tooltip(tip))
 
 
-def _room_of(place: Place) -> tuple[str, str]:
+def _room_of(place: Destination) -> tuple[str, str]:
     document = place.session.document
     inner = place.holder.contents() if place.holder else None
     rooms = [room for room in (inner or document.medium).room() if room.total > 1]

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from app.ui.common.plain import plain_label, plain_tooltip
 from app.ui.dialogs.about import TAGLINE
 from app.ui.jobs import opening
-from app.ui.plain import plain_label, plain_tooltip
 from app.ui.theme import icon
 from app.ui.widgets.buttons import Button
 from app.ui.workspace import Workspace

@@ -6,7 +6,7 @@ from PySide6.QtCore import QCoreApplication, QEvent, QModelIndex, QPoint, QTimer
 from PySide6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from app.formats.item import Item
-from app.ui.selection import Place, Selection
+from app.ui.selection import Destination, Selection
 from app.ui.session import Session
 from app.ui.tree.locating import locate
 from app.ui.tree.model import TreeModel
@@ -116,7 +116,7 @@ class Browser(QWidget):
                 return
             selection = self.tree.selection()
         if selection.place is None and session:  # with no row selected, its overview is better than nothing
-            selection = Selection(Place(session))
+            selection = Selection(Destination(session))
         if selection != present:
             self._workspace.select(selection)
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from app.ui.indexes import Index
+from app.ui.common.indexes import Index
 from app.ui.theme import colours, icon
 from app.ui.tree.model import TreeModel
 from app.ui.tree.nodes import ImageNode, NoteNode

@@ -8,8 +8,8 @@ from PySide6.QtCore import QAbstractItemModel, QModelIndex, Qt, QTimer, Signal
 
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
-from app.ui.indexes import ROOT, Index, Role
-from app.ui.plain import plain_tooltip
+from app.ui.common.indexes import ROOT, Index, Role
+from app.ui.common.plain import plain_tooltip
 from app.ui.theme import icon
 from app.ui.tree.nodes import Node, NoteNode, Remarks
 

@@ -9,7 +9,7 @@ from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.item import Item, Kind
 from app.formats.medium import Medium
-from app.ui.selection import Place
+from app.ui.selection import Destination
 from app.ui.session import Session
 from app.ui.words import in_sentence
 
@@ -39,7 +39,7 @@ class Node:
         self.title_age = self.remarks_age = -1
 
     @property
-    def place(self) -> Place:
+    def place(self) -> Destination:
         assert self.parent
         return self.parent.place
 
@@ -118,8 +118,8 @@ class ImageNode(Node):
         self.session = session
 
     @property
-    def place(self) -> Place:
-        return Place(self.session)
+    def place(self) -> Destination:
+        return Destination(self.session)
 
     def title(self) -> str:
         return self.session.title + " •" * self.session.document.modified
@@ -143,9 +143,11 @@ class ItemNode(Node):
         self.symbol = "settings" if item.kind.is_settings else item.kind.key
 
     @property
-    def place(self) -> Place:
+    def place(self) -> Destination:
         session = super().place.session
-        return Place(session, self.item if self.item.kind.is_container else holder_of(session, self.item))
+        return Destination(
+            session, self.item if self.item.kind.is_container else holder_of(session, self.item)
+        )
 
     @property
     def is_expandable(self) -> bool:

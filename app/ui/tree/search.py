@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from app.formats.errors import WavebankError
 from app.formats.medium import Medium
 from app.formats.progress import Progress
+from app.ui.common.tasks import Task
 from app.ui.session import Session
-from app.ui.tasks import Task
 from app.ui.tree.nodes import ImageNode, ItemNode, Node, NoteNode, Remarks
 from app.ui.workspace import Workspace
 

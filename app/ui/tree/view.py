@@ -16,10 +16,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QFrame, QTreeView
 
+from app.ui.common.keys import ENTER
+from app.ui.common.mime import dragged_items
 from app.ui.dragging import drag_out
 from app.ui.jobs import dropping
-from app.ui.keys import ENTER
-from app.ui.mime import dragged_items
 from app.ui.selection import Selection
 from app.ui.theme import colours
 from app.ui.tree.delegate import RowDelegate

@@ -3,10 +3,10 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPolygonF
 
-from app.formats.fields import NO_LINK
-from app.formats.instrument import Span
 from app.formats.pictures import Band
-from app.formats.record import Record
+from app.formats.schema.fields import NO_LINK
+from app.formats.schema.record import Record
+from app.formats.sound.instrument import Span
 
 
 def span_of(band: Band, record: Record) -> Span:

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import (
 )
 
 from app.ui import theme
-from app.ui.keys import claims
-from app.ui.plain import plain_caption, plain_tooltip
+from app.ui.common.keys import claims
+from app.ui.common.plain import plain_caption, plain_tooltip
 from app.ui.theme import icon
 
 

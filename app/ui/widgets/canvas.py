@@ -7,8 +7,8 @@ from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from app.ui import theme
-from app.ui.plain import plain_tooltip
-from app.ui.widgets.subject import Subject
+from app.ui.common.plain import plain_tooltip
+from app.ui.widgets.binding import Binding
 
 P = TypeVar("P")
 
@@ -101,13 +101,13 @@ class Canvas(QWidget):
 class ItemCanvas(Canvas, Generic[P]):
     """Shows one of the pictures of a page's item."""
 
-    def __init__(self, subject: Subject, index: int, name: str, help: str) -> None:
+    def __init__(self, binding: Binding, index: int, name: str, help: str) -> None:
         super().__init__(name, help)
-        self.subject, self._index = subject, index
+        self.binding, self._index = binding, index
 
     @property
     def picture(self) -> P:
-        return cast(P, self.subject.pictures()[self._index])
+        return cast(P, self.binding.pictures()[self._index])
 
     def is_ready(self) -> bool:
-        return bool(self.subject.items)
+        return bool(self.binding.items)

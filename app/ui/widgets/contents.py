@@ -10,11 +10,11 @@ from PySide6.QtWidgets import QTableView
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
-from app.ui.indexes import ROOT, Index, Role
-from app.ui.plain import plain_tooltip
+from app.ui.common.indexes import ROOT, Index, Role
+from app.ui.common.plain import plain_tooltip
 from app.ui.widgets.tables import CalmTable
 
-_COLUMNS = {"Name": 26, "Place": 17, "Details": 24, "Remarks": 20}  # widths in digits
+_COLUMNS = {"Name": 26, "Destination": 17, "Details": 24, "Remarks": 20}  # widths in digits
 
 
 class _Model(QAbstractTableModel):

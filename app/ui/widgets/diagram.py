@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 
 from app.ui import theme
-from app.ui.keys import ARROWS
+from app.ui.common.keys import ARROWS
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import ItemCanvas, faded
-from app.ui.widgets.subject import Subject
 
 P = TypeVar("P")
 
@@ -47,8 +47,8 @@ class _Drag:
 
 
 class Diagram(ItemCanvas[P]):
-    def __init__(self, subject: Subject, index: int, name: str, help: str) -> None:
-        super().__init__(subject, index, name, f"{help}\n{_KEYS}")
+    def __init__(self, binding: Binding, index: int, name: str, help: str) -> None:
+        super().__init__(binding, index, name, f"{help}\n{_KEYS}")
         self.current = 0
         self._hovered: int | None = None
         self._drag: _Drag | None = None
@@ -65,8 +65,8 @@ class Diagram(ItemCanvas[P]):
         shown = self._hovered if self._hovered is not None else self.current if self.hasFocus() else None
         if shown is None or shown >= len(handles := self.handles()):
             return ""
-        fields = map(self.subject.number_field, handles[shown].keys)
-        return "    ".join(f"{f.title} {f.show(self.subject.number(f.key))}" for f in fields)
+        fields = map(self.binding.number_field, handles[shown].keys)
+        return "    ".join(f"{f.title} {f.show(self.binding.number(f.key))}" for f in fields)
 
     def draw_curve(self, painter: QPainter, points: list[QPointF], floor: float) -> None:
         accent = theme.colours().accent
@@ -94,7 +94,7 @@ class Diagram(ItemCanvas[P]):
         if number is not None and event.button() == Qt.MouseButton.LeftButton:
             handle = self.handles()[number]
             self._choose(number)
-            self._drag = _Drag(handle, event.position(), {k: self.subject.number(k) for k in handle.keys})
+            self._drag = _Drag(handle, event.position(), {k: self.binding.number(k) for k in handle.keys})
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if drag := self._drag:
@@ -123,7 +123,7 @@ class Diagram(ItemCanvas[P]):
         if travel := handle.across if right else handle.down:
             size = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
             step = math.copysign(size, (right + down) * travel.per_pixel)
-            self._move({travel: self.subject.number(travel.key) + step})
+            self._move({travel: self.binding.number(travel.key) + step})
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
@@ -145,8 +145,8 @@ class Diagram(ItemCanvas[P]):
     def _move(self, wanted: dict[Travel, float]) -> None:
         values = {}
         for travel, value in wanted.items():
-            if round(value) != self.subject.number(travel.key):  # one that stays may stay out of range
-                low, high = self.subject.limits(self.subject.number_field(travel.key))
+            if round(value) != self.binding.number(travel.key):  # one that stays may stay out of range
+                low, high = self.binding.limits(self.binding.number_field(travel.key))
                 values[travel.key] = round(min(max(value, low, travel.low), high, travel.high))
-        self.subject.set(values, self._step)
+        self.binding.set(values, self._step)
         self.announce()

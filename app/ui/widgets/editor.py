@@ -6,12 +6,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QWidget
 
-from app.formats.encodings import Value
-from app.formats.fields import Field
 from app.formats.medium import Medium
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Field
 from app.ui import theme
-from app.ui.plain import plain_tooltip
-from app.ui.widgets.wording import field_help, oddity, value_text
+from app.ui.common.plain import plain_tooltip
+from app.ui.widgets.field_text import field_help, oddity, value_text
 
 # Takes a value, and a token that joins a run of edits into one undo step.
 Write = Callable[[Value, Hashable | None], None]

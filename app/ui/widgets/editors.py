@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QKeyEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
-from app.formats.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch
-from app.ui.keys import ENTER, claims
+from app.formats.schema.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch
+from app.ui.common.keys import ENTER, claims
 from app.ui.widgets.editor import Editor, Write
 from app.ui.widgets.picker import Picker
 from app.ui.widgets.typed_editors import HexEditor, NumberEditor, TextEditor

@@ -5,18 +5,18 @@ from PySide6.QtGui import QPainter
 
 from app.formats.pictures import EnvelopePicture
 from app.ui import theme
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import faded
 from app.ui.widgets.diagram import Diagram, Handle, Travel
-from app.ui.widgets.subject import Subject
 
 _SHORTEST = 9  # pixels, so that a point can still be told from the one before
 _HELD = 0.2  # of the whole width
 
 
 class EnvelopeView(Diagram[EnvelopePicture]):
-    def __init__(self, subject: Subject, index: int, picture: EnvelopePicture) -> None:
+    def __init__(self, binding: Binding, index: int, picture: EnvelopePicture) -> None:
         super().__init__(
-            subject, index, picture.label, "Drag a point: across for its time, up for its level."
+            binding, index, picture.label, "Drag a point: across for its time, up for its level."
         )
         self._scale = 1.0
 
@@ -40,13 +40,13 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         self.draw_handles(painter)
 
     def _points(self) -> list[Handle]:
-        area, picture, record = self.area(), self.picture, self.subject.record()
+        area, picture, record = self.area(), self.picture, self.binding.record()
         (low, high), scale = self._levels(), self._pixels_a_stage()
         x, points = area.left(), []
         for number, point in enumerate(picture.points):
             across = down = None
             if point.time:
-                field = self.subject.number_field(point.time)
+                field = self.binding.number_field(point.time)
                 x += _SHORTEST + self._length(point.time) * scale
                 across = Travel(point.time, (field.high - field.low) / (-scale if picture.rates else scale))
             if point.level:
@@ -59,8 +59,8 @@ class EnvelopeView(Diagram[EnvelopePicture]):
 
     def _length(self, key: str) -> float:
         """Of a stage, from 0 to 1."""
-        field = self.subject.number_field(key)
-        share = (self.subject.record().clamped(key) - field.low) / (field.high - field.low)
+        field = self.binding.number_field(key)
+        share = (self.binding.record().clamped(key) - field.low) / (field.high - field.low)
         return 1 - share if self.picture.rates else share
 
     def _pixels_a_stage(self) -> float:
@@ -72,5 +72,5 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         return self._scale
 
     def _levels(self) -> tuple[int, int]:
-        fields = [self.subject.number_field(point.level) for point in self.picture.points if point.level]
+        fields = [self.binding.number_field(point.level) for point in self.picture.points if point.level]
         return min([0, *(field.low for field in fields)]), max([1, *(field.high for field in fields)])

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, Qt
 
-from app.formats.encodings import Value
-from app.formats.fields import Field, Link, Switch, Text
 from app.formats.item import Item
-from app.ui.indexes import ROOT, Index, Role
-from app.ui.plain import plain_tooltip
-from app.ui.widgets.subject import Subject
-from app.ui.widgets.wording import field_help, oddity, value_text
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Field, Link, Switch, Text
+from app.ui.common.indexes import ROOT, Index, Role
+from app.ui.common.plain import plain_tooltip
+from app.ui.widgets.binding import Binding
+from app.ui.widgets.field_text import field_help, oddity, value_text
 
 _FIXED = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _FIXED | Qt.ItemFlag.ItemIsEditable
@@ -20,7 +20,7 @@ _TURNED_FROM = 13  # columns, from which a table of a few rows reads better on i
 
 class Cell(NamedTuple):
     field: Field
-    item: int | None = None  # its place among the subject's items; None for all of them
+    item: int | None = None  # its place among the binding's items; None for all of them
 
 
 class Look(NamedTuple):
@@ -32,9 +32,9 @@ class Look(NamedTuple):
 
 
 class FieldModel(QAbstractTableModel):
-    def __init__(self, subject: Subject, columns: Sequence[str]) -> None:
-        super().__init__(subject)
-        self.subject, self.columns = subject, columns
+    def __init__(self, binding: Binding, columns: Sequence[str]) -> None:
+        super().__init__(binding)
+        self.binding, self.columns = binding, columns
 
     def cell(self, index: Index) -> Cell | None:
         raise NotImplementedError
@@ -61,15 +61,15 @@ class FieldModel(QAbstractTableModel):
 
     def value(self, cell: Cell) -> Value | None:
         key = cell.field.key
-        return self.subject.value(key) if cell.item is None else self.subject.record(cell.item)[key]
+        return self.binding.value(key) if cell.item is None else self.binding.record(cell.item)[key]
 
     def look(self, index: Index) -> Look | None:
-        if not self.subject.items or (cell := self.cell(index)) is None:
+        if not self.binding.items or (cell := self.cell(index)) is None:
             return None
-        if cell.field.key not in self.subject.record(cell.item or 0):  # its page is hidden
+        if cell.field.key not in self.binding.record(cell.item or 0):  # its page is hidden
             return None
-        value, limits = self.value(cell), self.subject.limits(*cell)
-        medium = self.subject.items[cell.item or 0].medium
+        value, limits = self.value(cell), self.binding.limits(*cell)
+        medium = self.binding.items[cell.item or 0].medium
         odd = oddity(medium, cell.field, value, limits)
         return Look(cell.field, value, limits, odd, "⚠ " * bool(odd) + value_text(medium, cell.field, value))
 
@@ -83,18 +83,18 @@ class FieldModel(QAbstractTableModel):
 
     def write(self, indexes: Sequence[Index], value: Value, merge: Hashable | None = None) -> None:
         cells = [cell for index in indexes if (cell := self.cell(index))]
-        items = [self.subject.items[cell.item] for cell in cells if cell.item is not None]
-        self.subject.set({cell.field.key: value for cell in cells}, merge, items or None)
+        items = [self.binding.items[cell.item] for cell in cells if cell.item is not None]
+        self.binding.set({cell.field.key: value for cell in cells}, merge, items or None)
 
 
 class GroupModel(FieldModel):
     """A table group: `Field.row` names the row, and the label the column."""
 
-    def __init__(self, subject: Subject, fields: Sequence[Field], may_turn: bool = True) -> None:
+    def __init__(self, binding: Binding, fields: Sequence[Field], may_turn: bool = True) -> None:
         self.rows, columns = table_shape(fields, may_turn)
         turned = self.rows[0] != fields[0].row
         self._fields = {(f.label, f.row) if turned else (f.row, f.label): f for f in fields}
-        super().__init__(subject, columns)
+        super().__init__(binding, columns)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.rows)
@@ -119,21 +119,21 @@ def table_shape(fields: Sequence[Field], may_turn: bool = True) -> tuple[list[st
 
 
 class ItemsModel(FieldModel):
-    """A row for each of the subject's items, in an order of its own."""
+    """A row for each of the binding's items, in an order of its own."""
 
-    def __init__(self, subject: Subject, fields: Sequence[Field]) -> None:
+    def __init__(self, binding: Binding, fields: Sequence[Field]) -> None:
         labels = [field.label for field in fields]
-        super().__init__(subject, [f.label if labels.count(f.label) == 1 else _placed(f) for f in fields])
+        super().__init__(binding, [f.label if labels.count(f.label) == 1 else _placed(f) for f in fields])
         self._fields = fields
         self._items: list[Item] = []
         self._order: list[int] = []
 
     def reload(self) -> bool:
-        """Whether the subject has other items now. An edit leaves the rows where they are."""
-        if self._items is self.subject.items:
+        """Whether the binding has other items now. An edit leaves the rows where they are."""
+        if self._items is self.binding.items:
             return False
         self.beginResetModel()
-        self._items, self._order = self.subject.items, list(range(len(self.subject.items)))
+        self._items, self._order = self.binding.items, list(range(len(self.binding.items)))
         self.endResetModel()
         return True
 
@@ -148,7 +148,7 @@ class ItemsModel(FieldModel):
         return str(item.slot) if "name" in item.layout.fields else f"{item.slot} · {item.title}"
 
     def cell(self, index: Index) -> Cell | None:
-        is_current = self._items is self.subject.items
+        is_current = self._items is self.binding.items
         return Cell(self._fields[index.column()], self._order[index.row()]) if is_current else None
 
     def fields_in(self, column: int) -> list[Field]:
@@ -160,9 +160,9 @@ class ItemsModel(FieldModel):
         field = self._fields[column]
 
         def rank(place: int) -> Value:
-            value = self.subject.record(place)[field.key]
+            value = self.binding.record(place)[field.key]
             if isinstance(field, Link | Text):
-                return value_text(self.subject.items[place].medium, field, value).casefold()
+                return value_text(self.binding.items[place].medium, field, value).casefold()
             return value
 
         self.beginResetModel()

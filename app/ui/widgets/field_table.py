@@ -14,17 +14,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.formats.encodings import Value
-from app.formats.fields import Field, Switch
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Field, Switch
 from app.ui import theme
-from app.ui.indexes import Index
-from app.ui.keys import ENTER
+from app.ui.common.indexes import Index
+from app.ui.common.keys import ENTER
 from app.ui.widgets.canvas import write
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.editors import make_editor
 from app.ui.widgets.field_models import FieldModel
+from app.ui.widgets.field_text import widest
 from app.ui.widgets.tables import CalmTable
-from app.ui.widgets.wording import widest
 
 _PADDING = 24
 _WIDEST_EDITOR = 260
@@ -78,8 +78,8 @@ class CellDelegate(QStyledItemDelegate):
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         model = self._table.fields
         if isinstance(editor, Editor) and (cell := model.cell(index)):
-            medium = model.subject.items[cell.item or 0].medium
-            editor.show_value(medium, model.value(cell), model.subject.limits(*cell))
+            medium = model.binding.items[cell.item or 0].medium
+            editor.show_value(medium, model.value(cell), model.binding.limits(*cell))
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
         if isinstance(editor, Editor):

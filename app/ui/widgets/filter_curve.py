@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
-from app.formats.instrument import Filter, FilterMode
 from app.formats.pictures import FilterPicture
+from app.formats.sound.instrument import Filter, FilterMode
 from app.ui import theme
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Align, write
 from app.ui.widgets.diagram import Diagram, Handle, Travel
-from app.ui.widgets.subject import Subject
 
 _LOWEST, _HIGHEST = 10.0, 20_000.0  # hertz
 _FLOOR, _CEILING = -42.0, 36.0  # decibels
@@ -37,9 +37,9 @@ def response(design: Filter, hertz: NDArray[np.float64]) -> NDArray[np.float64]:
 
 
 class FilterView(Diagram[FilterPicture]):
-    def __init__(self, subject: Subject, index: int, picture: FilterPicture) -> None:
+    def __init__(self, binding: Binding, index: int, picture: FilterPicture) -> None:
         super().__init__(
-            subject, index, picture.label, "Drag the point: across for cutoff, up for resonance."
+            binding, index, picture.label, "Drag the point: across for cutoff, up for resonance."
         )
 
     def title(self) -> str:
@@ -50,7 +50,7 @@ class FilterView(Diagram[FilterPicture]):
         picture, area = self.picture, self.area()
         if not (design := picture.filter):
             return []
-        cutoff, resonance = map(self.subject.number_field, (picture.cutoff, picture.resonance))
+        cutoff, resonance = map(self.binding.number_field, (picture.cutoff, picture.resonance))
         at = QPointF(self._x(design.cutoff), self._y(20 * math.log10(design.q)))
         across = Travel(cutoff.key, (cutoff.high - cutoff.low) / area.width())
         down = Travel(resonance.key, (resonance.low - resonance.high) / area.height())

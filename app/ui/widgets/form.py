@@ -9,18 +9,18 @@ from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
 
-from app.formats.encodings import Value
-from app.formats.fields import Field
-from app.ui.plain import plain_label, plain_tooltip
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Field
+from app.ui.common.plain import plain_label, plain_tooltip
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.columns import GAP, Column, Row, flow
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.editors import is_long, make_editor
 from app.ui.widgets.field_models import GroupModel
 from app.ui.widgets.field_table import FieldTable
+from app.ui.widgets.field_text import widest
 from app.ui.widgets.heading import Heading
-from app.ui.widgets.subject import Subject
 from app.ui.widgets.typed_editors import HexEditor
-from app.ui.widgets.wording import widest
 
 _SPACE = 8  # pixels between a label and its editor, and between groups
 _ARROWS = 26
@@ -37,10 +37,10 @@ class Form(QScrollArea):
     """Places its widgets itself: Qt's layouts cannot divide a group between columns."""
 
     def __init__(
-        self, subject: Subject, groups: Mapping[str, Sequence[Field]], tables_first: bool = False
+        self, binding: Binding, groups: Mapping[str, Sequence[Field]], tables_first: bool = False
     ) -> None:
         super().__init__()
-        self._subject, self._tables_first = subject, tables_first
+        self._binding, self._tables_first = binding, tables_first
         self.editors: dict[str, Editor] = {}
         self._groups: list[tuple[Heading, list[_Line]]] = []
         self._wide: list[tuple[QWidget, FieldTable | HexEditor]] = []
@@ -57,9 +57,9 @@ class Form(QScrollArea):
             self.setTabOrder(one, other)
 
     def refresh(self) -> None:
-        subject = self._subject
+        binding = self._binding
         for key, editor in self.editors.items():
-            editor.show_value(subject.item.medium, subject.value(key), subject.limits(editor.field))
+            editor.show_value(binding.item.medium, binding.value(key), binding.limits(editor.field))
         for _, body in self._wide:
             if isinstance(body, FieldTable):
                 body.refresh()
@@ -88,7 +88,7 @@ class Form(QScrollArea):
         if lines := [self._line(field) for field in fields if not field.row and not is_long(field)]:
             self._groups.append((Heading(group, self._sheet), lines))
         if cells := [field for field in fields if field.row]:
-            table = FieldTable(GroupModel(self._subject, cells), group)
+            table = FieldTable(GroupModel(self._binding, cells), group)
             table.setParent(self._sheet)
             self._wide.append((Heading(group, self._sheet), table))
         for line in (self._line(field) for field in fields if not field.row and is_long(field)):
@@ -105,7 +105,7 @@ class Form(QScrollArea):
         return _Line(label, editor.widget, needs)
 
     def _write(self, key: str, value: Value, merge: Hashable | None) -> None:
-        self._subject.set({key: value}, merge)
+        self._binding.set({key: value}, merge)
 
     def _place_groups(self, top: int, width: int) -> QRect:
         """Returns the room that they take, with a gap to the right and below."""

@@ -5,7 +5,7 @@ from PySide6.QtGui import QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu, QToolButton, QWidget
 
 from app.ui import theme
-from app.ui.plain import plain_tooltip
+from app.ui.common.plain import plain_tooltip
 from app.ui.widgets.canvas import write
 
 _BUTTON = 24

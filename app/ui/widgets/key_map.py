@@ -6,15 +6,15 @@ from typing import cast
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen
 
-from app.formats.fields import NO_LINK
-from app.formats.notes import note_name
 from app.formats.pictures import KeyMap
+from app.formats.schema.fields import NO_LINK
+from app.formats.sound.notes import note_name
 from app.ui import theme
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import MARGIN, Align, Canvas, faded, write
+from app.ui.widgets.field_text import link_text
 from app.ui.widgets.key_runs import Run, runs
 from app.ui.widgets.piano import Piano
-from app.ui.widgets.subject import Subject
-from app.ui.widgets.wording import link_text
 
 _HELP = (
     "Click to hear. Drag a zone's edge to move the split. Drag across the keys to select them, then "
@@ -25,9 +25,9 @@ _HELP = (
 
 
 class KeyMapPicture(Canvas):
-    def __init__(self, subject: Subject, indexes: Sequence[int]) -> None:
+    def __init__(self, binding: Binding, indexes: Sequence[int]) -> None:
         super().__init__("Key map", _HELP)
-        self.subject, self._indexes = subject, indexes
+        self.binding, self._indexes = binding, indexes
         self.setMinimumHeight(100 + 30 * len(indexes))
         self.lane = 0
         self.anchor = self.key = 60
@@ -37,14 +37,14 @@ class KeyMapPicture(Canvas):
 
     @property
     def maps(self) -> list[KeyMap]:
-        return [cast(KeyMap, self.subject.pictures()[index]) for index in self._indexes]
+        return [cast(KeyMap, self.binding.pictures()[index]) for index in self._indexes]
 
     @property
     def selection(self) -> range:
         return range(min(self.anchor, self.key), max(self.anchor, self.key) + 1)
 
     def is_ready(self) -> bool:
-        return bool(self.subject.items)
+        return bool(self.binding.items)
 
     def show_notes(self, keys: set[int]) -> None:
         self.sounding = keys
@@ -103,7 +103,7 @@ class KeyMapPicture(Canvas):
 
     def _draw_zone(self, painter: QPainter, block: QRectF, key_map: KeyMap, run: Run) -> None:
         colours, metrics = theme.colours(), painter.fontMetrics()
-        exists = self.subject.item.medium.has(key_map.target, run.slot)
+        exists = self.binding.item.medium.has(key_map.target, run.slot)
         painter.setPen(Qt.PenStyle.NoPen if exists else QPen(colours.fault, 1, Qt.PenStyle.DashLine))
         painter.setBrush(colours.zone(run.slot) if exists else faded(colours.fault, 40))
         painter.drawRoundedRect(block, 3, 3)
@@ -125,7 +125,7 @@ class KeyMapPicture(Canvas):
             painter.restore()
 
     def _name(self, key_map: KeyMap, slot: int) -> str:
-        return link_text(self.subject.item.medium, key_map.target, slot)
+        return link_text(self.binding.item.medium, key_map.target, slot)
 
 
 def _block(piano: Piano, lane: QRectF, keys: range) -> QRectF:

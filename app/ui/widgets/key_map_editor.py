@@ -16,16 +16,16 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu
 
-from app.formats.fields import NO_LINK
 from app.formats.item import Item
 from app.formats.pictures import KeyMap
-from app.ui.keys import ARROWS, ENTER, claims
-from app.ui.mime import dragged_items
-from app.ui.plain import plain_caption
+from app.formats.schema.fields import NO_LINK
+from app.ui.common.keys import ARROWS, ENTER, claims
+from app.ui.common.mime import dragged_items
+from app.ui.common.plain import plain_caption
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.key_map import KeyMapPicture, keys_text
 from app.ui.widgets.key_runs import run_at, splits, with_split_moved
 from app.ui.widgets.picker import Picker
-from app.ui.widgets.subject import Subject
 
 Modifier = Qt.KeyboardModifier
 _CLEARING = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
@@ -43,16 +43,16 @@ class KeyMapEditor(KeyMapPicture):
     pointed = Signal(int)  # the key that the selection has moved to
     navigate = Signal(object)
 
-    def __init__(self, subject: Subject, indexes: Sequence[int]) -> None:
-        super().__init__(subject, indexes)
+    def __init__(self, binding: Binding, indexes: Sequence[int]) -> None:
+        super().__init__(binding, indexes)
         self.setAcceptDrops(True)
         self._shown: Item | None = None
         self._drag: _SplitDrag | None = None
         self._sweeping = False
 
     def refresh(self) -> None:
-        if self.subject.item != self._shown:
-            self._shown, self.has_selection, self.lane = self.subject.item, False, 0
+        if self.binding.item != self._shown:
+            self._shown, self.has_selection, self.lane = self.binding.item, False, 0
         self.update()
 
     def select(self, anchor: int, key: int) -> None:
@@ -182,7 +182,7 @@ class KeyMapEditor(KeyMapPicture):
         over = self.lane_at(event.position())
         lane = self.lane if over is None else over
         key_map, key = self.maps[lane], self.piano().key_at(event.position())
-        items = self.subject.linkable(dragged_items(event.mimeData()), key_map.target)
+        items = self.binding.linkable(dragged_items(event.mimeData()), key_map.target)
         if len(items) != 1:
             keys = range(key, key_map.low + len(key_map.slots))
             return lane, {each: item.slot for each, item in zip(keys, items, strict=False)}
@@ -194,13 +194,13 @@ class KeyMapEditor(KeyMapPicture):
 
     def _selected_item(self) -> Item | None:
         key_map = self.maps[self.lane]
-        return self.subject.item.medium.get(key_map.target, run_at(key_map, self.key).slot)
+        return self.binding.item.medium.get(key_map.target, run_at(key_map, self.key).slot)
 
     def _pick(self) -> None:
         self.select(self.anchor, self.key)
         key_map = self.maps[self.lane]
         corner = QPoint(round(self.piano().x(self.selection.start)), self.height())
-        picker = Picker(self, self.subject.item.medium, key_map.target, self._fill)
+        picker = Picker(self, self.binding.item.medium, key_map.target, self._fill)
         picker.open(self.mapToGlobal(corner), run_at(key_map, self.key).slot)
 
     def _fill(self, slot: int) -> None:
@@ -216,5 +216,5 @@ class KeyMapEditor(KeyMapPicture):
         key_map = self.maps[self.lane]
         present = dict(enumerate(key_map.slots, key_map.low))
         if changed := {key: slot for key, slot in slots.items() if present.get(key, slot) != slot}:
-            self.subject.change(label, lambda item: item.assign_keys(key_map.layer, changed), step)
+            self.binding.change(label, lambda item: item.assign_keys(key_map.layer, changed), step)
         self.announce()

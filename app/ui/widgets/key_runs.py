@@ -3,8 +3,8 @@
 from itertools import groupby
 from typing import NamedTuple
 
-from app.formats.fields import NO_LINK
 from app.formats.pictures import KeyMap
+from app.formats.schema.fields import NO_LINK
 
 
 class Run(NamedTuple):

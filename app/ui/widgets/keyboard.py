@@ -6,12 +6,12 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QHelpEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
-from app.formats.instrument import Instrument, Zone
-from app.formats.notes import note_name
+from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.notes import note_name
 from app.formats.words import first_few
 from app.ui import theme
-from app.ui.keys import ARROWS, ENTER
-from app.ui.plain import plain_tooltip
+from app.ui.common.keys import ARROWS, ENTER
+from app.ui.common.plain import plain_tooltip
 from app.ui.widgets.piano import Piano
 
 LOWEST, HIGHEST = 21, 108

@@ -4,7 +4,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import QLabel
 
-from app.ui.plain import plain_tooltip
+from app.ui.common.plain import plain_tooltip
 
 
 class ElidedLabel(QLabel):

@@ -5,17 +5,17 @@ from functools import partial
 from PySide6.QtCore import QRectF, Signal
 from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QMouseEvent, QPainter
 
-from app.formats.fields import Link
 from app.formats.item import Item
 from app.formats.pictures import Band, VelocityLayers
+from app.formats.schema.fields import Link
 from app.ui import theme
-from app.ui.mime import dragged_items
+from app.ui.common.mime import dragged_items
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Align, faded, write
 from app.ui.widgets.diagram import Diagram, Handle, Travel
+from app.ui.widgets.field_text import link_text
 from app.ui.widgets.picker import Picker
-from app.ui.widgets.subject import Subject
-from app.ui.widgets.wording import link_text
 
 _HELP = (
     "Drag the lower corners for a layer's range and the upper ones for its fades. "
@@ -27,8 +27,8 @@ class LayersView(Diagram[VelocityLayers]):
     struck = Signal(int)  # with this velocity
     released = Signal()
 
-    def __init__(self, subject: Subject, index: int) -> None:
-        super().__init__(subject, index, "Velocity layers", _HELP)
+    def __init__(self, binding: Binding, index: int) -> None:
+        super().__init__(binding, index, "Velocity layers", _HELP)
         self.setAcceptDrops(True)
 
     def lanes(self) -> list[tuple[Band, QRectF]]:
@@ -38,7 +38,7 @@ class LayersView(Diagram[VelocityLayers]):
         return [(band, lane.translated(0, number * height)) for number, band in enumerate(bands)]
 
     def handles(self) -> list[Handle]:
-        record, handles = self.subject.record(), []
+        record, handles = self.binding.record(), []
         for band, lane in self.lanes():
             if is_used(band, record):
                 span, step = span_of(band, record), 127 / lane.width()
@@ -55,7 +55,7 @@ class LayersView(Diagram[VelocityLayers]):
         return handles
 
     def draw(self, painter: QPainter) -> None:
-        area, colours, record = self.area(), theme.colours(), self.subject.record()
+        area, colours, record = self.area(), theme.colours(), self.binding.record()
         for velocity in (1, 32, 64, 96, 127):
             self.scale_mark(painter, area.left() + (velocity - 1) / 126 * area.width(), str(velocity))
         for number, (band, lane) in enumerate(self.lanes()):
@@ -82,8 +82,8 @@ class LayersView(Diagram[VelocityLayers]):
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if link := self._link_at(event.position().y()):
             self.released.emit()
-            picker = Picker(self, self.subject.item.medium, link.target, partial(self._assign, link))
-            picker.open(event.globalPosition().toPoint(), self.subject.number(link.key))
+            picker = Picker(self, self.binding.item.medium, link.target, partial(self._assign, link))
+            picker.open(event.globalPosition().toPoint(), self.binding.number(link.key))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         event.setAccepted(bool(dragged_items(event.mimeData())))
@@ -99,14 +99,14 @@ class LayersView(Diagram[VelocityLayers]):
     def _dropped(self, event: QDropEvent) -> tuple[Link, Item] | None:
         if not (link := self._link_at(event.position().y())):
             return None
-        items = self.subject.linkable(dragged_items(event.mimeData()), link.target)
+        items = self.binding.linkable(dragged_items(event.mimeData()), link.target)
         return (link, items[0]) if items else None
 
     def _assign(self, link: Link, slot: int) -> None:
-        self.subject.set({link.key: slot})
+        self.binding.set({link.key: slot})
 
     def _link(self, band: Band) -> Link | None:
-        field = self.subject.item.field(band.link) if band.link else None
+        field = self.binding.item.field(band.link) if band.link else None
         return field if isinstance(field, Link) else None
 
     def _link_at(self, y: float) -> Link | None:
@@ -116,5 +116,5 @@ class LayersView(Diagram[VelocityLayers]):
     def _name(self, band: Band) -> str:
         if not (link := self._link(band)):
             return band.label
-        played = link_text(self.subject.item.medium, link.target, self.subject.number(link.key))
+        played = link_text(self.binding.item.medium, link.target, self.binding.number(link.key))
         return f"{band.label}: {played}"

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPen, QPolygonF
 
-from app.formats.instrument import Lfo, Waveform
 from app.formats.pictures import LfoPicture
+from app.formats.sound.instrument import Lfo, Waveform
 from app.formats.words import time_text
 from app.ui import theme
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import ItemCanvas
-from app.ui.widgets.subject import Subject
 
 Doubles = NDArray[np.float64]
 
@@ -37,8 +37,8 @@ def swing(lfo: Lfo, seconds: Doubles) -> Doubles:
 
 
 class LfoView(ItemCanvas[LfoPicture]):
-    def __init__(self, subject: Subject, index: int, picture: LfoPicture) -> None:
-        super().__init__(subject, index, picture.label, "The LFO from the moment that a key goes down.")
+    def __init__(self, binding: Binding, index: int, picture: LfoPicture) -> None:
+        super().__init__(binding, index, picture.label, "The LFO from the moment that a key goes down.")
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
     def caption(self) -> str:

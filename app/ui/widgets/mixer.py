@@ -7,15 +7,15 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter
 from PySide6.QtWidgets import QStyleOptionViewItem
 
-from app.formats.fields import Field
-from app.formats.notes import note_name
 from app.formats.pictures import Band, Mixer
-from app.ui.indexes import Index, Role
+from app.formats.schema.fields import Field
+from app.formats.sound.notes import note_name
+from app.ui.common.indexes import Index, Role
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Align, faded, small, write
 from app.ui.widgets.field_models import GroupModel
 from app.ui.widgets.field_table import CellDelegate, FieldTable
-from app.ui.widgets.subject import Subject
 
 RANGE_COLUMN = 1
 _NARROWEST_RANGE = 100
@@ -23,9 +23,9 @@ _HELP = "Drag either end of the range. The columns to the right take its keys an
 
 
 class _MixerModel(GroupModel):
-    def __init__(self, subject: Subject, picture: Mixer, fields: Sequence[Field]) -> None:
+    def __init__(self, binding: Binding, picture: Mixer, fields: Sequence[Field]) -> None:
         drawn = {key for b in picture.bands for key in (b.low, b.high, b.fade_low, b.fade_high)}
-        super().__init__(subject, sorted(fields, key=lambda field: field.key in drawn), may_turn=False)
+        super().__init__(binding, sorted(fields, key=lambda field: field.key in drawn), may_turn=False)
         self.columns = [*self.columns[:RANGE_COLUMN], "Key range", *self.columns[RANGE_COLUMN:]]
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
@@ -42,13 +42,13 @@ class _Drag(NamedTuple):
 
 
 class MixerTable(FieldTable):
-    def __init__(self, subject: Subject, picture: Mixer, fields: Sequence[Field]) -> None:
-        model = _MixerModel(subject, picture, fields)
+    def __init__(self, binding: Binding, picture: Mixer, fields: Sequence[Field]) -> None:
+        model = _MixerModel(binding, picture, fields)
         super().__init__(model, picture.group)
-        self.subject = subject
-        by_row = {subject.item.field(band.low).row: band for band in picture.bands}
+        self.binding = binding
+        by_row = {binding.item.field(band.low).row: band for band in picture.bands}
         self.bands = [by_row.get(row) for row in model.rows]
-        ends = [subject.number_field(key) for band in picture.bands for key in (band.low, band.high)]
+        ends = [binding.number_field(key) for band in picture.bands for key in (band.low, band.high)]
         self.keys = min(field.low for field in ends), max(field.high for field in ends)
         self.setItemDelegateForColumn(RANGE_COLUMN, _RangeDelegate(self))
         self.horizontalHeader().setStretchLastSection(False)
@@ -69,7 +69,7 @@ class MixerTable(FieldTable):
         is_left = event.button() == Qt.MouseButton.LeftButton
         if is_left and index.column() == RANGE_COLUMN and (band := self.bands[index.row()]):
             lane = self.lane(index.row())
-            left, _, _, right = corners(span_of(band, self.subject.record()), lane, *self.keys)
+            left, _, _, right = corners(span_of(band, self.binding.record()), lane, *self.keys)
             is_low = event.position().x() < (left.x() + right.x()) / 2
             self._drag = _Drag(band, band.low if is_low else band.high, lane, object())
 
@@ -77,11 +77,11 @@ class MixerTable(FieldTable):
         if not (drag := self._drag):
             super().mouseMoveEvent(event)
             return
-        (first, last), span = self.keys, span_of(drag.band, self.subject.record())
+        (first, last), span = self.keys, span_of(drag.band, self.binding.record())
         key = first + int((event.position().x() - drag.lane.left()) / drag.lane.width() * (last + 1 - first))
         key = min(key, span.high) if drag.key == drag.band.low else max(key, span.low)
-        low, high = self.subject.limits(self.subject.number_field(drag.key))
-        self.subject.set({drag.key: min(max(key, low), high)}, drag.step)
+        low, high = self.binding.limits(self.binding.number_field(drag.key))
+        self.binding.set({drag.key: min(max(key, low), high)}, drag.step)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._drag = None
@@ -96,9 +96,9 @@ class _RangeDelegate(CellDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
         table, colours = self._mixer, self._mixer.colours
-        if not (band := table.bands[index.row()]) or not table.subject.items:
+        if not (band := table.bands[index.row()]) or not table.binding.items:
             return
-        record, lane, (first, last) = table.subject.record(), table.lane(index.row()), table.keys
+        record, lane, (first, last) = table.binding.record(), table.lane(index.row()), table.keys
         span, used = span_of(band, record), is_used(band, record)
         painter.save()
         for key in range(first + -first % 12, last + 1, 12):

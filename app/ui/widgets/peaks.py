@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from app.formats.pcm import Audio, Floats, Pcm, to_floats
 from app.formats.progress import Progress, unwatched
+from app.formats.sound.pcm import Audio, Floats, Pcm, to_floats
 
 BLOCK = 256  # frames to an entry of the reduced copy
 _CHUNK = 4096 * BLOCK

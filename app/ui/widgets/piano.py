@@ -7,7 +7,7 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from app.formats.notes import note_name
+from app.formats.sound.notes import note_name
 from app.ui import theme
 from app.ui.widgets.canvas import Align
 

@@ -6,11 +6,11 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QListView, QVBoxLayout, QWidget
 
-from app.formats.fields import NO_LINK
 from app.formats.medium import Medium
-from app.ui.indexes import ROOT, Index
-from app.ui.keys import ENTER
-from app.ui.widgets.wording import link_text
+from app.formats.schema.fields import NO_LINK
+from app.ui.common.indexes import ROOT, Index
+from app.ui.common.keys import ENTER
+from app.ui.widgets.field_text import link_text
 
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QFrame
 
 from app.ui import theme
-from app.ui.plain import plain_tooltip
+from app.ui.common.plain import plain_tooltip
 
 
 class Plot(pg.GraphicsView):  # type: ignore[misc]

@@ -4,7 +4,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QWheelEvent
 
-from app.formats.pcm import Floats
+from app.formats.sound.pcm import Floats
 from app.ui import theme
 from app.ui.widgets.canvas import faded, small
 from app.ui.widgets.peaks import Peaks

@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QToolButton
 
-from app.ui.keys import ENTER, claims
+from app.ui.common.keys import ENTER, claims
 from app.ui.theme import icon
 
 

@@ -8,8 +8,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
-from app.formats.pcm import Floats, Pcm
 from app.formats.pictures import Role
+from app.formats.sound.pcm import Floats, Pcm
 from app.ui import theme
 from app.ui.widgets.canvas import Align, faded, small, write
 from app.ui.widgets.peaks import Peaks

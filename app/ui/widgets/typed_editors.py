@@ -9,10 +9,10 @@ from PySide6.QtGui import QFocusEvent, QFontDatabase, QKeyEvent, QKeySequence, Q
 from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QPlainTextEdit
 
 from app.formats.errors import WavebankError
-from app.formats.fields import Bytes, Field, Number, Text
-from app.ui.keys import ENTER
+from app.formats.schema.fields import Bytes, Field, Number, Text
+from app.ui.common.keys import ENTER
 from app.ui.widgets.editor import Editor, Write
-from app.ui.widgets.wording import MIXED
+from app.ui.widgets.field_text import MIXED
 
 _GROUPED = re.compile(r"-?\d{1,3}(,\d{3})+")
 

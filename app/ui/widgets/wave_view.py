@@ -8,7 +8,7 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
 
 from app.formats.pictures import Role
 from app.ui import theme
-from app.ui.keys import ARROWS
+from app.ui.common.keys import ARROWS
 from app.ui.widgets.canvas import small
 from app.ui.widgets.markers import FLAGS, Markers
 from app.ui.widgets.peaks import Peaks

@@ -14,8 +14,8 @@ from app.formats.exchange.audio_files import is_audio, read_audio
 from app.formats.exchange.flac import write_flac
 from app.formats.exchange.recording import Recording
 from app.formats.exchange.wav import write_wav
-from app.formats.pcm import remove_emphasis
-from app.formats.sample import Loop
+from app.formats.sound.pcm import remove_emphasis
+from app.formats.sound.sample import Loop
 from tests.audio_files import chunk, fmt, riff, sampler_chunk, sixteen, smpl
 from tests.sounds import sample_of, wave
 
@@ -63,21 +63,21 @@ def test_every_encoding_under_any_name(tmp_path, form):
     assert is_audio(path)
 
 
-MARKS = smpl(48, loop=(100, 899))
+METADATA = smpl(48, loop=(100, 899))
 ODD = {
-    "data first": riff(MARKS, DATA, fmt()),
-    "odd chunks": riff(chunk(b"JUNK", b"abc"), fmt(), chunk(b"bext", bytes(603)), DATA, MARKS),
-    "no padding": riff(fmt(), chunk(b"LIST", b"abc", padded=False), DATA, MARKS),
-    "wrong total": b"RIFF" + bytes(4) + b"WAVE" + fmt() + DATA + MARKS,
-    "streamed": riff(fmt(), MARKS, b"data\xff\xff\xff\xff" + PCM.tobytes()),
-    "unfinished": riff(fmt(), MARKS, b"data" + bytes(4) + PCM.tobytes()),
-    "tagged": b"ID3\3\0\0\0\0\1\0" + bytes(128) + riff(fmt(), DATA, MARKS),
+    "data first": riff(METADATA, DATA, fmt()),
+    "odd chunks": riff(chunk(b"JUNK", b"abc"), fmt(), chunk(b"bext", bytes(603)), DATA, METADATA),
+    "no padding": riff(fmt(), chunk(b"LIST", b"abc", padded=False), DATA, METADATA),
+    "wrong total": b"RIFF" + bytes(4) + b"WAVE" + fmt() + DATA + METADATA,
+    "streamed": riff(fmt(), METADATA, b"data\xff\xff\xff\xff" + PCM.tobytes()),
+    "unfinished": riff(fmt(), METADATA, b"data" + bytes(4) + PCM.tobytes()),
+    "tagged": b"ID3\3\0\0\0\0\1\0" + bytes(128) + riff(fmt(), DATA, METADATA),
     "RF64": b"RF64\xff\xff\xff\xffWAVE"
     + chunk(b"ds64", struct.pack("<QQQI", 0, PCM.nbytes, len(PCM), 0))
     + fmt()
     + b"data\xff\xff\xff\xff"
     + PCM.tobytes()
-    + MARKS,
+    + METADATA,
 }
 
 
@@ -89,7 +89,7 @@ def test_chunks_as_they_come(read, name):
 
 
 @pytest.mark.parametrize(
-    ("marks", "root", "tune"),
+    ("metadata", "root", "tune"),
     [
         (smpl(60, 1 << 30), 60, -25),  # it is sharp, so it is played lower
         (smpl(59, 3 << 30), 60, 25),
@@ -97,8 +97,8 @@ def test_chunks_as_they_come(read, name):
         (smpl(64) + chunk(b"inst", struct.pack("BbbBBBB", 64, 7, 0, 0, 127, 1, 127)), 64, 7),
     ],
 )
-def test_root_and_tuning(read, marks, root, tune):
-    file = read(riff(fmt(), DATA, marks))
+def test_root_and_tuning(read, metadata, root, tune):
+    file = read(riff(fmt(), DATA, metadata))
     assert (file.has_root, file.halves[0].root_key, file.halves[0].tune) == (True, root, tune)
 
 
@@ -159,7 +159,7 @@ def test_damage_raises_only_our_error(read, tmp_path):
 
 @pytest.mark.parametrize(("suffix", "write"), [(".wav", write_wav), (".flac", write_flac)])
 @pytest.mark.parametrize(("tune", "note", "fraction"), [(0, 60, 0), (-25, 60, 0.25), (25, 59, 0.75)])
-def test_the_marks_that_we_write(tmp_path, suffix, write, tune, note, fraction):
+def test_the_metadata_that_we_write(tmp_path, suffix, write, tune, note, fraction):
     path = tmp_path / f"a{suffix}"
     write(path, Recording((sample_of(PCM, 15000, bits=16, tune=tune, loop=Loop(100, 900)),)))
     assert sampler_chunk(path) == (note, fraction, [(0, 100, 899)])

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from app.formats.exchange.plain import plain_zones
 from app.formats.exchange.recording import Recording
-from app.formats.exchange.sf2 import Bank
-from app.formats.exchange.sfz_writer import regions, sfz_text
+from app.formats.exchange.sf2.writer import Bank
+from app.formats.exchange.sfz.writer import regions, sfz_text
+from app.formats.exchange.simplified_zones import plain_zones
 from app.formats.exchange.wav import write_wav
-from app.formats.instrument import (
+from app.formats.sound.instrument import (
     FLAT,
     Envelope,
     Filter,
@@ -25,8 +25,8 @@ from app.formats.instrument import (
     Zone,
     velocity_curve,
 )
-from app.formats.pcm import to_integers
-from app.formats.sample import Loop
+from app.formats.sound.pcm import to_integers
+from app.formats.sound.sample import Loop
 from app.librarian.rendering import RATE
 from tests.players import PLAYERS, ours
 from tests.sounds import cents, hertz, impurity, sample_of, wave

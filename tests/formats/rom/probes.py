@@ -2,7 +2,7 @@
 
 from itertools import chain, cycle, islice
 
-from app.formats.sample import forward
+from app.formats.sound.sample import forward
 
 
 def stored(item):

@@ -6,11 +6,11 @@ import pytest
 from app.formats.containers.memory import Memory
 from app.formats.document import Document
 from app.formats.errors import NoRoomError, WavebankError
-from app.formats.instrument import Filter, FilterMode, Instrument, Span, Zone
-from app.formats.pcm import Audio, to_integers
-from app.formats.record import shared_values
 from app.formats.rom.records import srx_sample
-from app.formats.sample import Loop, Sample, forward
+from app.formats.schema.record import shared_values
+from app.formats.sound.instrument import Filter, FilterMode, Instrument, Span, Zone
+from app.formats.sound.pcm import Audio, to_integers
+from app.formats.sound.sample import Loop, Sample, forward
 from tests import roms
 from tests.differences import contents, faults
 from tests.formats.rom.probes import ids, played, stored

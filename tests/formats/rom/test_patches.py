@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from app.formats.errors import WavebankError
-from app.formats.instrument import FilterMode
 from app.formats.rom.synth import xv_models
+from app.formats.sound.instrument import FilterMode
 from tests import roms
 from tests.differences import contents
 from tests.formats.rom.probes import ids

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from app.formats.errors import NoRoomError
-from app.formats.pcm import Audio
-from app.formats.sample import Loop, Sample
+from app.formats.sound.pcm import Audio
+from app.formats.sound.sample import Loop, Sample
 from app.librarian import audio_tools
 from tests import roms
 from tests.differences import contents, faults

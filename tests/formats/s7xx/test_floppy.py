@@ -3,7 +3,7 @@ import struct
 import pytest
 
 from app.formats.errors import NoRoomError, WavebankError
-from app.formats.instrument import Instrument, Span, Zone
+from app.formats.sound.instrument import Instrument, Span, Zone
 from app.librarian import rearrange
 from app.librarian.adding import add_fitted
 from tests.builders import blank, sine, stocked

@@ -185,7 +185,7 @@ def test_undo_works_across_save_as(tmp_path):
     with document.editing() as step:
         edit(document)
     document.save_as(tmp_path / "copy.hfe")
-    assert document.description.endswith("HFE") and [form.key for form in document.forms()] == [
+    assert document.description.endswith("HFE") and [form.key for form in document.file_types()] == [
         "hfe",
         "plain",
     ]
@@ -223,7 +223,7 @@ def test_a_rip_is_copied_or_made_plain(tmp_path, name, form, is_raw):
 def test_a_packed_image_is_edited_and_saved_plain(tmp_path):
     plain = create(tmp_path, "s760-floppy").read_bytes()
     document = edit(Document.open(rips.lay(tmp_path, {"a.xz": lzma.compress(plain, preset=0)})))
-    assert not document.can_save and document.forms()[0].key == "plain"
+    assert not document.can_save and document.file_types()[0].key == "plain"
     with pytest.raises(NotWritableError):
         document.save()
     with pytest.raises(WavebankError, match="Choose another name"):

@@ -10,14 +10,14 @@ from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from app.audio.player import State
 from app.formats.document import Document
-from app.formats.instrument import Instrument, Span, Zone
-from app.formats.pcm import Audio
-from app.formats.sample import Loop, Sample
+from app.formats.sound.instrument import Instrument, Span, Zone
+from app.formats.sound.pcm import Audio
+from app.formats.sound.sample import Loop, Sample
 from app.librarian.adding import add_fitted
-from app.ui.mime import ItemsMime
-from app.ui.pages.audition import Audition
+from app.ui.common.mime import ItemsMime
 from app.ui.pages.host import PageHost
-from app.ui.pages.transport import Transport
+from app.ui.playback.audition import Audition
+from app.ui.playback.transport import Transport
 from app.ui.session import Session
 from app.ui.widgets.form import Form
 from tests.ui.user import LEFT, PLAIN

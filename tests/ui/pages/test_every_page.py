@@ -88,6 +88,6 @@ def test_looking_changes_no_byte_of_a_real_image(rig, real_image, name):
 
 
 def test_the_first_window_waits_for_no_heavy_library():
-    script = "import sys, app.ui.pages.host, app.ui.pages.transport; print(*sys.modules)"
+    script = "import sys, app.ui.pages.host, app.ui.playback.transport; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert not loaded & {"pyqtgraph", "numba", "soundfile", "soxr", "sounddevice", "mido"}

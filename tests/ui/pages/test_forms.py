@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtTest import QTest
 
-from app.formats.fields import NO_LINK
+from app.formats.schema.fields import NO_LINK
 from app.ui.widgets.field_table import FieldTable
 from tests.ui.pages.rig import cell, click, open_cell, pick, type_into, wheel
 

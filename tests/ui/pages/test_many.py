@@ -2,7 +2,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from app.ui.widgets import subject
+from app.ui.widgets import binding
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.heading import Heading
 from tests.ui.pages.rig import cell, click, disk, open_cell, type_into
@@ -38,7 +38,7 @@ def test_if_one_item_refuses_none_changes(rig):
 
 
 def test_very_many_are_edited_in_the_background(rig, monkeypatch):
-    monkeypatch.setattr(subject, "_QUICK", 2)
+    monkeypatch.setattr(binding, "_QUICK", 2)
     samples = select_three(rig, "sample", "Form")
     rig.type("loop_tune", "5")
     assert ([item.record["loop_tune"] for item in samples], rig.undo.count()) == ([5] * 3, 1)

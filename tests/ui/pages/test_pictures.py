@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QApplication
 
 from app.audio.kernel.modulators import lfo_swing
 from app.formats.document import Document
-from app.formats.fields import NO_LINK
-from app.formats.instrument import Filter, FilterMode, Lfo, Waveform
 from app.formats.pictures import KeyMap
+from app.formats.schema.fields import NO_LINK
+from app.formats.sound.instrument import Filter, FilterMode, Lfo, Waveform
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.filter_curve import FilterView, response
 from app.ui.widgets.key_map_editor import KeyMapEditor
@@ -227,5 +227,5 @@ def test_a_tone_that_is_switched_off_has_no_layer(rig, tmp_path):
     patch = rig.select(rig.medium.items("patch")[0])
     before = len(rig.shown(LayersView).handles())
     assert patch.record["tone_1_on"]
-    rig.host.subject.set({"tone_1_on": 0})
+    rig.host.binding.set({"tone_1_on": 0})
     assert len(rig.shown(LayersView).handles()) == before - 2

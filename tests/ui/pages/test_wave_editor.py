@@ -6,8 +6,8 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDoubleSpinBox, QMessageBox
 
-from app.formats.instrument import Instrument
-from app.formats.pcm import Audio
+from app.formats.sound.instrument import Instrument
+from app.formats.sound.pcm import Audio
 from app.ui import theme
 from app.ui.dialogs.base import Dialog
 from app.ui.pages.loop_dialog import LoopDialog

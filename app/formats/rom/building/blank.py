@@ -4,12 +4,12 @@ from datetime import date
 
 from app.formats.containers.base import Container
 from app.formats.containers.memory import Memory
-from app.formats.record import Record
-from app.formats.rom.building.draft import VERSIONS, empty_table
+from app.formats.rom.building.tables import VERSIONS, empty_table
 from app.formats.rom.directory import ENTRY, ENTRY_SIZE
 from app.formats.rom.dpcm import CELL
 from app.formats.rom.header import SRX_HEADER
 from app.formats.rom.rom import ADDRESSABLE
+from app.formats.schema.record import Record
 
 _SIGNATURE = b"Roland SRX  O\xb0X\xa7"
 _NUMBER = 99  # no board of Roland's has it, so that no patch takes this one for another

@@ -124,7 +124,7 @@ def _absorb(
     """From the loop's end backwards, each delta takes what its step can express. Returns what is left.
 
     The first attempt rounds, which leaves coarse groups an error below half their step. It fails only where
-    the fine deltas are at their limit: then a coarse one overshoots, and the fine ones take that back.
+    the fine deltas are at their limit: then a coarse one overshoots, and the fine ones new_sample that back.
     """
     for at in range(len(mantissas) - 1, loop - 1, -1):
         step, old = 1 << int(exponents[(at + phase) // GROUP]), int(mantissas[at])

@@ -3,65 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from app.formats.fields import NO_LINK
 from app.formats.item import Item
 from app.formats.progress import Progress, watched
-from app.formats.record import Record
-from app.formats.rom.building.adopting import own_place, records_of
-from app.formats.rom.building.draft import Draft, KitListing, Listing, rekeyed
+from app.formats.rom.building.copying import own_row, records_of
 from app.formats.rom.building.rewriting import release
+from app.formats.rom.building.tables import KitListing, Listing, TableEditor, rekeyed
 from app.formats.rom.directory import DELETED, KEY_OFFSETS, Type
 from app.formats.rom.records import srx_multisample
 from app.formats.rom.sample import RomSample
 from app.formats.rom.space import merged
+from app.formats.rom.srx_storage import SrxStorage
 from app.formats.rom.synth.xv_models import DRUM_TONE, KIT_KEYS_AT
+from app.formats.schema.fields import NO_LINK
+from app.formats.schema.record import Record
 
-if TYPE_CHECKING:
-    from app.formats.rom.srx import SrxRom
 
-
-def remove(rom: SrxRom, items: Sequence[Item], progress: Progress) -> None:
-    draft = Draft(rom)
+def remove(rom: SrxStorage, items: Sequence[Item], progress: Progress) -> None:
+    editor = TableEditor(rom)
     _unlink_waves(rom, {item.slot for item in items if item.kind.key == "multisample"})
     gone: dict[tuple[str, Listing], set[int]] = {}
     for item in items:
-        listing, number = own_place(draft, item, "deleted")
+        listing, number = own_row(editor, item, "deleted")
         gone.setdefault((item.kind.key, listing), set()).add(number)
     _release_audio(rom, [item.slot for item in items if item.kind.key == "sample"], progress)
     # Kits go before their tones, and samples are unlinked while the multisamples still have their numbers.
     for kind in ("sample", "multisample", "patch", "kit", "tone"):
         for listing, numbers in ((key[1], numbers) for key, numbers in gone.items() if key[0] == kind):
-            _drop(draft, kind, listing, numbers)
-    draft.commit()
+            _drop(editor, kind, listing, numbers)
+    editor.commit()
 
 
-def _drop(draft: Draft, kind: str, listing: Listing, numbers: set[int]) -> None:
+def _drop(editor: TableEditor, kind: str, listing: Listing, numbers: set[int]) -> None:
     records = records_of(kind, listing)
-    if kind == "multisample" and _has_fixed_numbers(draft.rom):
+    if kind == "multisample" and _has_fixed_numbers(editor.rom):
         records[:] = [DELETED if number in numbers else record for number, record in enumerate(records)]
         return
     kept = [number for number in range(len(records)) if number not in numbers]
     records[:] = [records[number] for number in kept]
     if kind == "sample":
-        _renumber_samples(draft, kept)
+        _renumber_samples(editor, kept)
     elif kind == "multisample":
-        ends = draft.multisamples.row_ends
+        ends = editor.multisamples.row_ends
         ends[:] = [ends[number] for number in kept]
     elif kind == "tone" and isinstance(listing, KitListing):
         _renumber_tones(listing, kept)
 
 
-def _has_fixed_numbers(rom: SrxRom) -> bool:
+def _has_fixed_numbers(rom: SrxStorage) -> bool:
     """Whether anything names its multisamples by number: its own patches, or those of a plug-in."""
     own = (Type.SAMPLE, Type.MULTISAMPLE)
     return rom.is_nameless or any(entry.is_used and entry.type not in own for entry in rom.entries)
 
 
-def _unlink_waves(rom: SrxRom, slots: Collection[int]) -> None:
+def _unlink_waves(rom: SrxStorage, slots: Collection[int]) -> None:
     """Also in tones that are switched off."""
     for user in (*rom.items("patch"), *rom.items("tone")) if slots else ():
         record = user.record
@@ -69,16 +66,16 @@ def _unlink_waves(rom: SrxRom, slots: Collection[int]) -> None:
             user.clear_links(keys)
 
 
-def _release_audio(rom: SrxRom, slots: Collection[int], progress: Progress) -> None:
+def _release_audio(rom: SrxStorage, slots: Collection[int], progress: Progress) -> None:
     others = np.delete(rom.audio_spans(), list(slots), axis=0)
     spans = merged(RomSample(rom, slot).points.span for slot in slots)
     for span in watched(spans, progress):
         release(rom, span, others)
 
 
-def _renumber_samples(draft: Draft, kept: list[int]) -> None:
+def _renumber_samples(editor: TableEditor, kept: list[int]) -> None:
     moved = {old: new for new, old in enumerate(kept)}
-    records = draft.multisamples.records
+    records = editor.multisamples.records
     for slot, data in enumerate(records):
         record = Record(srx_multisample(len(data)), data)
         links = record.layout.links

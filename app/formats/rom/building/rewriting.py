@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from app.formats.errors import NoRoomError, Shortfall, WavebankError
-from app.formats.pcm import Pcm
-from app.formats.record import Record
-from app.formats.rom.building.takes import Take, headroom, placed, scaled, to_steps
+from app.formats.rom.building.new_sample import NewSample, headroom, placed, scaled, to_steps
 from app.formats.rom.dpcm import CELL, FULL_SCALE, GROUP, GUARD, SHIFT, Coded, Steps
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.space import LONGEST, Space, Spans, footprint, overlapping, unshared
+from app.formats.schema.record import Record
+from app.formats.sound.pcm import Pcm
 
 if TYPE_CHECKING:
     from app.formats.rom.sample import RomSample
@@ -42,9 +42,9 @@ def store_values(item: RomSample, pcm: Pcm, cut: int) -> None:
     item.store(placed(record, start, len(values), idle_loop if first is None else first))
 
 
-def store_take(item: RomSample, take: Take) -> None:
-    start = _rewrite(item, take.values(), take.loop, item.points.span.start)
-    item.store(take.record(item.record, start))
+def store_new_sample(item: RomSample, new_sample: NewSample) -> None:
+    start = _rewrite(item, new_sample.values(), new_sample.loop, item.points.span.start)
+    item.store(new_sample.record(item.record, start))
 
 
 def _rewrite(item: RomSample, values: Steps, loop: int | None, near: int) -> int:

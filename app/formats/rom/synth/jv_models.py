@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from app.formats.encodings import Chars, Int
-from app.formats.fields import Number, Text
-from app.formats.record import Layout, Record
 from app.formats.rom import laws
 from app.formats.rom.records import NAME_LENGTH
 from app.formats.rom.synth.models import CATEGORIES, Model, Part
 from app.formats.rom.synth.packing import Packer
 from app.formats.rom.synth.xv_models import TONES
 from app.formats.rom.synth.xv_tones import wave_gain
+from app.formats.schema.encodings import Chars, Int
+from app.formats.schema.fields import Number, Text
+from app.formats.schema.record import Layout, Record
 
 _KEYS = tuple(Part(f"key_{key}_", f"Key {key}", key) for key in range(36, 97))
 _INTERNAL = "a synthesizer's internal wave"

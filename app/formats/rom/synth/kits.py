@@ -5,24 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
-from app.formats.encodings import Coded
 from app.formats.errors import WavebankError
-from app.formats.fields import NO_LINK, Link
-from app.formats.instrument import Zone
-from app.formats.notes import note_name
 from app.formats.pictures import KeyMap, Picture
-from app.formats.record import Layout, group
 from app.formats.rom import laws
 from app.formats.rom.records import big
+from app.formats.rom.srx_storage import SrxStorage
 from app.formats.rom.synth.models import padded
 from app.formats.rom.synth.patches import KIT, DrumTone, Patch
-from app.formats.rom.synth.voices import on_key
 from app.formats.rom.synth.xv_models import KIT_KEYS, KIT_KEYS_AT, KIT_SIZE, has_keys
-
-if TYPE_CHECKING:
-    from app.formats.rom.srx import SrxRom
+from app.formats.rom.to_instrument import on_key
+from app.formats.schema.encodings import Coded
+from app.formats.schema.fields import NO_LINK, Link
+from app.formats.schema.record import Layout, group
+from app.formats.sound.instrument import Zone
+from app.formats.sound.notes import note_name
 
 _KEYS = "Keys"
 
@@ -48,7 +45,7 @@ def _with_keys(head: Layout, offsets: tuple[int, ...], first: int, size: int) ->
 
 class SrxKit(Patch):
     kind = KIT
-    medium: SrxRom
+    medium: SrxStorage
 
     @property
     def declaration(self) -> Layout:

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from app.formats.encodings import Int
-from app.formats.fields import NO_LINK, Field, Link, Number, unknown
-from app.formats.record import Entry, Layout, Record
+from app.formats.schema.encodings import Int
+from app.formats.schema.fields import NO_LINK, Field, Link, Number, unknown
+from app.formats.schema.record import Declaration, Layout, Record
 
 CATEGORIES = (
     "None", "Piano", "Electric piano", "Keyboards", "Bell", "Mallet", "Organ", "Accordion", "Harmonica",
@@ -54,7 +54,7 @@ def _linked(layout: Layout, prefixes: tuple[str, ...], size: int) -> Layout:
     return padded(Layout(layout.size, entries), size)
 
 
-def _link(wave: Field) -> Entry:
+def _link(wave: Field) -> Declaration:
     assert isinstance(wave, Number) and isinstance(wave.encoding, Int)
     bias = NO_LINK if wave.names else 0  # where stored waves count from 1, zero is off
     return Link(

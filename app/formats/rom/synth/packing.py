@@ -3,10 +3,10 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from app.formats.encodings import Int, Value, decode_text, encode_text
-from app.formats.fields import ADVANCED, Field, Note, Number, Text, choice, switch, unknown
-from app.formats.record import Layout
 from app.formats.rom.records import NAME_LENGTH
+from app.formats.schema.encodings import Int, Value, decode_text, encode_text
+from app.formats.schema.fields import ADVANCED, Field, Note, Number, Text, choice, switch, unknown
+from app.formats.schema.record import Layout
 
 
 @dataclass(frozen=True)

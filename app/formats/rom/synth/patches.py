@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from app.formats.fields import NO_LINK, Link
 from app.formats.findings import Finding
-from app.formats.instrument import Instrument, Zone
 from app.formats.item import Kind
 from app.formats.pictures import (
     Band,
@@ -15,11 +13,13 @@ from app.formats.pictures import (
     Picture,
     VelocityLayers,
 )
-from app.formats.record import Layout, Record
 from app.formats.rom.multisample import Multisample
 from app.formats.rom.rom import RomItem
 from app.formats.rom.synth.models import WAVES, Model, Part
-from app.formats.rom.synth.voices import Voice, on_key
+from app.formats.rom.to_instrument import Voice, on_key
+from app.formats.schema.fields import NO_LINK, Link
+from app.formats.schema.record import Layout, Record
+from app.formats.sound.instrument import Instrument, Zone
 
 KIT = Kind("kit", "Drum kit", "Drum kits", is_instrument=True, is_top=True)
 
@@ -115,7 +115,7 @@ class Patch(RomItem):
         own = super().marks
 
         def find() -> list[Finding]:
-            return [*(Finding(need, False, self.id) for need in self.needs()), *own()]
+            return [*(Finding(need, fault=False, item=self.id) for need in self.needs()), *own()]
 
         return list(self.medium.cached(("marks", self.id), watched, find))
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from app.formats.record import Layout
 from app.formats.rom.synth import xv_tones
 from app.formats.rom.synth.models import CATEGORIES, Model, Part
 from app.formats.rom.synth.packing import Packer
+from app.formats.schema.record import Layout
 
 PATCH_SIZE, KIT_SIZE, DRUM_TONE_SIZE = 574, 512, 121
 KIT_KEYS = range(21, 109)

@@ -1,9 +1,9 @@
 """The tones of the XV synthesizers, in a patch and in a drum kit. Widths rest on one source."""
 
-from app.formats.record import Record
 from app.formats.rom import laws
 from app.formats.rom.synth.models import Part
 from app.formats.rom.synth.packing import Packer
+from app.formats.schema.record import Record
 
 SRX_GROUP = 2
 OUTPUTS = ("MFX", "A", "B", "C", "D", *(f"Individual {number}" for number in range(1, 9)))

@@ -3,11 +3,11 @@
 from enum import IntEnum
 from functools import cache
 
-from app.formats.encodings import Chars, Coded, Int, s8
-from app.formats.fields import ADVANCED, NO_LINK, Link, Number, Text, choice, unknown
-from app.formats.notes import note_name
-from app.formats.record import Entry, Layout, group
 from app.formats.s5xx import laws
+from app.formats.schema.encodings import Chars, Coded, Int, s8
+from app.formats.schema.fields import ADVANCED, NO_LINK, Link, Number, Text, choice, unknown
+from app.formats.schema.record import Declaration, Layout, group
+from app.formats.sound.notes import note_name
 from app.formats.words import cents_text
 
 NAME_LENGTH = 12
@@ -41,7 +41,7 @@ def keys(s50: bool) -> range:
     return range(128) if s50 else range(12, 121)
 
 
-def _split(s50: bool, tones: int, *offsets: int) -> list[Entry]:
+def _split(s50: bool, tones: int, *offsets: int) -> list[Declaration]:
     return group(
         SPLIT_GROUP,
         *(
@@ -61,7 +61,7 @@ def _split(s50: bool, tones: int, *offsets: int) -> list[Entry]:
     )
 
 
-def _common(mode_at: int, tail_at: int, aftertouch: tuple[str, ...]) -> list[Entry]:
+def _common(mode_at: int, tail_at: int, aftertouch: tuple[str, ...]) -> list[Declaration]:
     modes = ("Normal", "V-Sw", "X-Fade", "V-Mix", "Unison")
     return [
         *group(

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import cache
 
-from app.formats.encodings import Chars, Int, s8
-from app.formats.fields import Number, Text, choice, switch, unknown
-from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s5xx import laws
+from app.formats.schema.encodings import Chars, Int, s8
+from app.formats.schema.fields import Number, Text, choice, switch, unknown
+from app.formats.schema.record import Copy, Declaration, Layout, group
 from app.formats.words import cents_text
 
 LABEL_KEYS = [f"label_{line}" for line in range(1, 6)]
@@ -29,7 +29,7 @@ def _voice_splits(voices: int, most: int) -> Iterator[tuple[int, ...]]:
         yield from ((first, *rest) for rest in _voice_splits(voices - first, first))
 
 
-def _label() -> list[Entry]:
+def _label() -> list[Declaration]:
     """The first line is stored in order, and the other four column by column."""
     lines = [Chars(0x33, LINE_LENGTH), *(Chars(0x3F + line, LINE_LENGTH, step=4) for line in range(4))]
     return group(
@@ -41,7 +41,7 @@ def _label() -> list[Entry]:
     )
 
 
-def _part(index: int, s50: bool) -> list[Entry]:
+def _part(index: int, s50: bool) -> list[Declaration]:
     key, row = f"part_{_PARTS[index].lower()}", f"Part {_PARTS[index]}"
     channel = f"{key}_channel"
     return [
@@ -88,7 +88,7 @@ def _patch_number(slot: int) -> str:
     return f"{'I' if slot < 16 else 'II'}-{slot % 16 // 8 + 1}{slot % 8 + 1}"
 
 
-def _programs(heading: str, key: str, offset: int, count: int) -> list[Entry]:
+def _programs(heading: str, key: str, offset: int, count: int) -> list[Declaration]:
     return group(
         heading,
         *(
@@ -106,7 +106,7 @@ def _programs(heading: str, key: str, offset: int, count: int) -> list[Entry]:
     )
 
 
-def _s50_only() -> list[Entry]:
+def _s50_only() -> list[Declaration]:
     sent = (
         switch(f"transmit_{_key(label)}", label, Int(_MIDI + 9 + n)) for n, label in enumerate(_RECEIVED[:6])
     )
@@ -135,7 +135,7 @@ def _s50_only() -> list[Entry]:
     ]
 
 
-def _later_machines() -> list[Entry]:
+def _later_machines() -> list[Declaration]:
     fixed = ("Fixed " + "+".join(map(str, split)) for split in _voice_splits(16, 16))
     return [
         *group(

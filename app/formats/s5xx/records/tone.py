@@ -4,10 +4,10 @@ from dataclasses import replace
 from enum import IntEnum
 from functools import cache
 
-from app.formats.encodings import Chars, Int, s8
-from app.formats.fields import ADVANCED, Field, Note, Number, Text, choice, link, rate, switch, unknown
-from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s5xx import laws
+from app.formats.schema.encodings import Chars, Int, s8
+from app.formats.schema.fields import ADVANCED, Field, Note, Number, Text, choice, link, rate, switch, unknown
+from app.formats.schema.record import Copy, Declaration, Layout, group
 from app.formats.words import cents_text, time_text
 
 SIZE = 128
@@ -65,7 +65,7 @@ def _head(sort: Sort) -> list[Field]:
     ]
 
 
-def _envelope(name: str, at: int) -> list[Entry]:
+def _envelope(name: str, at: int) -> list[Declaration]:
     """A sustain point and an end point, then eight levels and rates."""
     law = laws.tva_seconds if name == "tva" else laws.tvf_seconds
 
@@ -92,7 +92,7 @@ def _envelope(name: str, at: int) -> list[Entry]:
     ]
 
 
-def _loop(sort: Sort) -> list[Entry]:
+def _loop(sort: Sort) -> list[Declaration]:
     top = 0xFFFFFF if sort == Sort.ROM else MAX_FRAMES
     return group(
         "Loop",
@@ -113,7 +113,7 @@ def _loop(sort: Sort) -> list[Entry]:
     )
 
 
-def _voice() -> list[Entry]:
+def _voice() -> list[Declaration]:
     shift = Number(
         "shift", "Pitch Shift", s8(0x24), -24, 24, unit="semitones", help="Only with Pitch Follow off."
     )
@@ -171,7 +171,7 @@ def _voice() -> list[Entry]:
     ]
 
 
-def _housekeeping() -> list[Entry]:
+def _housekeeping() -> list[Declaration]:
     """What the sampler remembers of recording and of its own screens."""
     points = (("start", 0x4C), ("end", 0x4F), ("loop", 0x52))
     return [

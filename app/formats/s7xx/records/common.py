@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from app.formats.encodings import Chars, Encoding, Int, Value, s8
-from app.formats.fields import ADVANCED, NO_LINK, Field, Number, Text, link, unknown
-from app.formats.record import Copy, Entry, Layout, Record, group
+from app.formats.schema.encodings import Chars, Encoding, Int, Value, s8
+from app.formats.schema.fields import ADVANCED, NO_LINK, Field, Number, Text, link, unknown
+from app.formats.schema.record import Copy, Declaration, Layout, Record, group
 
 NAME_LENGTH = 16
 KEYS = range(21, 109)
@@ -73,13 +73,13 @@ def name_copy() -> Copy:
     return Copy("the name in its parameters", Name(), ("name",))
 
 
-def name_field() -> list[Entry]:
+def name_field() -> list[Declaration]:
     return group("Name", NameField("name", "Name", Name(), NAME_LENGTH))
 
 
 def slot_link(
     key: str, label: str, target: str, row: str, short: int, wide: int | None, slots: int
-) -> list[Entry]:
+) -> list[Declaration]:
     """A link as a byte at `short`. A hard disk has a word at `wide`, which the byte only echoes."""
     if wide is None:
         return [link(key, label, Int(short), target, slots, row=row)]

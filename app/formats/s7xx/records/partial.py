@@ -2,9 +2,6 @@
 
 from functools import cache
 
-from app.formats.encodings import Int, s8
-from app.formats.fields import ADVANCED, Note, Number, choice, link, switch, unknown
-from app.formats.record import Entry, Layout, group
 from app.formats.s7xx import laws
 from app.formats.s7xx.records.common import (
     FLOPPY_ENTRY,
@@ -18,6 +15,9 @@ from app.formats.s7xx.records.common import (
     signed,
 )
 from app.formats.s7xx.records.sample import sub_sample
+from app.formats.schema.encodings import Int, s8
+from app.formats.schema.fields import ADVANCED, Note, Number, choice, link, switch, unknown
+from app.formats.schema.record import Declaration, Layout, group
 from app.formats.words import time_text
 
 SLOTS = range(1, 5)
@@ -31,7 +31,7 @@ _CURVES = [f"Curve {number}" for number in range(1, 5)]
 _WAVEFORMS = ("Sine", "Triangle", "Saw Up", "Saw Down", "Square", "Random", "Bend Up", "Bend Down")
 
 
-def _slot(number: int, samples: int) -> list[Entry]:
+def _slot(number: int, samples: int) -> list[Declaration]:
     at, key, row = 0x10 * number, f"slot_{number}", f"Slot {number}"
     return group(
         "Sample Mix",
@@ -50,18 +50,18 @@ def _slot(number: int, samples: int) -> list[Entry]:
     )
 
 
-def _times(prefix: str, offset: int, defaults: tuple[int, ...]) -> list[Entry]:
+def _times(prefix: str, offset: int, defaults: tuple[int, ...]) -> list[Declaration]:
     return [
         level(f"{prefix}_time_{n}", f"Time {n}", offset + n - 1, default, meaning=laws.describe_time)
         for n, default in enumerate(defaults, 1)
     ]
 
 
-def _levels(prefix: str, offset: int) -> list[Entry]:
+def _levels(prefix: str, offset: int) -> list[Declaration]:
     return [level(f"{prefix}_level_{n}", f"Level {n}", offset + n - 1, 127) for n in (1, 2, 3)]
 
 
-def _tvf() -> list[Entry]:
+def _tvf() -> list[Declaration]:
     modes = {0: "LPF", 1: "BPF", 2: "HPF", FILTER_OFF: "Off"}
     return [
         *group(
@@ -90,7 +90,7 @@ def _tvf() -> list[Entry]:
     ]
 
 
-def _tva() -> list[Entry]:
+def _tva() -> list[Declaration]:
     return [
         *group(
             "TVA",
@@ -110,7 +110,7 @@ def _tva() -> list[Entry]:
     ]
 
 
-def _lfo() -> list[Entry]:
+def _lfo() -> list[Declaration]:
     return group(
         "LFO",
         choice("lfo_waveform", "Waveform", Int(0x70), _WAVEFORMS),
@@ -126,7 +126,7 @@ def _lfo() -> list[Entry]:
     )
 
 
-def _body(samples: int) -> list[Entry]:
+def _body(samples: int) -> list[Declaration]:
     return [
         name_copy(),
         *group(

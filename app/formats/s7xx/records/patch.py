@@ -2,10 +2,6 @@
 
 from functools import cache
 
-from app.formats.encodings import Int
-from app.formats.fields import Number, choice, switch, unknown
-from app.formats.notes import note_name
-from app.formats.record import Entry, Layout, group
 from app.formats.s7xx.records.common import (
     FLOPPY_ENTRY,
     KEYS,
@@ -19,6 +15,10 @@ from app.formats.s7xx.records.common import (
     signed,
     slot_link,
 )
+from app.formats.schema.encodings import Int
+from app.formats.schema.fields import Number, choice, switch, unknown
+from app.formats.schema.record import Declaration, Layout, group
+from app.formats.sound.notes import note_name
 
 SPLIT_GROUP = "Split"
 DISK_LINKS = 0x100
@@ -55,8 +55,8 @@ def assign_key(key: int) -> str:
     return f"key_{key}_assign"
 
 
-def _split(on_disk: bool) -> list[Entry]:
-    entries: list[Entry] = []
+def _split(on_disk: bool) -> list[Declaration]:
+    entries: list[Declaration] = []
     for i, key in enumerate(KEYS):
         wide, slots = (DISK_LINKS + 2 * i, 4096) if on_disk else (None, 255)
         entries += slot_link(partial_key(key), "Partial", "partial", note_name(key), 0x20 + i, wide, slots)
@@ -64,8 +64,8 @@ def _split(on_disk: bool) -> list[Entry]:
     return group(SPLIT_GROUP, *entries)
 
 
-def _matrix() -> list[Entry]:
-    entries: list[Entry] = []
+def _matrix() -> list[Declaration]:
+    entries: list[Declaration] = []
     for source, offsets in _MATRIX.items():
         for (target, label), offset in zip(_TARGETS.items(), offsets, strict=True):
             if offset is not None:
@@ -76,7 +76,7 @@ def _matrix() -> list[Entry]:
     return group("Control Matrix", *entries)
 
 
-def _body(on_disk: bool) -> list[Entry]:
+def _body(on_disk: bool) -> list[Declaration]:
     return [
         name_copy(),
         *group(

@@ -2,9 +2,6 @@
 
 from functools import cache
 
-from app.formats.encodings import Coded, Int, Scattered, flag
-from app.formats.fields import Note, Number, choice, switch, unknown
-from app.formats.record import Entry, Layout, group
 from app.formats.s7xx.records.common import (
     FLOPPY_ENTRY,
     OUTPUTS,
@@ -16,6 +13,9 @@ from app.formats.s7xx.records.common import (
     signed,
     slot_link,
 )
+from app.formats.schema.encodings import Coded, Int, Scattered, flag
+from app.formats.schema.fields import Note, Number, choice, switch, unknown
+from app.formats.schema.record import Declaration, Layout, group
 
 PARTS = range(1, 33)
 PARTS_GROUP = "Parts"
@@ -34,7 +34,7 @@ _SWITCHES = (
 )
 
 
-def _part(number: int, on_disk: bool, extra: int | None) -> list[Entry]:
+def _part(number: int, on_disk: bool, extra: int | None) -> list[Declaration]:
     i, key, row = number - 1, f"part_{number}", f"Part {number}"
     wide, slots = (DISK_LINKS + 2 * i, 1024) if on_disk else (None, 128)
     channel = Int(0x30 + i // 2, shift=4 * (i % 2), width=4, bias=1)
@@ -57,12 +57,12 @@ def _part(number: int, on_disk: bool, extra: int | None) -> list[Entry]:
     return group(PARTS_GROUP, *entries)
 
 
-def _channel(number: int, extra: int | None) -> list[Entry]:
+def _channel(number: int, extra: int | None) -> list[Declaration]:
     i, key, row = number - 1, f"channel_{number}", f"Channel {number}"
     # Each of these two filters is a pair of bits; two of the four codes mean the same.
     aftertouch = Coded(Scattered((flag(0xEC, i), flag(0xEE, i))), {2: 0, 1: 1, 3: 2, 0: 2})
     curves = ["Off", *(f"Curve {curve}" for curve in range(1, 8))]
-    entries: list[Entry] = [
+    entries: list[Declaration] = [
         *(
             switch(f"{key}_{name}", label, flag(at, i), row=row, default=on)
             for name, label, at, on in _SWITCHES
@@ -78,7 +78,7 @@ def _channel(number: int, extra: int | None) -> list[Entry]:
     return group("MIDI Filter", *entries)
 
 
-def _equaliser(extra: int) -> list[Entry]:
+def _equaliser(extra: int) -> list[Declaration]:
     # No source gives the ranges of the frequencies, which count steps from 6 kHz and from 160 Hz.
     bands = (
         ("high_gain", "High Gain", 0x00, 12, "dB"),
@@ -96,7 +96,7 @@ def _equaliser(extra: int) -> list[Entry]:
     )
 
 
-def _body(on_disk: bool, extra: int | None) -> list[Entry]:
+def _body(on_disk: bool, extra: int | None) -> list[Declaration]:
     return [
         name_copy(),
         *(entry for number in PARTS for entry in _part(number, on_disk, extra)),

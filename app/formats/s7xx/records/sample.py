@@ -3,10 +3,10 @@
 from dataclasses import replace
 from enum import IntEnum
 
-from app.formats.encodings import Int
-from app.formats.fields import ADVANCED, Field, Note, Number, choice, rate, unknown
-from app.formats.record import Copy, Entry, Layout, group
 from app.formats.s7xx.records.common import FLOPPY_ENTRY, disk_entry, kept, listed, name_copy, signed
+from app.formats.schema.encodings import Int
+from app.formats.schema.fields import ADVANCED, Field, Note, Number, choice, rate, unknown
+from app.formats.schema.record import Copy, Declaration, Layout, group
 
 RATES = (48000, 44100, 24000, 22050, 30000, 15000, 32000, 16000)
 POINTS = ("start", "loop_start", "loop_end", "release_start", "release_end")
@@ -40,7 +40,7 @@ def _fraction(key: str, label: str, offset: int, heading: str = "") -> Number:
     return Number(key, label, Int(offset), 0, 255, group=heading, help="In 1/256 of a frame.")
 
 
-def _playback() -> list[Entry]:
+def _playback() -> list[Declaration]:
     """Bytes 0x10 to 0x2F, but for where the audio lies."""
     return [
         *group(
@@ -98,7 +98,7 @@ DISK = listed(
 )
 
 
-def sub_sample(number: int, base: int) -> list[Entry]:
+def sub_sample(number: int, base: int) -> list[Declaration]:
     """An S-760 partial's own copy of a sample's bytes 0x10 to 0x2F, which begins at `base`."""
     fields = [entry for entry in [*_playback(), unknown(0x28, 4)] if isinstance(entry, Field)]
     return [

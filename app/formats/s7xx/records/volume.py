@@ -1,14 +1,14 @@
 """A volume: the performances that load together. Also the label of a hard disk."""
 
-from app.formats.encodings import Chars, Int
-from app.formats.fields import Number, Text, link, unknown
-from app.formats.record import Entry, Layout, group
 from app.formats.s7xx.records.common import NAME_LENGTH, disk_entry, listed, name_copy, name_field
+from app.formats.schema.encodings import Chars, Int
+from app.formats.schema.fields import Number, Text, link, unknown
+from app.formats.schema.record import Declaration, Layout, group
 
 PERFORMANCES = [f"performance_{number}" for number in range(1, 65)]
 
 
-def _performances(size: int, slots: int) -> list[Entry]:
+def _performances(size: int, slots: int) -> list[Declaration]:
     return group(
         "Performances",
         *(

@@ -1,0 +1,29 @@
+"""`wavebank copy` copies items to another image."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from app.cli.additions import destination, report
+from app.cli.images import about, opened, save
+from app.cli.options import ITEM, add_flags, add_image
+from app.cli.terminal import progress_bar
+from app.formats.document import Document
+
+
+def declare(parser: ArgumentParser) -> None:
+    add_image(parser, "SOURCE")
+    parser.add_argument("items", nargs="*", metavar="ITEM", help=f"{ITEM}; none means everything")
+    parser.add_argument("--to", type=Path, required=True, metavar="IMAGE")
+    add_flags(parser, "--fit", "--into", "-o")
+
+
+def run(args: Namespace) -> None:
+    from app.librarian import rearrange
+
+    with opened(args) as source:
+        items = source.medium.find_all(args.items)
+        with about(args.to, can_fit=not args.fit), Document.open(args.to) as document:
+            with progress_bar("Copying") as progress:
+                added = rearrange.copy(items, destination(document, args), args.fit, progress)
+            save(document, args.output)
+            report(added)

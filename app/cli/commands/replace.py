@@ -1,0 +1,23 @@
+"""`wavebank replace` puts an image in place of an area or a card's ROM."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from app.cli.images import about, opened, save
+from app.cli.options import add_flags, add_image
+from app.formats.document import Document
+
+
+def declare(parser: ArgumentParser) -> None:
+    add_image(parser)
+    parser.add_argument("item", metavar="ITEM", help="an area or a ROM")
+    parser.add_argument("source", type=Path, metavar="SOURCE", help="the floppy or ROM that takes its place")
+    add_flags(parser, "-o")
+
+
+def run(args: Namespace) -> None:
+    with opened(args) as document:
+        item = document.medium.find(args.item)
+        with about(args.source), Document.open(args.source) as source, about(args.image):
+            item.replace_with(source.medium)
+        save(document, args.output)

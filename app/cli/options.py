@@ -1,0 +1,38 @@
+"""The arguments that several commands share."""
+
+from argparse import ArgumentParser
+from pathlib import Path
+
+ITEM = "an id such as sample:3 or area:2/tone:5, or a name that only one item has"
+
+
+def add_image(parser: ArgumentParser, name: str = "IMAGE") -> None:
+    parser.add_argument("image", type=Path, metavar=name)
+    hints = parser.add_argument_group("when the file alone is not enough")
+    hints.add_argument("--member", metavar="NAME", help="which image of an archive")
+    hints.add_argument(
+        "--disk", type=Path, action="append", default=[], metavar="FILE", help="a disk of its set"
+    )
+    hints.add_argument("--program-rom", type=Path, metavar="FILE", help="where a wave ROM's tables are")
+    hints.add_argument("--names", type=Path, metavar="FILE", help="a text or CSV list of multisample names")
+
+
+def add_flags(parser: ArgumentParser, *names: str) -> None:
+    helps = {
+        "--json": "print JSON",
+        "--force": "overwrite existing files",
+        "--as-stored": "pass the stored values bit for bit, with their pre-emphasis",
+        "--mono": "keep the halves of a stereo pair apart",
+        "--fit": "lower the rate or mix to mono if it does not fit",
+        "--pair": "also set the other half of a stereo pair",
+        "--unused": "also delete what only these items use",
+        "--repair": "repair the faults",
+        "--oddities": "with --repair, also tidy harmless oddities",
+    }
+    for name in names:
+        if name == "-o":
+            parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="save here, not in place")
+        elif name == "--into":
+            parser.add_argument(name, metavar="ITEM", help="an area or ROM of the image that takes them")
+        else:
+            parser.add_argument(name, action="store_true", help=helps[name])

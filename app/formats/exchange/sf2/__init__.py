@@ -1,0 +1,1 @@
+"""SoundFont 2: presets and their audio in one file."""

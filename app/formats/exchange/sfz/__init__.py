@@ -1,0 +1,1 @@
+"""SFZ: an instrument as a text file beside its audio files."""

@@ -1,0 +1,173 @@
+"""From the neutral instrument to the values of S-5XX records: the way back through `to_instrument`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from app.formats.s5xx import laws, to_instrument
+from app.formats.s5xx.records.patch import KeyMode
+from app.formats.s5xx.records.tone import MAX_FRAMES, Mode
+from app.formats.sound.fitting import (
+    fewer_stages,
+    nearest,
+    nearest_curve,
+    seconds_as,
+    unsupported,
+    with_guard,
+)
+from app.formats.sound.instrument import Envelope, FilterMode, PanMode, Shape, Stage, Waveform, Zone
+from app.formats.sound.pcm import Pcm
+from app.formats.sound.sample import Sample
+
+Values = dict[str, float]
+
+
+def wave(sample: Sample) -> Pcm:
+    """Nothing plays after a loop here, but the audio there is kept for a later edit."""
+    return with_guard(sample, 1)[:MAX_FRAMES]
+
+
+def sample_values(sample: Sample, tune: float = 0) -> Values:
+    """Whole semitones of the tuning go into the root key."""
+    loop = None if sample.reverse else sample.loop
+    mode = Mode.REVERSE if sample.reverse else Mode.ONE_SHOT
+    if loop:
+        mode = Mode.ALTERNATE if loop.ping_pong else Mode.FORWARD
+    cents = sample.tune + tune
+    root = min(max(sample.root_key - round(cents / 100), 11), 120)
+    return {
+        "rate": sample.rate,
+        "root_key": root,
+        "fine_tune": (cents + 100 * (root - sample.root_key)) / laws.FINE_TUNE_CENTS,
+        "loop_mode": mode,
+        "start": sample.start,
+        "loop_start": loop.start if loop else sample.start,
+        "loop_end": loop.end if loop else sample.end,
+        "loop_tune": loop.tune / laws.LOOP_TUNE_CENTS if loop else 0,
+    }
+
+
+def _pitch_values(zone: Zone) -> Values:
+    if zone.key_follow:
+        return sample_values(zone.sample, zone.tune)
+    cents = zone.tune + zone.sample.tune
+    shift = round(cents / 100)
+    fine = (cents - 100 * shift) / laws.FINE_TUNE_CENTS
+    return sample_values(replace(zone.sample, tune=0)) | {
+        "pitch_follow": 0,
+        "shift": shift,
+        "fine_tune": fine,
+    }
+
+
+def _envelope_values(name: str, envelope: Envelope) -> Values:
+    release = fewer_stages(envelope.release, 2) or [Stage(0, 0)]
+    attack = fewer_stages(envelope.attack, 8 - len(release)) or [Stage(0, envelope.start)]
+    values: Values = {
+        f"{name}_sustain": len(attack),
+        f"{name}_end": len(attack) + len(release),
+        f"{name}_velocity_rate": envelope.attack_by_velocity / laws.VELOCITY_HALVINGS,
+        f"{name}_key_rate": envelope.time_by_key / laws.KEY_HALVINGS,
+    }
+    level = 0.0
+    for number, stage in enumerate([*attack, *release], 1):
+        way = 1 if envelope.by_rate else abs(stage.level - level) or 1
+        rate = nearest(to_instrument.TIMES[name], seconds_as(stage, Shape.LINEAR) / way, range(127, 0, -1))
+        values |= {f"{name}_rate_{number}": rate, f"{name}_level_{number}": 127 * stage.level}
+        level = stage.level
+    return values
+
+
+def _tvf_values(zone: Zone, root: float) -> Values:
+    tvf = zone.filter
+    if tvf is None or tvf.mode != FilterMode.LOW_PASS:
+        return {"filter_on": 0}
+    values: Values = {
+        "cutoff": nearest(laws.cutoff, tvf.corner() * 2 ** ((root - tvf.key_centre) * tvf.key_follow / 1200)),
+        "resonance": nearest(laws.resonance, tvf.q),
+        "cutoff_key_follow": tvf.key_follow / laws.CUTOFF_KEY_CENTS,
+    }
+    if sweep := tvf.sweep:
+        values |= _envelope_values("tvf", sweep.envelope) | {
+            "tvf_depth": abs(sweep.cents) / laws.CUTOFF_CENTS,
+            "tvf_polarity": sweep.cents < 0,
+            "tvf_curve": nearest_curve(laws.tvf_velocity, sweep.velocity, range(6)),
+        }
+    return values
+
+
+def _lfo_values(zone: Zone) -> Values:
+    if not zone.lfos:
+        return {}
+    lfo = zone.lfos[0]
+    return {
+        "lfo_rate": nearest(laws.lfo_rate, lfo.hertz),
+        "lfo_key_sync": lfo.key_sync,
+        "lfo_delay": nearest(laws.lfo_delay, lfo.delay + lfo.fade),
+        "lfo_polarity": (lfo.pitch or lfo.cutoff or lfo.level) < 0,
+        "lfo_pitch": abs(lfo.pitch) / laws.vibrato(1),
+        "lfo_cutoff": abs(lfo.cutoff) / laws.LFO_CUTOFF_CENTS,
+        "lfo_level": abs(lfo.level) * 127,
+    }
+
+
+def tone_values(zone: Zone, loudest: float) -> Values:
+    amplitude = zone.amplitude
+    if zone.one_shot:  # there is no such switch, but a release can be too slow to hear
+        amplitude = replace(amplitude, release=(Stage(60, 0),))
+    values = _pitch_values(zone) | _envelope_values("tva", amplitude) | _lfo_values(zone)
+    return (
+        values
+        | _tvf_values(zone, values["root_key"])
+        | {
+            "level": 127 * zone.gain * zone.sample.gain / loudest,
+            "tva_curve": nearest_curve(
+                laws.tva_velocity, max(zone.velocity, zone.velocity[::-1], key=lambda c: c[127]), range(6)
+            ),
+        }
+    )
+
+
+def softest_and_loudest(layer: Sequence[Zone]) -> list[Zone]:
+    """The two zones of a key that its two tables take."""
+    ordered = sorted(layer, key=lambda zone: (zone.velocities.low, zone.velocity[127] > zone.velocity[1]))
+    return ordered if len(ordered) <= 2 else [ordered[0], ordered[-1]]
+
+
+def patch_values(layers: Sequence[Sequence[Zone]]) -> Values:
+    values: Values = {"bend_range": layers[0][0].bend_up / 100, "key_mode": KeyMode.NORMAL}
+    if pair := next((layer for layer in layers if len(layer) == 2), None):
+        soft, loud = pair
+        if soft.velocities.high < 127:
+            threshold = (soft.velocities.high + loud.velocities.low + 1) // 2
+            values |= {"key_mode": KeyMode.SWITCH, "threshold": threshold}
+        else:
+            values["key_mode"] = KeyMode.CROSSFADE if soft.velocity[1] > soft.velocity[127] else KeyMode.MIX
+    return values
+
+
+def losses(layers: Sequence[Sequence[Zone]], s50: bool) -> list[str]:
+    lost = unsupported(
+        (zone for layer in layers for zone in layer),
+        {
+            "pan": lambda z: z.pan or z.pan_mode != PanMode.FIXED,
+            "release loops": lambda z: z.sample.leaves_loop,
+            "reverse loops": lambda z: z.sample.reverse and z.sample.loop,
+            "this filter": lambda z: z.filter and (s50 or z.filter.mode != FilterMode.LOW_PASS),
+            "pitch envelopes": lambda z: z.pitch,
+            "LFO shapes other than a sine": lambda z: any(o.waveform != Waveform.SINE for o in z.lfos),
+            "key follow other than on or off": lambda z: z.key_follow not in (0, 100),
+            "key and velocity fades": lambda z: any(
+                s.fade_low or s.fade_high for s in (z.keys, z.velocities)
+            ),
+            "mono and exclusive groups": lambda z: z.mono or z.group,
+            "a level that ignores velocity": lambda z: z.velocity[1] == z.velocity[127],
+            "notes more than two octaves above a root key": lambda z: (
+                z.key_follow and z.cents(z.keys.high) > 2450
+            ),
+        },
+    )
+    if any(len(layer) > 2 for layer in layers):
+        lost.append("layers beyond two on a key")
+    if len({layer[1].velocities.low for layer in layers if len(layer) == 2}) > 1:
+        lost.append("a velocity switch that differs from key to key")
+    return lost

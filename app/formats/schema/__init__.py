@@ -1,0 +1,1 @@
+"""How a record's parameters are declared, once, for the forms, the commands and the manual."""

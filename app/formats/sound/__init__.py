@@ -1,0 +1,1 @@
+"""The neutral instrument and its samples, which belong to no family."""

@@ -1,0 +1,67 @@
+"""Helps a family fit a neutral zone to the coarser parameters that its machine has."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from app.formats.sound.instrument import Curve, Instrument, Shape, Stage, Zone
+from app.formats.sound.pcm import Pcm
+from app.formats.sound.sample import Sample
+
+T = TypeVar("T")
+
+# The area under what remains of a stage: stages of equal area sound about equally long.
+_AREAS = {Shape.LINEAR: 1 / 2, Shape.QUADRATIC: 1 / 3, Shape.EXPONENTIAL: 1 / math.log(1000)}
+
+
+def nearest(law: Callable[[int], float], wanted: float, values: Iterable[int] = range(128)) -> int:
+    """The inverse of a law."""
+    return min(values, key=lambda value: abs(law(value) - wanted))
+
+
+def nearest_curve(law: Callable[[T], Curve], wanted: Curve, settings: Iterable[T]) -> T:
+    return min(settings, key=lambda setting: math.dist(law(setting)[7::12], wanted[7::12]))
+
+
+def seconds_as(stage: Stage, shape: Shape) -> float:
+    return stage.seconds * _AREAS[stage.shape] / _AREAS[shape]
+
+
+def fewer_stages(stages: Sequence[Stage], count: int) -> list[Stage]:
+    """At most `count` stages, by merging the shortest neighbours. The attack stays while it can."""
+    kept = list(stages)
+    while len(kept) > count:
+        first = min(range(count > 1, len(kept) - 1), key=lambda i: kept[i].seconds + kept[i + 1].seconds)
+        earlier, later = kept[first : first + 2]
+        kept[first : first + 2] = [replace(later, seconds=seconds_as(earlier, later.shape) + later.seconds)]
+    return kept
+
+
+def loudest(instruments: Iterable[Instrument]) -> float:
+    """What to divide gains by, on a machine that can only turn a sample down."""
+    return max([1, *(zone.gain * zone.sample.gain for i in instruments for zone in i.zones)])
+
+
+def zones_by_key(instrument: Instrument, keys: range) -> dict[int, tuple[int, ...]]:
+    """For each of the keys that sounds, the indices of its zones."""
+    layers = {key: tuple(i for i, zone in enumerate(instrument.zones) if key in zone.keys) for key in keys}
+    return {key: indices for key, indices in layers.items() if indices}
+
+
+def unsupported(zones: Iterable[Zone], tests: dict[str, Callable[[Zone], object]]) -> list[str]:
+    """The names of the tests that some zone meets."""
+    zones = list(zones)
+    return [what for what, test in tests.items() if any(map(test, zones))]
+
+
+def with_guard(sample: Sample, frames: int) -> Pcm:
+    """Its stored values and `frames` more, for the interpolator: the loop's start, or silence."""
+    loops = [loop for loop in (sample.loop, sample.release_loop) if loop]
+    pcm = sample.audio.read(0, max(sample.audio.length, sample.end, *(loop.end for loop in loops)))
+    for loop in loops:
+        if loop.end == len(pcm) and not loop.ping_pong and not sample.reverse:
+            return np.concatenate([pcm, pcm[int(loop.start) :].take(range(frames), mode="wrap")])
+    return np.pad(pcm, (0, frames))

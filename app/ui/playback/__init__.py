@@ -1,0 +1,1 @@
+"""What the window plays, and the controls that play it."""

@@ -1,0 +1,77 @@
+"""Turns the selected item into an instrument a moment later, and on another thread if it is a large one."""
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from app.formats.errors import WavebankError
+from app.formats.item import Item
+from app.formats.sound.instrument import Instrument
+from app.ui.common.tasks import Task
+from app.ui.session import Session, found_in
+
+_AFTER_SELECTING = 120  # milliseconds: the page is drawn first
+_AFTER_EDIT = 50  # a drag's edits are gathered
+
+
+class InstrumentLoader(QObject):
+    ready = Signal(object, str)  # the instrument or None, and why it could not be read
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._wanted: tuple[Session | None, Item | None] | None = None
+        self._task: Task[tuple[Instrument | None, str]] | None = None
+        self._latest: Item | None = None
+        self._item: Item | None = None  # the task's
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._begin)
+
+    def request(self, session: Session | None, item: Item | None) -> None:
+        is_edit = item == self._latest
+        self._wanted, self._latest = (session, item), item
+        if not (is_edit and self._timer.isActive()):  # a drag must be heard while it lasts
+            self._timer.start(_AFTER_EDIT if is_edit else _AFTER_SELECTING)
+
+    def finish(self) -> None:
+        """Deliver now what is due."""
+        self._collect()
+        self._begin()
+        self._collect()
+
+    def _begin(self) -> None:
+        self._timer.stop()
+        if self._wanted is None or self._task:
+            return
+        (session, item), self._wanted = self._wanted, None
+        if session and item and _is_large(item):
+            fork, self._item = session.document.fork(), item
+            self._task = Task(lambda _: _read(*found_in(fork, [item])))
+            self._task.finished.connect(self._follow_task)
+        else:
+            self.ready.emit(*_read(item))
+
+    def _follow_task(self) -> None:
+        if self._task and self._task.is_done:
+            self._collect()
+            if not self._timer.isActive():
+                self._begin()
+
+    def _collect(self) -> None:
+        if task := self._task:
+            self._task = None
+            task.stop()
+            if self._wanted is None or self._wanted[1] == self._item:
+                self.ready.emit(*task.result())
+
+
+def _is_large(item: Item) -> bool:
+    """Whether it is made of other instruments, as a performance is."""
+    try:
+        return item.exists and any(used.kind.is_instrument for used in item.uses())
+    except WavebankError:
+        return False
+
+
+def _read(item: Item | None) -> tuple[Instrument | None, str]:
+    try:
+        return item.heard() if item and item.exists else None, ""
+    except WavebankError as error:
+        return None, str(error)

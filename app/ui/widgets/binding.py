@@ -1,0 +1,165 @@
+"""What a page shows and edits: one item, or several of one kind."""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from PySide6.QtCore import QObject, Signal
+
+from app.formats.errors import FieldError, WavebankError
+from app.formats.item import Item
+from app.formats.pictures import Picture
+from app.formats.progress import Progress, unwatched, watched
+from app.formats.schema.encodings import Value
+from app.formats.schema.fields import Field, Number
+from app.formats.schema.record import Record, shared_values
+from app.librarian.editing import edit, in_bulk
+from app.ui.session import Session, found_in
+
+Values = Callable[[Item], Mapping[str, Value]]
+
+_QUICK = 200  # items that are edited without a progress bar
+
+
+class Binding(QObject):
+    """Widgets read and write through it, so a page can be pointed at another item and used again."""
+
+    notice = Signal(str)  # why an edit was refused, or what came of one
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.bind(None, [])
+
+    def bind(self, session: Session | None, items: list[Item]) -> None:
+        self._session, self.items = session, items
+        self._binding = object()
+        self._revision = 0
+        self._records: dict[int, Record] = {}
+        self._pictures: Sequence[Picture] | None = None
+        self._shared: dict[str, Value] | None = None
+
+    @contextmanager
+    def lent_to(self, item: Item) -> Iterator[None]:
+        """For building a page that is not on show."""
+        items, binding = self.items, self._binding
+        self.bind(self._session, [item])
+        try:
+            yield
+        finally:
+            self.bind(self._session, items)
+            self._binding = binding
+
+    @property
+    def session(self) -> Session:
+        assert self._session
+        return self._session
+
+    @property
+    def item(self) -> Item:
+        return self.items[0]
+
+    def record(self, index: int = 0) -> Record:
+        self._forget_outdated()
+        if index not in self._records:
+            self._records[index] = self.items[index].record
+        return self._records[index]
+
+    def pictures(self) -> Sequence[Picture]:
+        self._forget_outdated()
+        if self._pictures is None:
+            self._pictures = self.item.pictures()
+        return self._pictures
+
+    def _forget_outdated(self) -> None:
+        if (revision := self.item.medium.image.revision) != self._revision:
+            self._revision, self._records, self._pictures, self._shared = revision, {}, None, None
+
+    def value(self, key: str) -> Value | None:
+        """None where the items differ."""
+        first = self.record()
+        if len(self.items) == 1:
+            return first[key]
+        if self._shared is None:
+            self._shared = shared_values(map(self.record, range(len(self.items))))
+        return self._shared.get(key)
+
+    def number(self, key: str) -> int:
+        return self.record().number(key)
+
+    def number_field(self, key: str) -> Number:
+        field = self.item.field(key)
+        assert isinstance(field, Number)
+        return field
+
+    def limits(self, field: Field, index: int | None = None) -> tuple[int, int]:
+        """Of one item's number; of several, the declared range."""
+        if not isinstance(field, Number):
+            return 0, 0
+        if index is None and len(self.items) > 1:
+            return field.low, field.high
+        return self.items[index or 0].limits(field, self.record(index or 0))
+
+    def linkable(self, items: Sequence[Item], kind: str) -> list[Item]:
+        """Those of these items that a link to this kind can name: they must be on the same medium."""
+        medium = self.item.medium
+        return [item for item in items if item.kind.key == kind and medium.get(kind, item.slot) == item]
+
+    def set(
+        self, values: Mapping[str, Value], merge: Hashable | None = None, items: Sequence[Item] | None = None
+    ) -> None:
+        """Give these values to its items, or to some of them, as one undo step."""
+        if values and self.items:
+            fields = [self.item.field(key) for key in values]
+            label = fields[0].title if len(fields) == 1 else fields[0].group
+            self.set_each(f"Change {label}", lambda _: values, merge, items)
+
+    def set_each(
+        self, label: str, values: Values, merge: Hashable | None = None, items: Sequence[Item] | None = None
+    ) -> None:
+        """Give each item values of its own. If one of them refuses, none changes."""
+        targets = [item for item in (self.items if items is None else items) if item.exists]
+        if len(targets) > _QUICK:
+            self.session.edit_in_background(
+                label, lambda fork, progress: _set_each(found_in(fork, targets), values, progress)
+            )
+        elif targets:
+            self._edit(label, lambda: _set_each(targets, values, unwatched), merge)
+
+    def change(self, label: str, action: Callable[[Item], object], merge: Hashable | None = None) -> None:
+        """Do something to its one item, as one undo step."""
+
+        def run() -> None:
+            with _naming(self.item):
+                action(self.item)
+
+        if self.items and self.item.exists:
+            self._edit(label, run, merge)
+
+    def _edit(self, label: str, action: Callable[[], None], merge: Hashable | None) -> None:
+        """A refusal is told in passing: a dialog would break into a drag."""
+
+        def run() -> None:
+            try:
+                with self.session.document.editing():
+                    action()
+            except WavebankError as error:
+                self.notice.emit(str(error))
+
+        self.session.edit(label, run, merge and (merge, self._binding))  # no step spans two selections
+
+
+def _set_each(items: Sequence[Item], values: Values, progress: Progress) -> None:
+    with in_bulk(items):
+        for item in watched(items, progress):
+            with _naming(item):
+                edit(item, values(item))
+
+
+@contextmanager
+def _naming(item: Item) -> Iterator[None]:
+    """A refusal names the item, and the field by its label where the commands would give its key."""
+    try:
+        yield
+    except FieldError as error:
+        raise WavebankError(f"{item.title}: {item.field(error.key).title} {error.complaint}") from error
+    except WavebankError as error:
+        raise WavebankError(f"{item.title}: {error}") from error
