@@ -45,7 +45,7 @@ class Image:
         return self._document.warnings()
 
     def fields(self, item: str) -> dict[str, int | str]:
-        """As `wavebank show --json` prints them."""
+        """Return an item's fields, as `wavebank show --json` prints them."""
         return self._document.medium.find(item).record.plain()
 
     def set(self, item: str, /, **values: int | str) -> None:
@@ -61,12 +61,12 @@ class Image:
     def export(
         self, folder: str | os.PathLike[str], items: Sequence[str] = (), *, format: str = "wav"
     ) -> list[Path]:
-        """As `wavebank export`. No items mean everything."""
+        """Export items, as `wavebank export` does. No items mean everything."""
         chosen = self._document.medium.find_all(items)
         return [file.path for file in export.export(chosen, Path(folder), format=format).files]
 
     def save(self, path: str | os.PathLike[str] | None = None) -> None:
-        """In place, or under a new name that the image then goes on with."""
+        """Save the image in place, or under a new name that it then goes on with."""
         if path is None:
             self._document.save()
         else:

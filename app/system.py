@@ -51,7 +51,7 @@ _INSTALLERS = {"debian": "apt-get install", "fedora": "dnf install", "arch": "pa
 
 
 def absent(libraries: Iterable[Library]) -> list[Library]:
-    """On Windows and macOS the wheels bring everything."""
+    """The libraries that this system lacks. On Windows and macOS the wheels bring everything."""
     return [library for library in libraries if sys.platform == "linux" and not _loads(library.file)]
 
 

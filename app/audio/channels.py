@@ -19,7 +19,7 @@ class Channel:
     key_pressures: dict[int, int] = field(default_factory=dict)
 
     def reset(self) -> None:
-        """As MIDI recommends, volume and pan stay."""
+        """Reset the controllers. Volume and pan stay, as MIDI recommends."""
         self.controllers = _AT_REST | {number: self.controllers[number] for number in (VOLUME, PAN)}
         self.bend, self.pressure, self.key_pressures = 0, 0, {}
 

@@ -27,7 +27,7 @@ class Pitch:
 
     @property
     def cents(self) -> float:
-        """By which the recording is sharp of its root key."""
+        """The cents by which the recording is sharp of its root key."""
         return 100 * (self._key - self.root_key)
 
     @property

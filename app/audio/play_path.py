@@ -61,7 +61,7 @@ def _loop(voice: Record, tape: Record) -> Record:
 
 
 def _whereabouts(voice: Record, tape: Record) -> tuple[float, bool]:
-    """Its place as on the first pass, and whether it is on the way back through a ping-pong loop."""
+    """A voice's place as on the first pass, and whether it is on the way back through a ping-pong loop."""
     place = float(voice["place"])
     period, turn, end, ping_pong, _ = _loop(voice, tape).item()
     if period and place >= end:

@@ -77,7 +77,7 @@ class Player:
         return self._meters.levels
 
     def playheads(self) -> list[tuple[str, float]]:
-        """For the newest voices, the sample's `source` and the frame of its stored audio."""
+        """The playheads of the newest voices: each sample's `source`, and the frame of its stored audio."""
         return list(self._meters.playheads)
 
     def voices(self) -> int:

@@ -82,7 +82,7 @@ class Voices:
         return playhead(self._table[voice.slot])
 
     def start(self, voices: Sequence[Voice]) -> None:
-        """They begin on the same frame."""
+        """Start voices, all on the same frame."""
         voices = voices[:POLYPHONY]
         records = [self._new_record(voice) for voice in voices]
         self.stop(self._victims(len(voices)))

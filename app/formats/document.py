@@ -29,6 +29,8 @@ _MIXED = "This copy has your edits laid over a file that had changed on disk mea
 
 
 class Document:
+    """An image that is open: its bytes, the medium that they hold, and the file that they are saved to."""
+
     def __init__(self, image: Image, path: Path | None, hints: Hints) -> None:
         self.image = image
         self.path = path
@@ -79,7 +81,7 @@ class Document:
 
     @property
     def files(self) -> list[Path]:
-        """Those that it is stored in, such as all the disks of a set."""
+        """The files that this document is stored in, such as all the disks of a set."""
         return [file.path for file in self.image.container.files]
 
     @property
@@ -111,7 +113,7 @@ class Document:
         return file_types.is_writable(self.image.container)
 
     def file_types(self) -> list[FileType]:
-        """Those that it can be written in. The first is the default."""
+        """The file types that this document can be saved as. The first is the default."""
         return file_types.offered(self.image.container)
 
     def disturbance(self) -> str:

@@ -16,7 +16,7 @@ _MARKS = {
 
 
 def wide_encoding(data: bytes) -> str | None:
-    """By its mark, or without one by its many zeros."""
+    """A text's wide encoding, known by its byte order mark or else by its many zeros."""
     if marked := next((encoding for mark, encoding in _MARKS.items() if data.startswith(mark)), None):
         return marked
     if data.count(0) > len(data) // 3:

@@ -44,7 +44,7 @@ class Edit:
             self.pages[number] = Page(before, page.after)
 
     def then(self, later: "Edit") -> "Edit":
-        """This edit and a later one as a single step."""
+        """Merge this edit and a later one into a single step."""
         merged = Edit(dict(self.pages))
         for number, page in later.pages.items():
             merged.note(number, page)
@@ -64,6 +64,8 @@ class Edit:
 
 
 class Image:
+    """A medium's logical bytes: those of its container, with the unsaved changes laid over them."""
+
     def __init__(self, container: Container) -> None:
         self.container = container
         self.unsaved = Edit()

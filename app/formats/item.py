@@ -38,6 +38,8 @@ class Kind:
 
 
 class Item(ABC):
+    """A volume, patch, sample or the like. An item names a slot, and reads the image whenever it is asked."""
+
     kind: ClassVar[Kind]
 
     def __init__(self, medium: Medium, slot: int) -> None:
@@ -125,7 +127,7 @@ class Item(ABC):
         return {self: values}
 
     def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:  # noqa: B027
-        """After `set`, update whatever outside this record must agree with these fields."""
+        """Update whatever outside this record must agree with these fields, after `set`."""
 
     def _parse(self, field: Field, given: Value) -> Value:
         try:
@@ -163,7 +165,7 @@ class Item(ABC):
         return None
 
     def extract(self) -> Container:
-        """Its contents as an image of their own."""
+        """The item's contents as an image of their own."""
         raise WavebankError(f"{self.title} cannot be extracted as an image.")
 
     def replace_with(self, medium: Medium) -> None:
@@ -175,7 +177,7 @@ class Item(ABC):
         return None
 
     def halves(self) -> list[Item]:
-        """Itself alone, or its stereo pair with the left half first."""
+        """The item alone, or its stereo pair with the left half first."""
         if not (partner := self.partner()):
             return [self]
         sample = self.sample()
@@ -184,7 +186,7 @@ class Item(ABC):
     # Sound
 
     def sample(self) -> Sample | None:
-        """Its own audio and points. Reads no audio."""
+        """The item's own audio and points. This reads no audio."""
         return None
 
     def instrument(self) -> Instrument | None:
@@ -261,7 +263,7 @@ class Item(ABC):
 
 
 def reach(items: Iterable[Item], stops_at: Callable[[Item], bool] = lambda _: False) -> list[Item]:
-    """These items and all that they use or contain, each once, depth first."""
+    """The items and all that they use or contain, each once, depth first."""
     found: dict[Item, None] = {}
     waiting = list(items)[::-1]
     while waiting:

@@ -51,7 +51,7 @@ class Added:
 
 
 class Medium(ABC):
-    """Holds nothing that an edit could outdate, except through `cached`."""
+    """A disk, an area or a ROM. It holds nothing that an edit could outdate, except through `cached`."""
 
     format: str  # as `list` prints it: "s7xx-disk"
     family: str  # media of one family exchange raw records
@@ -66,7 +66,7 @@ class Medium(ABC):
     @property
     @abstractmethod
     def description(self) -> str:
-        """As its owner would say it: "S-760 hard disk"."""
+        """The kind of medium, as its owner would say it: "S-760 hard disk"."""
 
     @property
     def label(self) -> str:
@@ -102,7 +102,7 @@ class Medium(ABC):
 
     @contextmanager
     def editing_many(self) -> Iterator[None]:
-        """For a block that changes only fields and audio. What concerns all its items is then done once."""
+        """A block that changes only fields and audio. What concerns all the items is then done once."""
         yield
 
     # Finding items
@@ -126,7 +126,7 @@ class Medium(ABC):
         return self.at(kind, slot) if self.has(kind, slot) else None
 
     def items(self, kind: str | None = None) -> list[Item]:
-        """Those of one kind, or of all but the settings."""
+        """The items of one kind, or of all kinds but the settings."""
         kinds = [k.key for k in self.kinds if (k.key == kind if kind else not k.is_settings)]
         return [self.at(key, slot) for key in kinds for slot in self.slots(key)]
 
@@ -134,7 +134,7 @@ class Medium(ABC):
         return [item for kind in self.kinds if kind.is_settings for item in self.items(kind.key)]
 
     def walk(self) -> Iterator[Item]:
-        """Its items, and those of the media inside them."""
+        """The medium's items, and those of the media inside them."""
         for item in self.items():
             yield item
             if inner := item.contents():

@@ -21,11 +21,11 @@ def counted(number: int, one: str, many: str = "") -> str:
 
 
 def first_few(words: Sequence[object], most: int) -> str:
-    """As in "a, b and 12 more"."""
+    """The first few of a list, as in "a, b and 12 more"."""
     rest = len(words) - most
     return ", ".join(map(str, words[:most])) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def time_text(seconds: float) -> str:
-    """Of an envelope or an LFO."""
+    """The time of an envelope or an LFO, as text."""
     return f"{seconds * 1000:.0f} ms" if seconds < 1 else f"{seconds:.3g} s"

@@ -54,7 +54,7 @@ def normalise(item: Item) -> None:
 
 
 def fade(item: Item, fade_in: int, fade_out: int) -> None:
-    """Over this many frames after its start point, and before its end point."""
+    """Fade over this many frames after the start point, and before the end point."""
 
     def shape(half: Item, audio: Floats) -> None:
         played = audio[_sample(half).start : _sample(half).end]
@@ -155,7 +155,7 @@ def _floats(item: Item) -> Floats:
 
 
 def _heard(item: Item) -> Floats:
-    """As played, with a pair mixed to one."""
+    """The audio as it is played, with a pair mixed to one."""
     halves = [audio.played()[: audio.length] for audio in (_sample(half).audio for half in item.halves())]
     mixed: Floats = np.mean([half[: min(map(len, halves))] for half in halves], axis=0)
     return mixed
@@ -210,7 +210,7 @@ def _rise(frames: int) -> Floats:
 
 
 def _blended(leaving: Floats, arriving: Floats) -> Floats:
-    """At an even level, whether the two are alike or unrelated."""
+    """Crossfade two stretches at an even level, whether they are alike or unrelated."""
     rise = _rise(len(leaving))
     likeness = max(leaving @ arriving / (np.linalg.norm(leaving) * np.linalg.norm(arriving) + 1e-20), 0)
     power = 1 - 2 * (1 - likeness) * rise * (1 - rise)

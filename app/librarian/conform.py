@@ -123,7 +123,7 @@ class Conformer:
         return self._quantised(halves, name)
 
     def _playable(self, sample: Sample) -> Sample:
-        """With reverse and ping-pong written out where the two machines do not agree on them."""
+        """The sample with reverse and ping-pong written out where the two machines do not agree on them."""
         frames = min(sample.audio.length + GUARD, sample.audio.frames)
         sample = replace(sample, audio=replace(sample.audio, frames=frames, spare=0))
         if sample.from_deltas or not self._form.ping_pong or (sample.reverse and sample.loop):

@@ -20,7 +20,7 @@ def edit(item: Item, values: Mapping[str, Value], paired: bool = True) -> None:
 
 @contextmanager
 def in_bulk(items: Collection[Item]) -> Iterator[None]:
-    """For a block that changes only these items' fields and audio. Its time then grows as their number."""
+    """A block that changes only these items' fields and audio. Its time then grows as their number."""
     with ExitStack() as stack:
         for medium in {item.medium for item in items} if len(items) > 1 else ():
             stack.enter_context(medium.editing_many())

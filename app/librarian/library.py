@@ -198,7 +198,7 @@ def _lines_with(words: Sequence[str], text: str) -> Iterator[int]:
 
 
 def _storable(text: str) -> str:
-    """On one line, and without what is no character, as in a file name of another encoding."""
+    """The text on one line, and without what is no character, as in a file name of another encoding."""
     return (text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).strip()
 
 

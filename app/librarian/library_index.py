@@ -118,7 +118,7 @@ class Index:
 
 
 def _connect(path: Path) -> sqlite3.Connection | None:
-    """None if the file is damaged, or of another version."""
+    """Connect to an index. A file that is damaged, or of another version, gives None."""
     database = sqlite3.connect(path, timeout=30, check_same_thread=False)
     try:
         version = database.execute("PRAGMA user_version").fetchone()[0]

@@ -108,7 +108,7 @@ def _key_in(name: str, by_number: bool) -> int | None:
 
 
 def _loudness(file: AudioFile) -> int | None:
-    """Its place among the velocity layers of its key, by its name."""
+    """A file's place among the velocity layers of its key, by its name."""
     if not (layers := _VELOCITY.findall(_name(file).lower())):
         return None
     number, word = layers[-1]

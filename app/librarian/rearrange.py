@@ -70,7 +70,7 @@ def _by_medium(items: Iterable[Item]) -> dict[Medium, list[Item]]:
 
 
 def _topmost(items: Sequence[Item]) -> list[Item]:
-    """Those that none of the others brings along."""
+    """The items that none of the others brings along."""
     brought = set(reach(used for item in items for used in item.uses()))
     return [item for item in items if item not in brought] or list(items)
 
@@ -120,7 +120,7 @@ class Deletion:
 def plan_deletion(
     items: Sequence[Item], with_unused: bool = False, progress: Progress = unwatched
 ) -> Deletion:
-    """With `with_unused`, also whatever only these items use."""
+    """Plan what a deletion removes. `with_unused` adds whatever only these items use."""
     for item in items:
         if item.kind.is_settings:
             raise WavebankError(f"{item.title} is part of the image, and cannot be deleted.")

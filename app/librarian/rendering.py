@@ -112,7 +112,7 @@ def _require(what: str, value: float, low: int, high: int) -> None:
 
 
 def _read_midi(path: Path) -> tuple[list[tuple[float, Sequence[int]]], float]:
-    """Its channel messages with their times, and its length."""
+    """Read a MIDI file's channel messages with their times, and its length."""
     import mido
 
     with naming(path):

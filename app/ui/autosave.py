@@ -75,7 +75,7 @@ class Autosave(QObject):
             self._tell_once(session, f"{recovered.title} has changed or gone since, so this is a copy.")
 
     def _make_way(self, recovered: Recovered) -> None:
-        """Its image is often open already, as when the program was started again with it."""
+        """Make way for recovered edits. Their image is often open, as when the program started with it."""
         if recovered.path and (session := self._workspace.session_at(recovered.path)):
             if session.document.modified:
                 raise WavebankError(f"{session.title} has other edits now. They will be offered again.")

@@ -61,7 +61,7 @@ class Menus(QObject):
         return bar
 
     def context_menu(self) -> QMenu:
-        """Only what applies to the selection."""
+        """A menu of the actions that apply to the selection."""
         menu = QMenu(self._window)
         keys = (_ITEM_MENU if self._workspace.selection.items else _IMAGE_MENU).split()
         self._fill(menu, (key for key in keys if key == "|" or self._entries[key].isEnabled()))

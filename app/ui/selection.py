@@ -55,7 +55,7 @@ class Selection:
 
     @cached_property
     def local_items(self) -> list[Item]:
-        """Those of the image with the cursor, as an undo step belongs to one image."""
+        """The selected items of the image with the cursor, as an undo step belongs to one image."""
         session = self.session
         return [item for item in self.items if session and session.owns(item)]
 

@@ -86,7 +86,7 @@ DARK = _colours(
 
 
 def colours() -> Colours:
-    """Those of the present theme. Every widget gets a PaletteChange event when they change."""
+    """The colours of the present theme. Every widget gets a PaletteChange event when they change."""
     return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
 
 

@@ -21,12 +21,12 @@ unsigned = cast(Callable[[int], int], np.uint64)  # an index that need not be ch
 
 
 def compiled(function: F) -> F:
-    """For a function that only the kernel calls. Without wrappers for Python it compiles sooner."""
+    """Compile a function that only the kernel calls. Without wrappers for Python it compiles sooner."""
     return cast(F, numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function))
 
 
 def entry(function: F) -> F:
-    """For a function that Python calls. It is cached on disk wherever numba finds a folder to write to."""
+    """Compile a function that Python calls. It is cached wherever numba finds a folder to write to."""
     dispatcher = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):
         dispatcher.enable_caching()

@@ -52,7 +52,7 @@ def release(contour: Record, envelope: Record) -> None:
 
 @compiled
 def is_over(contour: Record, envelope: Record) -> bool:
-    """It has run out, or holds at silence with nothing but silence to come."""
+    """Whether an envelope has run out, or holds at silence with nothing but silence to come."""
     if not holds(contour, envelope):
         return bool(contour.stage >= envelope.stages)
     loudest = abs(contour.level)
@@ -96,7 +96,7 @@ def lfo_swing(waveform: int, cycles: float, seed: int) -> float:
 
 @compiled
 def _noise(number: int) -> float:
-    """From −1 to 1, always the same for one number."""
+    """A random value from −1 to 1, which is always the same for one number."""
     for _ in range(3):
         number = (number ^ number >> 16) * 0x45D9F3B & 0xFFFFFFFF
     return number / 0x80000000 - 1

@@ -18,7 +18,7 @@ def hurry_this_process() -> None:
 
 
 def hurry(thread: int = 0, priority: int = 10) -> None:
-    """By default the calling one. On Windows and macOS, PortAudio does this for the device's thread."""
+    """Raise a thread's priority, by default the caller's. On Windows and macOS, PortAudio does this."""
     if sys.platform == "linux":
         with suppress(OSError):
             os.sched_setscheduler(thread, os.SCHED_RR, os.sched_param(priority))

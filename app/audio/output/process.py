@@ -34,7 +34,7 @@ class SoundProcess:
         return self._reports.recv() if self._reports.poll(timeout) else None
 
     def kill(self) -> None:
-        """It holds nothing that could be lost, and a stuck driver would ignore a request."""
+        """Kill the process. It holds nothing to lose, and a stuck driver would ignore a request."""
         with suppress(OSError):
             self._process.kill()
 

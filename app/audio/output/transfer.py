@@ -143,7 +143,7 @@ def _read(audio: Audio, piece: Piece) -> Floats:
 
 
 def _shared_memory(size: int) -> SharedMemory | None:
-    """None if there is none to be had. Linux grants more than it has, and kills whoever then writes to it."""
+    """A shared block, if one can be had. Linux grants more than it has, and kills whoever writes to it."""
     try:
         if not size or (Path("/dev/shm").is_dir() and shutil.disk_usage("/dev/shm").free < 4 * size):
             return None

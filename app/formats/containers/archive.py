@@ -51,7 +51,7 @@ def unwrap(inner: Container, limit: int) -> Container | None:
 
 
 def _gunzipped(inner: Container, limit: int) -> Container:
-    """Its size is stated only modulo 4 GB, so one that could pass the limit is measured before it is stored.
+    """Unpack a gz file. It states its size modulo 4 GB, so one that could pass the limit is measured.
 
     zlib-ng does that in about a second, where zlib takes many.
     """

@@ -52,7 +52,7 @@ class Container(ABC):
         return ()
 
     def head(self, length: int) -> bytes:
-        """Its first bytes, or all of them if it is shorter."""
+        """The container's first bytes, or all of them if it is shorter."""
         return self.read(0, min(length, self.size))
 
     def chunks(self) -> Iterator[bytes]:

@@ -50,7 +50,7 @@ class Sheet:
 
 
 def read(container: Container, path: Path, folder: Folder) -> Sheet | None:
-    """None if it is no cue sheet."""
+    """Read a cue sheet. Any other file gives None."""
     readings = (
         [_tracks(text) for text in _readings(container.head(LARGEST))] if container.size <= LARGEST else []
     )

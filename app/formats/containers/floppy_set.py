@@ -35,7 +35,7 @@ class SetPosition(NamedTuple):
 
 
 def position_of(disk: Container) -> SetPosition | None:
-    """None if it is no S-7XX floppy."""
+    """A disk's position in its set, or None if it is no S-7XX floppy."""
     header = disk.head(HEADER)
     if disk.size < PARAMETERS or header[4:14] != _MAGIC or header[15] not in _FLOPPY_KINDS:
         return None
@@ -93,7 +93,7 @@ class FloppySet(Container):
         return list(dict.fromkeys(file for disk in self.disks.values() for file in disk.files))
 
     def keep_spares(self, before: FloppySet, writes: Sequence[Write]) -> None:
-        """After a save, remember the audio beyond the last disk, since an undo may need it again."""
+        """Remember the audio beyond the last disk after a save, since an undo may need it again."""
         for index in range(self._position.disks, -(-(self.size - PARAMETERS) // self._share)):
             if index in before.disks and before.disks[index].files:
                 self.retired[index] = before.disks[index].files[0]
@@ -198,7 +198,7 @@ class FloppySet(Container):
         return Memory(parameters + self._read_audio(index, PARAMETERS, self._share))
 
     def store(self, writes: Sequence[Write]) -> list[FileWrites]:
-        """Only the disks that keep their file; `split` gives all of them."""
+        """The writes to the disks that keep their file. `split` gives all of the disks."""
         if self.missing:
             raise NotWritableError(
                 f"{self._which_are_missing()} Saving would leave the set out of step. "

@@ -35,7 +35,7 @@ class Descriptor:
 
 
 def read(container: Container, path: Path, folder: Folder) -> Descriptor | None:
-    """None if it is no MDS file."""
+    """Read an MDS file. Any other file gives None."""
     if container.head(len(MAGIC) + 1) != MAGIC + b"\1":
         return None
     start, sectors, stride, name = 0, 0, 0, ""

@@ -83,7 +83,7 @@ def _read_label(entry: FolderEntry, open_disk: Opener) -> Label | None:
 
 
 def candidates(own: Label, others: dict[Path, Label]) -> dict[int, list[Path]]:
-    """For each other place in the set, the disks that fit it best."""
+    """The disks that best fit each other position in the set."""
     rivals = [label for label in others.values() if label.position == own.position]
     fits: dict[int, dict[Path, int]] = {}
     for path, label in others.items():

@@ -1,4 +1,4 @@
-"""From a path to the logical bytes inside it, through whichever containers recognise themselves."""
+"""Opens a path down to its logical bytes, through whichever containers recognise themselves."""
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress

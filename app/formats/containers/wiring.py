@@ -45,7 +45,7 @@ class Wiring:
 
     @property
     def _unit(self) -> str:
-        """On a 16-bit board the bytes move in pairs."""
+        """The type in which a board's bytes move: pairs, on a 16-bit board."""
         return "u1" if self.lines[0] else "u2"
 
     @cached_property

@@ -85,7 +85,7 @@ def _is_audio(head: bytes) -> bool:
 
 
 def _tag_length(head: bytes) -> int:
-    """Of the ID3 tag that some taggers put before the file proper."""
+    """The length of the ID3 tag that some taggers put before the file proper."""
     if head[:3] != b"ID3":
         return 0
     return 10 + sum((byte & 0x7F) << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=False))

@@ -35,7 +35,7 @@ class Adsr:
 
 
 def plain_zones(zones: Sequence[Zone], as_stored: bool) -> list[Zone]:
-    """With forward loops on whole frames, no velocity map, and no gain above 1."""
+    """Simplify zones to forward loops on whole frames, no velocity map, and no gain above 1."""
     plain = [
         _forward(_bent(each), as_stored)
         for zone in zones
@@ -117,7 +117,7 @@ def _seconds_to_settle(stages: Sequence[Stage], level: float, end: float) -> flo
 
 
 def pitch_sweep(zone: Zone) -> Adsr | None:
-    """In cents."""
+    """A zone's pitch envelope, in cents."""
     return _in_cents(zone.pitch, zone) if zone.pitch and zone.pitch.cents else None
 
 

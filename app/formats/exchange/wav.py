@@ -21,7 +21,7 @@ _CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
 
 
 def write_wav(path: Path, recording: Recording) -> None:
-    """With as few system calls as can be: at each, an export's two threads hand the interpreter over."""
+    """Write a WAV in few system calls: at each, an export's two threads hand the interpreter over."""
     *head, tail = framing(recording)
     left = recording.size
     tail = bytes(left % 2) + tail

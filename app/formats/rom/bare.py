@@ -41,7 +41,7 @@ _MOST_WAVES = 16384
 
 
 class BareRom(WaveRom):
-    """Its records lie in memory, and cannot be changed."""
+    """A wave ROM with tables from a program ROM. The records lie in memory, and cannot be changed."""
 
     format = "wave-rom"
     item_types: Sequence[type[Item]] = (Patch, Multisample, RomSample, Header)

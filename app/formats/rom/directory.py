@@ -87,7 +87,7 @@ def read_entries(header: bytes) -> list[DirectoryEntry]:
 
 
 def read_table(image: Image, place: range, entry: DirectoryEntry) -> Table | None:
-    """None if it makes no sense. An odd pointer is tried as it is, and then rounded down."""
+    """Read a table, if it makes sense. An odd pointer is tried as it is, and then rounded down."""
     starts = dict.fromkeys((entry.pointer, entry.pointer & ~1))
     heads = (_read_head(image, place, entry, start) for start in starts if start + HEAD.size <= len(place))
     # One byte late, a head can read as that of an empty table; and one that is cut short is a last resort.

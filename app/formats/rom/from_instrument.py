@@ -16,7 +16,7 @@ class Layer:
 
 
 def layers(instrument: Instrument) -> list[Layer]:
-    """From soft to loud, left before right. A mono zone of a stereo instrument is on both sides."""
+    """The layers from soft to loud, left before right. A stereo instrument's mono zone is on both sides."""
     sides = _sides(instrument.zones)
     found = []
     for side in ("L", "R") if any(sides) else ("",):

@@ -27,7 +27,7 @@ class KeyRange(NamedTuple):
 
 
 def key_ranges(record: Record) -> Iterator[KeyRange]:
-    """Those in force: a key plays the first range that reaches up to it."""
+    """The key ranges in force: a key plays the first range that reaches up to it."""
     low = 0
     for number, (top, at) in enumerate(range_offsets(record.layout), 1):
         if (high := min(record.data[top], KEYS - 1)) >= low:

@@ -18,7 +18,7 @@ _NAME_HEADING = re.compile(
 
 
 def read_names(path: Path) -> dict[int, str]:
-    """By slot. Numbers count from 1, as in Roland's wave lists, unless there is a 0 among them."""
+    """Read names by slot. Numbers count from 1, as in Roland's wave lists, unless there is a 0 among them."""
     lines = _without_title(_text(path).rstrip().splitlines())
     try:
         rows = _rows(lines)

@@ -37,7 +37,7 @@ class Tables:
 
 
 def read_program(path: Path) -> Tables:
-    """By whichever known layout makes sense of it, so that other versions with the same layout serve too."""
+    """Read the tables by whichever known layout makes sense, so that other versions serve too."""
     with naming(path):
         program = read_whole(path, _LARGEST)
     swapped = np.frombuffer(program, np.uint16, len(program) // 2).byteswap().tobytes()
@@ -69,7 +69,7 @@ def _xv3080(data: bytes) -> Tables | None:
 
 
 def _jv1080(data: bytes) -> Tables | None:
-    """Its second set is the last of its four wave ROMs, and counts from there."""
+    """The JV-1080's tables. Its second set is the last of its four wave ROMs, and counts from there."""
     samples: list[bytes] = []
     multisamples: list[bytes] = []
     for head, origin in ((0x71000, 0), (0x7A800, 6 * BLOCK)):

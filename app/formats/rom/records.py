@@ -214,7 +214,7 @@ JV_MULTISAMPLE = Layout(60, _name(), *(_range(n + 1, 12 + n, 28 + 2 * n) for n i
 
 @lru_cache(maxsize=256)
 def range_offsets(layout: Layout) -> list[tuple[int, int]]:
-    """Those of each range's top key and sample, for reading all of a ROM's ranges quickly."""
+    """The offsets of each range's top key and sample, for reading all of a ROM's ranges quickly."""
     keys = ((top_key(number), range_sample(number)) for number in range(1, len(layout.links) + 1))
     first = {key: min(field.encoding.bits()) // 8 for key, field in layout.fields.items()}
     return [(first[top], first[sample]) for top, sample in keys]

@@ -44,7 +44,7 @@ class WaveRom(Medium):
 
     @property
     def number(self) -> int:
-        """By which patches name it."""
+        """The number by which patches name this ROM."""
         return 0
 
     @property
@@ -79,7 +79,7 @@ class WaveRom(Medium):
         return []
 
     def knows_every_table(self) -> bool:
-        """If not, bytes that seem to be unused may be in use."""
+        """Whether every table is understood. If not, bytes that seem to be unused may be in use."""
         return False
 
     def given_name(self, slot: int) -> str:
@@ -113,7 +113,7 @@ class WaveRom(Medium):
         return self.cached(("users", target), self.watched(*kinds), index)
 
     def owners(self) -> Mapping[int, str]:
-        """For each sample that is used, the name of its first multisample."""
+        """The name of the first multisample of each sample that is used."""
 
         def names() -> dict[int, str]:
             named = {item.slot: item.name.strip() for item in self.items("multisample")}

@@ -88,7 +88,7 @@ class RomSample(RomItem):
         )
 
     def _audio(self, points: Points) -> Audio:
-        """With its tail as spare frames, so that an end which was moved in can be moved out again."""
+        """The audio, with its tail as spare frames so that an end which was moved in can move out again."""
         waves = self.medium.waves
         spare = self.medium.tail(points.played) if points.played and not points.lead else 0
         if not points.lead:

@@ -32,7 +32,7 @@ class Space:
         return Space(map(range, starts[free].tolist(), stops[free].tolist()))
 
     def blank_part(self, waves: Waves) -> "Space":
-        """Without the cells that hold anything, for a ROM in which not all claims can be known."""
+        """The space less the cells that hold anything, for a ROM in which not all claims can be known."""
         gaps: list[range] = []
         for gap in self._gaps:
             extent = Extent(waves.base + gap.start, len(gap))

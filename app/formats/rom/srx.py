@@ -28,7 +28,7 @@ from app.formats.sound.instrument import Instrument
 
 
 class SrxMultisample(Multisample):
-    """Its record is as long as its ranges need."""
+    """An SRX ROM's multisample, whose record is as long as its ranges need."""
 
     medium: SrxStorage
 

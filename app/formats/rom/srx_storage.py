@@ -63,7 +63,7 @@ class SrxStorage(WaveRom):
         return (e for e in self.entries if e.type == TABLE_TYPES.get(kind) and e.is_used and e.is_known)
 
     def tables_of(self, kind: str) -> list[Table]:
-        """Those that make sense. There is a table of patches and one of kits for each synthesizer."""
+        """The tables of a kind that make sense. Each synthesizer has one of patches and one of kits."""
 
         def read() -> list[Table]:
             tables = [
@@ -85,7 +85,7 @@ class SrxStorage(WaveRom):
 
     @property
     def declares_samples(self) -> bool:
-        """If not, it is a ROM without tables, or one whose header is damaged."""
+        """Whether it has a table of samples. If not, it has no tables or its header is damaged."""
         return bool(self.tables_of("sample"))
 
     def table_spans(self) -> list[range]:

@@ -1,4 +1,4 @@
-"""From the neutral instrument to the values of S-5XX records: the way back through `to_instrument`."""
+"""Turns the neutral instrument into the values of S-5XX records: the way back through `to_instrument`."""
 
 from collections.abc import Sequence
 from dataclasses import replace

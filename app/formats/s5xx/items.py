@@ -47,7 +47,7 @@ class Patch(Item):
             raise WavebankError("A patch needs a name: a slot without one counts as empty.")
 
     def _tables(self) -> tuple[int, ...]:
-        """Those that its key mode plays."""
+        """The tables of tones that the patch's key mode plays."""
         return patch.TABLES if self.record["key_mode"] in patch.TWO_TABLES else patch.TABLES[:1]
 
     def all_links(self) -> list[tuple[Link, int]]:

@@ -120,7 +120,7 @@ class Sounds(Storage):
         return [self._twin(item) for item in watched(items, progress)]
 
     def _twin(self, item: Item) -> Item:
-        """That of a tone is a sub-tone, which costs no wave memory."""
+        """Make an item's twin. That of a tone is a sub-tone, which costs no wave memory."""
         kind, length = item.kind.key, patch.NAME_LENGTH if isinstance(item, Patch) else tone.NAME_LENGTH
         record = item.record.updated(
             {"name": distinct_name(item.name, length, {i.name for i in self.items(kind)})}

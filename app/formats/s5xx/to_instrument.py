@@ -1,4 +1,4 @@
-"""From S-5XX records to the neutral instrument."""
+"""Turns S-5XX records into the neutral instrument."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -96,7 +96,7 @@ class Tone(Item):
         self.store(_moved(shared, 0, self.medium.wave(source.place).frames))
 
     def clear_links(self, keys: Iterable[str]) -> None:
-        """Without its source, a sub-tone becomes an original, or joins one that has the same wave."""
+        """Clear links. A sub-tone without its source becomes an original, or joins one with the same wave."""
         owner = next((other for other in self.sharers() if other.sort == Sort.ORIGINAL), None)
         values: dict[str, Value] = {"source": owner.slot} if owner else {"source": self.slot, "sub_tone": 0}
         self.store(self.record.updated(values))
@@ -210,7 +210,7 @@ class Tone(Item):
 
 
 def _moved(record: Record, cut: int, frames: int) -> Record:
-    """Its points after `cut` frames went from the front and `frames` remain."""
+    """A tone's record with its points moved, after `cut` frames went from the front and `frames` remain."""
     start, loop_start, end = (record.number(key) - cut for key in POINTS)
     end = max(min(end, frames), 4)
     return record.fitted(

@@ -121,7 +121,7 @@ def _until_free(name: str, length: int, taken: set[str]) -> list[str]:
 
 
 def _shared_name(zones: Sequence[Zone]) -> str:
-    """As in "Piano C4" for the layers "Piano C4 soft" and "Piano C4 hard"."""
+    """The name that layers share: "Piano C4" for "Piano C4 soft" and "Piano C4 hard"."""
     names = [zone.name or zone.sample.name for zone in zones]
     columns = zip(*(re.split("(?=[ _-])", name) for name in names), strict=False)
     shared = "".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns))
@@ -129,7 +129,7 @@ def _shared_name(zones: Sequence[Zone]) -> str:
 
 
 def _loudest_four(zones: list[Zone]) -> list[Zone]:
-    """Of too many velocity layers the top ones stay, and the lowest of those reaches down."""
+    """The top four of too many velocity layers. The lowest of them reaches down."""
     if len(zones) <= len(partial.SLOTS):
         return zones
     kept = sorted(zones, key=lambda zone: -zone.velocities.high)[: len(partial.SLOTS)]

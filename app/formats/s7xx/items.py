@@ -96,7 +96,7 @@ class Volume(Listed):
         self.store(self.record.updated(dict(zip(volume.PERFORMANCES, padded, strict=False))))
 
     def instrument(self) -> Instrument | None:
-        """Its first performance, which is what plays once it is loaded."""
+        """The volume's first performance, which is what plays once it is loaded."""
         return next((first.instrument() for first in self.uses()), None)
 
     def marks(self) -> list[Finding]:

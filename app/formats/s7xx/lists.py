@@ -48,7 +48,7 @@ def hides_entries(entries: Entries, slots: Sequence[int]) -> bool:
 
 
 def closed(entries: Entries, slots: Sequence[int]) -> Entries:
-    """With no end mark before the last of these slots, and no stale entry that would come back to life."""
+    """The entries with no end mark before the last slot, and no stale one that would come back to life."""
     entries = entries.copy()
     marks, last = entries["mark"], max(slots, default=-1)
     free = np.ones(len(entries), bool)
@@ -61,7 +61,7 @@ def closed(entries: Entries, slots: Sequence[int]) -> Entries:
 
 
 def appended(entries: Entries, before: Sequence[int], new: Sequence[int], entry_type: int) -> Entries:
-    """With the new slots threaded on after the list's last entry."""
+    """The entries with the new slots threaded on after the list's last one."""
     entries = closed(entries, [*before, *new])
     ends = [slot for slot in before if entries["next"][slot] == _NO_LINK]
     tail = max(ends, key=lambda slot: entries["rank"][slot], default=None)

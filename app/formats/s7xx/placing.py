@@ -68,7 +68,7 @@ class Placing:
         return new
 
     def _twin(self, draft: Draft, named: Sequence[int]) -> int | None:
-        """Of the slots that bear its name, one that is the same in all else."""
+        """A slot that bears the draft's name and is the same in all else."""
         medium, links = self._medium, self._links(draft)
         if not all(target in self._slots for target in links.values()):
             return None

@@ -135,7 +135,7 @@ class SampleItem(Listed):
 
 
 def _moved(record: Record, prefix: str, cut: int, frames: int) -> Record:
-    """Its points after `cut` frames went from the front and `frames` remain."""
+    """A sample's record with its points moved, after `cut` frames went from the front and `frames` remain."""
     start, loop_start, end, release_start, release_end = (record.number(prefix + key) - cut for key in POINTS)
     end = min(max(end, 1), frames)
     release_end = min(max(release_end, 1), frames + TAIL_FRAMES - 4)

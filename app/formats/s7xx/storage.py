@@ -68,7 +68,7 @@ class Storage(Medium):
 
     @abstractmethod
     def audio_extents(self, slot: int) -> list[Extent]:
-        """As much of a sample's audio as it owns and the file holds."""
+        """The extents of as much of a sample's audio as it owns and the file holds."""
 
     # Names and relations
 
@@ -89,7 +89,7 @@ class Storage(Medium):
 
     @cached_property
     def _listing(self) -> dict[str, list[Extent]]:
-        """For each kind, the bytes that decide which of its slots are used."""
+        """The bytes that decide which slots of each kind are used."""
         return {kind: [self.list_extent(kind), Extent(self.counts_at, 2 * len(KINDS))] for kind in KINDS}
 
     def partners(self) -> dict[int, int]:
@@ -108,7 +108,7 @@ class Storage(Medium):
         return self.cached("partners", self._listing["sample"], pair, lambda: self.names("sample"))
 
     def targets(self, kind: str) -> dict[int, set[int]]:
-        """For each used slot of a kind above the samples, the slots that it links to, empty ones too."""
+        """The slots, empty ones too, that each used slot of a kind above the samples links to."""
         return self._from_links(("targets", kind), kind, lambda: self._read_targets(kind))
 
     def _from_links(self, key: Hashable, kind: str, compute: Callable[[], T]) -> T:
@@ -121,7 +121,7 @@ class Storage(Medium):
         return {item.slot: {slot for _, slot in item.links()} for item in self.items(kind)}
 
     def referrers(self, kind: str) -> dict[int, list[int]]:
-        """For each slot of a kind, the slots of the kind above that link to it."""
+        """The slots of the kind above that link to each slot of this kind."""
         if kind not in PARENT:
             return {}
         parent = PARENT[kind]

@@ -1,4 +1,4 @@
-"""From S-7XX records to the neutral instrument."""
+"""Turns S-7XX records into the neutral instrument."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

@@ -74,7 +74,7 @@ class Journal:
             raise self._damaged()
 
     def changes(self, paths: Sequence[Path]) -> list[Change]:
-        """Its changes, for its files in the places where they are now."""
+        """The journal's changes, for its files in the places where they are now."""
         data = self.path.read_bytes()
         if zlib.crc32(memoryview(data)[:-4]) != int.from_bytes(data[-4:], "little"):
             raise self._damaged()

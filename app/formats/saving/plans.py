@@ -19,7 +19,7 @@ from app.formats.saving.transaction import Output
 
 
 def in_place(container: Container, writes: Sequence[Write]) -> list[Output]:
-    """Its own files, changed or not, and a floppy set's new disks. NotWritableError if there are none."""
+    """The image's own files, changed or not, and a set's new disks. Raises NotWritableError without any."""
     files = {file.path: file for file in container.files}
     patches = {stored.path: stored.writes for stored in container.store(writes)}
     kept = {path: Output(path, Patched(files[path], patch), patch) for path, patch in patches.items()}
@@ -87,7 +87,7 @@ def _name_of_disk(first: Path, number: int, taken: Collection[Path]) -> Path:
 
 
 def _stem(first: Path, number: int) -> str:
-    """After "Piano 01" comes "Piano 02"; after "Piano" comes "Piano disk 2"."""
+    """The stem of a disk's name: after "Piano 01" comes "Piano 02", and after "Piano" "Piano disk 2"."""
     if match := re.fullmatch(r"(.*\D|)(0*1)", first.stem):
         return f"{match[1]}{number + 1:0{len(match[2])}}"
     return f"{first.stem} disk {number + 1}"

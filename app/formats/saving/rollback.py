@@ -183,7 +183,7 @@ def _present(file: StoredFile, span: Range) -> bytes:
 
 
 def _repair(present: bytes, span: Range) -> Write:
-    """Only as far as the last spoilt byte: on a full disk, writing into a hole beyond it would fail again."""
+    """The write that mends a range, up to its last spoilt byte: on a full disk, a hole beyond would fail."""
     if len(present) != len(span.old):
         return Write(span.offset, span.old)
     spoilt = np.flatnonzero(np.frombuffer(present, np.uint8) != np.frombuffer(span.old, np.uint8))

@@ -138,7 +138,7 @@ class Transaction:
 
 
 class _HeldOpenError(Exception):
-    """On Windows, another program has the file open: it can be written, but not replaced."""
+    """Another program has the file open on Windows: it can be written, but not replaced."""
 
 
 def _write_journal(draft: Path, changes: Sequence[Change]) -> Path:

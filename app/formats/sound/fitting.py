@@ -31,7 +31,7 @@ def seconds_as(stage: Stage, shape: Shape) -> float:
 
 
 def fewer_stages(stages: Sequence[Stage], count: int) -> list[Stage]:
-    """At most `count` stages, by merging the shortest neighbours. The attack stays while it can."""
+    """Reduce stages to `count`, by merging the shortest neighbours. The attack stays while it can."""
     kept = list(stages)
     while len(kept) > count:
         first = min(range(count > 1, len(kept) - 1), key=lambda i: kept[i].seconds + kept[i + 1].seconds)
@@ -46,7 +46,7 @@ def loudest(instruments: Iterable[Instrument]) -> float:
 
 
 def zones_by_key(instrument: Instrument, keys: range) -> dict[int, tuple[int, ...]]:
-    """For each of the keys that sounds, the indices of its zones."""
+    """The indices of the zones of each key that sounds."""
     layers = {key: tuple(i for i, zone in enumerate(instrument.zones) if key in zone.keys) for key in keys}
     return {key: indices for key, indices in layers.items() if indices}
 
@@ -58,7 +58,7 @@ def unsupported(zones: Iterable[Zone], tests: dict[str, Callable[[Zone], object]
 
 
 def with_guard(sample: Sample, frames: int) -> Pcm:
-    """Its stored values and `frames` more, for the interpolator: the loop's start, or silence."""
+    """A sample's stored values and `frames` more, for the interpolator: the loop's start, or silence."""
     loops = [loop for loop in (sample.loop, sample.release_loop) if loop]
     pcm = sample.audio.read(0, max(sample.audio.length, sample.end, *(loop.end for loop in loops)))
     for loop in loops:

@@ -60,7 +60,7 @@ class Stage:
 
 @dataclass(frozen=True)
 class Envelope:
-    """From `start` through `attack`, whose last level holds until note-off; then through `release`."""
+    """A level that goes from `start` through `attack`, holds until note-off, and goes through `release`."""
 
     attack: tuple[Stage, ...] = (Stage(0, 1),)
     release: tuple[Stage, ...] = (Stage(0.01, 0),)
@@ -75,7 +75,7 @@ class Envelope:
     key_centre: int = 60
 
     def timed(self) -> "Envelope":
-        """With durations in place of rates. If it holds at zero, the release is timed from its peak."""
+        """The envelope with durations for rates. If it holds at zero, the release is timed from its peak."""
         if not self.by_rate:
             return self
         peak = max((stage.level for stage in self.attack), default=self.start)

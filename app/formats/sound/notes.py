@@ -7,7 +7,7 @@ _NOTE = re.compile(r"([A-G])([#b]?)(-?\d)", re.IGNORECASE)
 
 
 def note_name(key: int) -> str:
-    """In Roland's octaves: MIDI note 60 is C4."""
+    """A note's name in Roland's octaves: MIDI note 60 is C4."""
     return f"{_NOTES[key % 12]}{key // 12 - 1}"
 
 

@@ -65,7 +65,7 @@ def without_sound(titles: Sequence[str]) -> list[str]:
 
 
 def _audio_items(selection: Selection) -> list[Item]:
-    """Those picked or used. The search ends at them, so that a sub-tone does not bring its parent."""
+    """The sampled items that are picked or used. A sub-tone does not bring its parent."""
     found = (
         selection.items if selection.is_whole else reach(selection.items, lambda item: item.kind.has_audio)
     )
@@ -73,7 +73,7 @@ def _audio_items(selection: Selection) -> list[Item]:
 
 
 def _halves(item: Item, mono: bool) -> dict[Item, Sample]:
-    """Its sample, with its partner's if they can share a file; left first."""
+    """An item's sample, with its partner's if they can share a file; left first."""
     sample = item.sample()
     if not sample or not sample.audio.length:
         return {}

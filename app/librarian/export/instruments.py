@@ -125,7 +125,7 @@ def _plan_sf2(
 def _banks(
     name: str, members: Sequence[Leaf], options: Options, warn: Callable[[str], None]
 ) -> list[tuple[Bank, list[Leaf]]]:
-    """As many as the format's limits make necessary."""
+    """Sort instruments into as many banks as the format's limits make necessary."""
     banks: list[tuple[Bank, list[Leaf]]] = []
     for leaf in members:
         if banks and banks[-1][0].add(leaf.instrument):

@@ -27,5 +27,5 @@ def plain_tooltip(text: str) -> str:
 
 
 def plain_caption(text: str) -> str:
-    """For a menu entry, a button or a tab, where "&" marks a shortcut and a tab begins a column."""
+    """A caption for a menu entry, a button or a tab, where "&" marks a shortcut and a tab begins a column."""
     return text.replace("&", "&&").replace("\t", " ")

@@ -20,7 +20,7 @@ from app.ui.widgets.buttons import Button
 
 class Dialog(QDialog):
     def __init__(self, parent: QWidget | None, title: str, verb: str, headline: str = "") -> None:
-        """Without a verb it only tells, and has a Close button."""
+        """A dialog without a verb only tells, and has a Close button."""
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setMinimumWidth(480)
@@ -44,7 +44,7 @@ class Dialog(QDialog):
         self.headline.setVisible(bool(headline))
 
     def answered(self, focus: QWidget | None = None) -> Self | None:
-        """Itself if the user confirmed. Read its fields at once: it is deleted when the window next idles."""
+        """The dialog, if the user confirmed. Read it at once: it is deleted when the window next idles."""
         self.confirm.setFocus()
         first = self.form.itemAt(0, QFormLayout.ItemRole.FieldRole) if self.form.rowCount() else None
         field = focus or (first.widget() if first else None)

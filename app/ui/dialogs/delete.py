@@ -1,4 +1,4 @@
-"""Before a delete: what will go, and who still uses it."""
+"""Asks before a delete, and shows what will go and who still uses it."""
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 

@@ -11,7 +11,7 @@ from app.ui.dialogs.base import Dialog
 def ask_lengths(
     parent: QWidget, title: str, text: str, suggested: Mapping[str, float], longest: float
 ) -> list[float] | None:
-    """In milliseconds, in the order of their labels; None if the user cancels."""
+    """Ask for lengths in milliseconds, in the order of their labels. A cancel gives None."""
     dialog = Dialog(parent, title, "Apply")
     form = dialog.form
     form.addRow(plain_label(text, wrap=True))

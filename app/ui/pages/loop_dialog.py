@@ -134,14 +134,14 @@ class LoopDialog(QDialog):
 
 
 def _usual_length(sample: Sample) -> int:
-    """That of its present loop, or else a fifth of a second."""
+    """The length of the sample's present loop, or else a fifth of a second."""
     if sample.loop:
         return min(round(sample.loop.end - sample.loop.start), (sample.end - sample.start) // 2)
     return min(sample.rate // 5, (sample.end - sample.start) // 4)
 
 
 def _looped(sample: Sample, loop: Candidate) -> Sample:
-    """It starts at most a second before the seam, which is what the user is waiting to hear."""
+    """The sample with this loop, starting at most a second before the seam that the user waits to hear."""
     start = max(min(sample.start, loop.start), loop.end - sample.rate)
     return replace(
         sample,

@@ -109,7 +109,7 @@ def _is_numbered(topic: str) -> bool:
 
 
 def _shaping_key(picture: Picture) -> str | None:
-    """For a filter, an envelope or an LFO, a key that tells which group it draws."""
+    """A key that tells which group the picture of a filter, an envelope or an LFO draws."""
     if isinstance(picture, EnvelopePicture):
         return next((point.time for point in picture.points if point.time), None)
     if isinstance(picture, LfoPicture):
@@ -118,7 +118,7 @@ def _shaping_key(picture: Picture) -> str | None:
 
 
 def _topic(group: str) -> str:
-    """It is "TVF" of "TVF Envelope", and "Tone 1" of "Tone 1 LFO", for instance."""
+    """A group's topic: "TVF" for "TVF Envelope", and "Tone 1" for "Tone 1 LFO"."""
     first, *rest = group.split() or [""]
     return f"{first} {rest[0]}" if rest and rest[0].isdecimal() else first
 

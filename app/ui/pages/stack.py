@@ -88,7 +88,7 @@ class PageStack(QStackedWidget):
         return self._pages[key]
 
     def for_many(self, items: list[Item]) -> Page:
-        """With the fields that all of them have. Links mean the same only within one medium."""
+        """A page with the fields that all the items have. Links mean the same only within one medium."""
         first, layouts = items[0], frozenset(item.layout for item in items)
         together = all(item.medium.prefix == first.medium.prefix for item in items)
         key = (first.kind, layouts, together)

@@ -146,7 +146,7 @@ class WaveEditor(QWidget):
         return self.view.current.startswith("release") and "release_start" in self.view.trace.points
 
     def _loop(self) -> tuple[int, int] | None:
-        """That of the chosen marker. Where a loop has no end of its own, it runs to the sample's."""
+        """The chosen marker's loop. Where a loop has no end of its own, it runs to the sample's."""
         points = self.view.trace.points
         if self._is_release_chosen():
             start, end = points.get("release_start"), points.get("release_end")

@@ -85,7 +85,7 @@ class Node:
         return next((child for child in self.children if child.key == key), None)
 
     def lineage(self) -> Iterator[Node]:
-        """Itself and the rows above it."""
+        """This row and the rows above it."""
         node = self
         while node.parent:
             yield node
@@ -260,7 +260,7 @@ def _present_kinds(medium: Medium) -> list[Kind]:
 
 
 def _usable_kinds(medium: Medium) -> list[Kind]:
-    """Those that have something above them."""
+    """The kinds that have another kind above them."""
     return [kind for kind in _present_kinds(medium)[1:] if not kind.is_top]
 
 

@@ -20,7 +20,7 @@ def is_used(band: Band, record: Record) -> bool:
 
 
 def corners(span: Span, lane: QRectF, first: int, last: int) -> list[QPointF]:
-    """From the bottom left, clockwise, in a lane that shows the values from `first` to `last`."""
+    """A band's corners, clockwise from the bottom left, in a lane of the values from `first` to `last`."""
 
     def x(edge: int) -> float:
         inside = min(max(edge, span.low), max(span.high + 1, span.low))

@@ -39,7 +39,7 @@ class Binding(QObject):
 
     @contextmanager
     def lent_to(self, item: Item) -> Iterator[None]:
-        """For building a page that is not on show."""
+        """Bind to other items for a moment, to build a page that is not on show."""
         items, binding = self.items, self._binding
         self.bind(self._session, [item])
         try:
@@ -74,7 +74,7 @@ class Binding(QObject):
             self._revision, self._records, self._pictures, self._shared = revision, {}, None, None
 
     def value(self, key: str) -> Value | None:
-        """None where the items differ."""
+        """A field's value, or None where the items differ."""
         first = self.record()
         if len(self.items) == 1:
             return first[key]
@@ -91,7 +91,7 @@ class Binding(QObject):
         return field
 
     def limits(self, field: Field, index: int | None = None) -> tuple[int, int]:
-        """Of one item's number; of several, the declared range."""
+        """The limits of one item's number; for several items, the declared range."""
         if not isinstance(field, Number):
             return 0, 0
         if index is None and len(self.items) > 1:
@@ -99,7 +99,7 @@ class Binding(QObject):
         return self.items[index or 0].limits(field, self.record(index or 0))
 
     def linkable(self, items: Sequence[Item], kind: str) -> list[Item]:
-        """Those of these items that a link to this kind can name: they must be on the same medium."""
+        """The items among these that a link to this kind can name: they must be on the same medium."""
         medium = self.item.medium
         return [item for item in items if item.kind.key == kind and medium.get(kind, item.slot) == item]
 

@@ -56,7 +56,7 @@ def tool_button(action: QAction, with_text: bool = False) -> QToolButton:
 
 
 def menu_button(icon: str, name: str, fill: Callable[[QMenu], None]) -> QToolButton:
-    """Its menu is filled each time that it opens."""
+    """A button whose menu is filled each time that it opens."""
     button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setIcon(theme.icon(icon))
     button.setText(name)

@@ -58,13 +58,13 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         return points
 
     def _length(self, key: str) -> float:
-        """Of a stage, from 0 to 1."""
+        """The length of a stage, from 0 to 1."""
         field = self.binding.number_field(key)
         share = (self.binding.record().clamped(key) - field.low) / (field.high - field.low)
         return 1 - share if self.picture.rates else share
 
     def _pixels_a_stage(self) -> float:
-        """At its longest. The envelope is fitted to the width, but never while it is being dragged."""
+        """The width of the longest stage. The envelope is fitted to the view, but never during a drag."""
         if not self.is_dragging:
             lengths = [self._length(point.time) for point in self.picture.points if point.time]
             room = self.area().width() * (1 - _HELD) - _SHORTEST * len(lengths)

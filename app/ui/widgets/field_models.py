@@ -43,7 +43,7 @@ class FieldModel(QAbstractTableModel):
         raise NotImplementedError
 
     def fields_in(self, column: int) -> list[Field]:
-        """Those that decide how wide it must be."""
+        """The fields that decide how wide a column must be."""
         raise NotImplementedError
 
     def columnCount(self, parent: Index = ROOT) -> int:

@@ -39,7 +39,7 @@ class CellDelegate(QStyledItemDelegate):
         self._table = table
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        """In one call: the style would ask the model seven times for each cell."""
+        """Paint a cell in one call: the style would ask the model seven times for each."""
         table, area = self._table, QRectF(option.rect)
         colours = table.colours
         if option.state & _SELECTED:
@@ -129,7 +129,7 @@ class FieldTable(CalmTable):
         return QSize(self._width + rows.sizeHint().width() + frame, height)
 
     def height_for(self, width: int) -> int:
-        """For standing in a form that scrolls."""
+        """The height that the table needs to stand in a form that scrolls."""
         size = self.sizeHint()
         return size.height() + self.horizontalScrollBar().sizeHint().height() * (size.width() > width)
 

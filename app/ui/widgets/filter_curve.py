@@ -25,7 +25,7 @@ _MODES = {
 
 
 def response(design: Filter, hertz: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Its gain in decibels."""
+    """The filter's gain in decibels."""
     if design.clock:
         delay = np.exp(-2j * np.pi * np.minimum(hertz / design.clock, 0.5))
         s = (1 - delay) / (2 * math.sin(math.pi * design.cutoff / design.clock))

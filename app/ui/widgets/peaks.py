@@ -33,14 +33,14 @@ class Peaks:
         return float(np.abs(to_floats(np.concatenate([self.lows, self.highs]))).max(initial=0))
 
     def frames(self, start: int, stop: int, beyond: float = 0) -> Floats:
-        """With the value `beyond` where the audio has no such frames."""
+        """A range of frames, with the value `beyond` where the audio has none."""
         window = np.full(stop - start, beyond, np.float32)
         part = to_floats(self.pcm[max(start, 0) : max(stop, 0)])
         window[max(-start, 0) :][: len(part)] = part
         return window
 
     def columns(self, first: float, last: float, width: int) -> tuple[Floats, Floats]:
-        """For `width` columns from frame `first` to `last`; fewer if the audio ends before that."""
+        """The peaks of `width` columns from frame `first` to `last`; fewer if the audio ends before that."""
         edges = np.linspace(max(first, 0), last, width + 1)
         edges = edges[: np.searchsorted(edges, len(self.pcm)) + 1]
         if len(edges) < 2:

@@ -82,7 +82,7 @@ class Piano:
 
 @lru_cache(maxsize=8)
 def _faces(x: float, y: float, width: float, height: float, low: int, high: int) -> list[tuple[int, QRectF]]:
-    """In the order of drawing."""
+    """The keys' faces, in the order of drawing."""
     piano = Piano(QRectF(x, y, width, height), low, high)
     keys = sorted(range(low, high + 1), key=is_black)
     return [

@@ -146,7 +146,7 @@ class NumberEditor(QAbstractSpinBox, _Typed):
             self.selectAll()
 
     def _meant(self, typed: str) -> str:
-        """Without the unit and the meaning, which may still stand behind the number."""
+        """The typed text without the unit and the meaning, which may still stand behind the number."""
         with suppress(WavebankError):
             return str(self.field.parse(typed))
         text = typed.lstrip("⚠").partition("·")[0].strip().removesuffix(self.field.unit).strip()

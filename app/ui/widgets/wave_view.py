@@ -90,7 +90,7 @@ class WaveView(Plot):
         self.look_at(0, self.frames)
 
     def zoom(self, factor: float, about: float | None = None) -> None:
-        """By default about the chosen marker if that is in view, or else the middle."""
+        """Zoom, by default about the chosen marker if that is in view, or else about the middle."""
         first, last = self.span
         if about is None:
             marker = self.trace.points.get(self.current, -1)

@@ -165,7 +165,7 @@ def _envelope(first: Gen, shape: Adsr, decay: float, sustain: float, release: fl
 
 
 def _volume_envelope(shape: Adsr, zone: Zone) -> Generators:
-    """Its decay and release are stated as the time of a fall by 96 dB."""
+    """The volume envelope's generators. Decay and release are stated as the time of a fall by 96 dB."""
     below = min(-decibels(shape.sustain), 96)
     settled = -decibels(shape.sustain + 0.1 * (1 - shape.sustain))
     decay = shape.decay * 96 / settled if settled > 0 else 0
@@ -176,7 +176,7 @@ def _volume_envelope(shape: Adsr, zone: Zone) -> Generators:
 
 
 def _sweep(shape: Adsr, target: Gen) -> Generators:
-    """It moves in straight lines, whose times are stated for the whole way from 1 to 0."""
+    """The modulation envelope's generators. Its straight lines are timed for the whole way from 1 to 0."""
     decay = shape.decay / 0.9 / max(1 - shape.sustain, 0.01)
     release = shape.release / 0.9 / (shape.sustain or 1)
     return {target: shape.depth} | _envelope(

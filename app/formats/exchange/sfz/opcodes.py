@@ -61,7 +61,7 @@ class Opcodes:
         return shift + (self.whole(key, default, -1, 255) if note is None else note)
 
     def numbered(self, prefix: str) -> Iterator[tuple[int, str]]:
-        """Those of the form `prefix` and a controller's or velocity's number."""
+        """The opcodes that are named by `prefix` and a controller's or velocity's number."""
         pattern = re.compile(rf"{prefix}([0-9]{{1,3}})")
         yield from ((int(match[1]), key) for key in self.values if (match := pattern.fullmatch(key)))
 
@@ -112,7 +112,7 @@ def filter_of(opcodes: Opcodes) -> Filter | None:
 
 
 def lfos(opcodes: Opcodes) -> tuple[Lfo, ...]:
-    """Those of SFZ 1, each with one target, then the numbered ones of SFZ 2."""
+    """The region's LFOs: those of SFZ 1, each with one target, then the numbered ones of SFZ 2."""
     found = []
     for prefix, target in (("pitchlfo", "pitch"), ("fillfo", "cutoff"), ("amplfo", "volume")):
         depths = {target: opcodes.number(f"{prefix}_depth", 0, -9600, 9600)}

@@ -129,7 +129,7 @@ class Finder:
 
 
 def _blind(name: str) -> str:
-    """Without letter case, and the same whatever the system's locale and way of writing accents."""
+    """A name without letter case, the same whatever the system's locale and way of writing accents."""
     text = name.encode(errors="surrogateescape").decode(errors="replace")
     return unicodedata.normalize("NFC", text).casefold()
 

@@ -141,7 +141,7 @@ class _Adoption:
         listing.records.append(bytes(listing.stride))
 
     def _sample(self, item: RomSample) -> Record:
-        """In this ROM's form, and claiming no more audio than it has."""
+        """A sample's record in this ROM's form, claiming no more audio than the sample has."""
         old, layout = item.record, self.rom.sample_form.layout
         if "rate" in old:
             record = Record(layout, self.editor.samples.fit(old.data))

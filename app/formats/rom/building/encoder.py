@@ -121,7 +121,7 @@ def _balance(phase: int, loop: int, running: int, mantissas: Mantissas, exponent
 def _absorb(
     rest: int, attempt: int, phase: int, loop: int, mantissas: Mantissas, exponents: Exponents
 ) -> int:
-    """From the loop's end backwards, each delta takes what its step can express. Returns what is left.
+    """Spread a loop's drift over its deltas, from the end backwards. Returns what they could not take.
 
     The first attempt rounds, which leaves coarse groups an error below half their step. It fails only where
     the fine deltas are at their limit: then a coarse one overshoots, and the fine ones new_sample that back.

@@ -127,6 +127,6 @@ def scaled(values: Steps, factor: float) -> Steps:
 
 
 def placed(record: Record, start: int, frames: int, loop: int | None) -> Record:
-    """With these points. Without a loop, that point lies just before the end, as other builders put it."""
+    """A record with these points. An unused loop point lies just before the end, as other builders put it."""
     loop_start = max(frames - 2, 0) if loop is None else loop
     return record.updated({"address": start, "loop_start": loop_start, "loop_end": frames - 1})

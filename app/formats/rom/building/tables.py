@@ -64,7 +64,7 @@ class Listing:
 
 
 class MultisampleListing(Listing):
-    """Its records are the definitions, and its rows point at them."""
+    """The table of multisamples, whose records are the definitions and whose rows point at them."""
 
     def __init__(self, entry: DirectoryEntry, table: Table | None, data: bytes) -> None:
         super().__init__(entry, table, data)
@@ -88,7 +88,7 @@ class MultisampleListing(Listing):
 
 
 class KitListing(Listing):
-    """In its records, a key holds the number of its tone from 1, in place of an offset."""
+    """A table of kits. In its records, a key holds the number of its tone from 1, in place of an offset."""
 
     def __init__(self, entry: DirectoryEntry, table: Table | None, data: bytes) -> None:
         super().__init__(entry, table, data)
@@ -103,7 +103,7 @@ class KitListing(Listing):
 
 
 def rekeyed(kit: bytes, new: dict[int, int]) -> bytes:
-    """With what each key holds replaced; by zero, if `new` lacks it."""
+    """A kit with what each key holds replaced; by zero, if `new` lacks it."""
     keys = KEY_OFFSETS.pack(*(new.get(old, 0) for old in KEY_OFFSETS.unpack_from(kit, KIT_KEYS_AT)))
     return kit[:KIT_KEYS_AT] + keys + kit[KIT_KEYS_AT + len(keys) :]
 
@@ -112,7 +112,7 @@ _LISTINGS = {Type.MULTISAMPLE: MultisampleListing, Type.KIT: KitListing}
 
 
 class TableEditor:
-    """Only the tables that were asked for are written back."""
+    """An edit of a ROM's tables. Only the tables that were asked for are written back."""
 
     def __init__(self, rom: SrxStorage) -> None:
         self.rom = rom

@@ -39,7 +39,7 @@ class Model:
     elsewhere: Callable[[Record, Part, int], str] = lambda *_: ""
 
     def layout_of(self, data: bytes, rom_number: int) -> Layout:
-        """With the waves that lie in this ROM as links to its multisamples."""
+        """A record's layout, with the waves that lie in this ROM as links to its multisamples."""
         record = Record(self.layout, data)
         own = tuple(part.prefix for part in self.parts if not self.elsewhere(record, part, rom_number))
         return _linked(self.layout, own, len(data))
@@ -70,7 +70,7 @@ def _link(wave: Field) -> Declaration:
 
 
 def padded(layout: Layout, size: int) -> Layout:
-    """For a table whose entries are longer than what is known of them."""
+    """A layout padded for a table whose entries are longer than what is known of them."""
     if size == layout.size:
         return layout
     return Layout(size, layout.entries, [unknown(layout.size, size - layout.size)])

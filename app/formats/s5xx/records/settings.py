@@ -84,7 +84,7 @@ def _part(index: int, s50: bool) -> list[Declaration]:
 
 
 def _patch_number(slot: int) -> str:
-    """As the panel shows it. The second block is the S-550's other half, loaded from another disk."""
+    """A patch's number on the panel. The second block is the S-550's other half, from another disk."""
     return f"{'I' if slot < 16 else 'II'}-{slot % 16 // 8 + 1}{slot % 8 + 1}"
 
 

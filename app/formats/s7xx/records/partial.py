@@ -158,7 +158,7 @@ def _body(samples: int) -> list[Declaration]:
 
 @cache
 def layout(on_disk: bool, sub_samples: tuple[int, ...] = ()) -> Layout:
-    """With the 32 bytes of each slot's sub-sample, which lie apart, after the partial's own."""
+    """A partial's layout. The 32 bytes of each slot's sub-sample, which lie apart, follow its own."""
     extras = [sub_sample(number, SIZE + 32 * place) for place, number in enumerate(sub_samples)]
     parameters = Layout(SIZE + 32 * len(extras), _body(8192 if on_disk else 512), *extras)
     return listed(parameters, disk_entry() if on_disk else FLOPPY_ENTRY)

@@ -107,7 +107,7 @@ def _body(on_disk: bool, extra: int | None) -> list[Declaration]:
 
 @cache
 def layout(on_disk: bool, extended: bool) -> Layout:
-    """On a floppy, the S-760's part of the record lies apart, and follows the first 256 bytes here."""
+    """A performance's layout. The S-760's part, which lies apart on a floppy, follows the first 256 bytes."""
     if not on_disk:
         rest = [unknown(0x100 + EXTRA_SIZE, 28)] if extended else []
         return listed(
