@@ -33,6 +33,11 @@ COMMANDS = {
     "convert": Command("write an image in another form", "convert"),
     "replace": Command("put an image in place of an area or a card's ROM", "replace"),
     "find": Command("search the names in a folder of images", "find"),
+    "undo": Command("put back what the last save replaced", "undo"),
+    "system": Command("copy the system program from another of your disks", "system"),
+    "create": Command("add an empty volume, performance, patch or partial", "create"),
+    "slice": Command("cut a sample into slices, one on each key", "slice_sample"),
+    "resample": Command("change the rate of samples, and keep their pitch", "resample"),
 }
 
 
