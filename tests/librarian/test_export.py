@@ -11,8 +11,8 @@ import soundfile
 
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
+from app.formats.exchange import wav
 from app.librarian.export import FilesExistError, export, export_for_drag
-from app.librarian.export import audio as export_audio
 from app.librarian.importing import import_files
 from tests.audio_files import sampler_chunk, write_wav
 from tests.builders import blank
@@ -127,7 +127,7 @@ def test_a_full_disk_leaves_nothing(disk, out, monkeypatch):
         if recording.sample.name == "Reed":
             raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(export_audio, "write_wav", write)
+    monkeypatch.setattr(wav, "write_wav", write)
     with pytest.raises(WavebankError, match="No space left"):
         export(disk.medium.items(), out)
     assert not out.parent.exists()

@@ -7,6 +7,7 @@ from app.cli.images import opened
 from app.cli.options import ITEM, add_flags, add_image
 from app.cli.terminal import progress_bar, say, say_json, warn
 from app.formats.errors import WavebankError
+from app.formats.exchange.table import WRITABLE
 from app.formats.words import counted
 
 
@@ -14,7 +15,7 @@ def declare(parser: ArgumentParser) -> None:
     add_image(parser)
     parser.add_argument("items", nargs="*", metavar="ITEM", help=f"{ITEM}; none means everything")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER")
-    parser.add_argument("--format", choices=("wav", "flac", "sfz", "sf2"), default="wav")
+    parser.add_argument("--format", choices=tuple(WRITABLE), default="wav")
     add_flags(parser, "--as-stored", "--mono", "--force", "--json")
 
 

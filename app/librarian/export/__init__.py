@@ -4,17 +4,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from app.formats.errors import WavebankError
+from app.formats.exchange.table import Holds, writable
 from app.formats.item import Item
 from app.formats.progress import Progress, unwatched
 from app.librarian.export.audio import Options, plan_audio
+from app.librarian.export.items import plan_items
 from app.librarian.export.selection import selections
 from app.librarian.export.writing import FilesExistError, Plan, write_plan
 from app.librarian.filenames import Namer
 
-__all__ = ["FORMATS", "Exported", "ExportedFile", "FilesExistError", "export", "export_for_drag"]
-
-FORMATS = ("wav", "flac", "sfz", "sf2")
+__all__ = ["Exported", "ExportedFile", "FilesExistError", "export", "export_for_drag"]
 
 
 @dataclass(frozen=True)
@@ -43,9 +42,7 @@ def export(
 
     Files that exist raise FilesExistError before anything is written, unless `force`.
     """
-    if format not in FORMATS:
-        raise WavebankError(f"There is no format {format!r}. Choose from {', '.join(FORMATS)}.")
-    plan = _plan(items, Options(format, as_stored, mono), progress)
+    plan = _plan(items, Options(writable(format), as_stored, mono), progress)
     written = write_plan(plan, Path(folder), force, progress)
     files = [ExportedFile(output.items, path) for output, path in written]
     return Exported(
@@ -64,8 +61,10 @@ def _plan(items: Iterable[Item], options: Options, progress: Progress) -> Plan:
     plan, namer = Plan(), Namer()
     for selection in selections(items, namer):
         progress(0, 1)
-        if options.format in ("wav", "flac"):
+        if options.format.holds is Holds.AUDIO:
             plan_audio(plan, selection, options, namer)
+        elif options.format.holds is Holds.ITEMS:
+            plan_items(plan, selection, options, namer)
         else:  # imported late, like the drag: a plain export is over in less time than they take to load
             from app.librarian.export.instruments import plan_instruments
 

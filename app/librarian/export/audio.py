@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from app.formats.errors import WavebankError
-from app.formats.exchange.flac import write_flac
 from app.formats.exchange.recording import Recording
-from app.formats.exchange.wav import write_wav
+from app.formats.exchange.table import WRITABLE, FileFormat
 from app.formats.item import Item, reach
 from app.formats.sound.sample import Sample, unrolled
 from app.formats.words import first_few
@@ -18,7 +17,7 @@ from app.librarian.filenames import Namer, RelativePath
 
 @dataclass(frozen=True)
 class Options:
-    format: str = "wav"
+    format: FileFormat = WRITABLE["wav"]
     as_stored: bool = False
     mono: bool = False
 
@@ -40,7 +39,7 @@ def plan_audio(plan: Plan, selection: Selection, options: Options, namer: Namer)
         joined.update(halves)
         samples = [_audible(half, options) for half in halves.values()]
         plan.warnings += damage(halves.values())
-        place = namer.claim(selection.folder, recording_name(samples) or item.title, f".{options.format}")
+        place = namer.claim(selection.folder, recording_name(samples) or item.title, options.format.suffix)
         plan.outputs.append(audio_output(place, samples, options))
     plan.warnings += without_sound(silent)
 
@@ -52,7 +51,7 @@ def recording_name(halves: Sequence[Sample]) -> str:
 
 def audio_output(place: RelativePath, halves: Sequence[Sample], options: Options) -> Output:
     recording = Recording(halves, options.as_stored)
-    write = partial(write_flac if options.format == "flac" else write_wav, recording=recording)
+    write = partial(options.format.load_writer(), recording=recording)
     return Output(place, tuple(half.source for half in halves), recording.size, write)
 
 

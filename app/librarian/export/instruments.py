@@ -44,8 +44,8 @@ def plan_instruments(
     instruments = [leaf.instrument for leaf in found]
     plan.warnings += damage(zone.sample for instrument in instruments for zone in instrument.zones)
     plan.warnings += [f"{each.name}: {omission}" for each in instruments for omission in each.omissions]
-    plan.warnings += _losses(instruments, options.format)
-    planner = _plan_sfz if options.format == "sfz" else _plan_sf2
+    plan.warnings += _losses(instruments, options.format.key)
+    planner = _plan_sfz if options.format.key == "sfz" else _plan_sf2
     for output in planner(found, selection, options, namer, plan.warnings.append):
         progress(0, 1)
         plan.outputs.append(output)
@@ -89,7 +89,7 @@ def _plan_sfz(
         if key not in wavs:
             name = path_text(file_name(recording_name(region.halves) or region.zone.name))
             place = namer.claim(sample_folder, name, ".wav")
-            wavs[key] = audio_output(place, region.halves, options)
+            wavs[key] = audio_output(place, region.halves, Options(as_stored=options.as_stored))
         return "/".join(wavs[key].place[len(top) :])
 
     for leaf in found:

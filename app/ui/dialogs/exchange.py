@@ -5,6 +5,7 @@ from typing import Literal
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWidget
 
+from app.formats.exchange.table import WRITABLE
 from app.ui.common.plain import plain_label, plain_tooltip
 from app.ui.dialogs.base import Dialog
 from app.ui.dialogs.files import choose_folder
@@ -13,12 +14,6 @@ from app.ui.workspace import Workspace
 
 KeyMapping = Literal["auto", "keys", "drums"]
 
-_FORMATS = {
-    "wav": "WAV: one file a sample",
-    "flac": "FLAC: one file a sample",
-    "sfz": "SFZ: playable instruments with their WAVs",
-    "sf2": "SF2: playable instruments as a SoundFont",
-}
 _MAPPINGS: dict[KeyMapping, str] = {
     "auto": "Decide from the files",
     "keys": "Across the keys, by root key or note name",
@@ -31,8 +26,8 @@ class ExportDialog(Dialog):
         super().__init__(workspace.window, "Export", "Export", f"Export {what}")
         self._workspace = workspace
         self.formats = QComboBox()
-        for key, label in _FORMATS.items():
-            self.formats.addItem(label, key)
+        for key, format in WRITABLE.items():
+            self.formats.addItem(f"{format.name}: {format.summary}", key)
         self.formats.setCurrentIndex(max(self.formats.findData(workspace.settings.text("export/format")), 0))
         self.folder_field = QLineEdit(workspace.settings.text("export/folder", str(Path.home() / "Wavebank")))
         self.folder_field.setAccessibleName("Folder")
