@@ -35,6 +35,8 @@ class KeyMap:
     layer: int = 0
     active: bool = True  # whether the current key mode plays it
     groups: tuple[str, ...] = ()  # the form's groups that hold the same values
+    threshold: str | None = None  # the key of the velocity from which it plays in place of the map before it
+    shift: int = 0  # semitones that are added to a played key before the map is read
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class EnvelopePicture:
     points: tuple[EnvelopePoint, ...]  # only those in use; the first is the start
     sustain: int  # the index of the point that holds
     rates: bool = False  # a higher time value is faster
+    seconds: tuple[float, ...] = ()  # how long the way to each point after the first takes
+    is_guess: bool = True  # whether those times were never measured on the machine
 
 
 @dataclass(frozen=True)
@@ -56,7 +60,8 @@ class FilterPicture:
     label: str
     cutoff: str
     resonance: str
-    filter: Filter | None  # None while it is off
+    filter: Filter | None  # None while it is off, or wide open
+    low_pass: tuple[str, int] | None = None  # the key and value that turn it on as a low-pass
 
 
 @dataclass(frozen=True)
@@ -77,6 +82,8 @@ class Band:
     fade_low: str | None = None
     fade_high: str | None = None
     switch: str | None = None  # that turns it off
+    level: str | None = None
+    pan: str | None = None
 
 
 @dataclass(frozen=True)
@@ -92,4 +99,47 @@ class Mixer:
     bands: tuple[Band, ...]
 
 
-Picture = WavePicture | KeyMap | EnvelopePicture | FilterPicture | LfoPicture | VelocityLayers | Mixer
+@dataclass(frozen=True)
+class Controls:
+    """The fields that say how loud, where and how high an item sounds. A key map shows them for its zones."""
+
+    level: str | None = None
+    pan: str | None = None
+    tuning: tuple[str, ...] = ()  # the coarsest first
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """One band of an equaliser: the keys of its gain in decibels and of its frequency."""
+
+    gain: str
+    frequency: str
+    hertz: float  # what the frequency's present value means
+
+
+@dataclass(frozen=True)
+class EqCurve:
+    label: str  # the row of the table that holds its fields
+    low: Shelf
+    high: Shelf
+
+
+@dataclass(frozen=True)
+class EqPicture:
+    """A table group of the form whose rows are equalisers of two bands."""
+
+    group: str
+    curves: tuple[EqCurve, ...]
+
+
+Picture = (
+    WavePicture
+    | KeyMap
+    | EnvelopePicture
+    | FilterPicture
+    | LfoPicture
+    | VelocityLayers
+    | Mixer
+    | Controls
+    | EqPicture
+)

@@ -20,6 +20,7 @@ from app.ui.widgets.field_models import table_shape
 
 _SMALL_TABLE = 8  # rows
 _UNDER_WAVE = 20  # fields
+_MAIN_PICTURES = (WavePicture, KeyMap, VelocityLayers, Mixer)
 
 
 class Body(Enum):
@@ -53,7 +54,7 @@ def plan(
     """The first tab has the main picture and all that belongs nowhere else."""
     groups = grouped(fields)
     first = Section(title, body=body, tables_first=any(isinstance(p, VelocityLayers) for p in pictures))
-    first.pictures = [place for place, picture in enumerate(pictures) if not _shaping_key(picture)]
+    first.pictures = [place for place, picture in enumerate(pictures) if isinstance(picture, _MAIN_PICTURES)]
     topics = _topics(groups, pictures)
     if first.tables_first and not any(map(_is_numbered, topics)):
         first.pictures += [

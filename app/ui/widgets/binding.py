@@ -10,12 +10,14 @@ from app.formats.item import Item
 from app.formats.pictures import Picture
 from app.formats.progress import Progress, unwatched, watched
 from app.formats.schema.encodings import Value
-from app.formats.schema.fields import Field, Number
+from app.formats.schema.fields import Field, Number, Rate
 from app.formats.schema.record import Record, shared_values
 from app.librarian.editing import edit, in_bulk
 from app.ui.session import Session, found_in
 
 Values = Callable[[Item], Mapping[str, Value]]
+# Takes the items, the field and the new rate in hertz. True means that it has dealt with the edit.
+RateHook = Callable[[Sequence[Item], Rate, int], bool]
 
 _QUICK = 200  # items that are edited without a progress bar
 
@@ -27,6 +29,7 @@ class Binding(QObject):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.take_over_rate: RateHook = lambda items, field, hertz: False
         self.bind(None, [])
 
     def bind(self, session: Session | None, items: list[Item]) -> None:
@@ -107,10 +110,14 @@ class Binding(QObject):
         self, values: Mapping[str, Value], merge: Hashable | None = None, items: Sequence[Item] | None = None
     ) -> None:
         """Give these values to its items, or to some of them, as one undo step."""
-        if values and self.items:
-            fields = [self.item.field(key) for key in values]
-            label = fields[0].title if len(fields) == 1 else fields[0].group
-            self.set_each(f"Change {label}", lambda _: values, merge, items)
+        if not values or not self.items:
+            return
+        first, *others = (self.item.field(key) for key in values)
+        if isinstance(first, Rate) and not others:
+            hertz = int(first.parse(values[first.key]))
+            if self.take_over_rate(items or self.items, first, hertz):
+                return
+        self.set_each(f"Change {first.group if others else first.title}", lambda _: values, merge, items)
 
     def set_each(
         self, label: str, values: Values, merge: Hashable | None = None, items: Sequence[Item] | None = None
