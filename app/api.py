@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, SupportsIndex
 
+import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.document import Document
-from app.formats.errors import WavebankError
+from app.formats.errors import FieldError, WavebankError
+from app.formats.item import Item
 from app.librarian import export
 
 __all__ = ["Entry", "Image", "WavebankError", "open_image"]
@@ -46,36 +49,70 @@ class Image:
 
     def fields(self, item: str) -> dict[str, int | str]:
         """Return an item's fields, as `wavebank show --json` prints them."""
-        return self._document.medium.find(item).record.plain()
+        return self._find(item).record.plain()
 
-    def set(self, item: str, /, **values: int | str) -> None:
+    def set(self, item: str, /, **values: SupportsIndex | str) -> None:
         """Change fields: all of them, or none. The file changes only at `save`."""
-        self._document.medium.find(item).set(values)
+        self._find(item).set({key: _value(key, given) for key, given in values.items()})
 
     def audio(self, item: str) -> tuple[NDArray[Any], int]:
         """A sample's or tone's mono audio as float32, without pre-emphasis, and its rate."""
-        if not (sample := self._document.medium.find(item).sample()):
+        if not (sample := self._find(item).sample()):
             raise WavebankError(f"{item} has no audio of its own.")
         return sample.audio.played()[: sample.audio.length], sample.rate
 
     def export(
-        self, folder: str | os.PathLike[str], items: Sequence[str] = (), *, format: str = "wav"
+        self, folder: str | os.PathLike[str], items: str | Iterable[str] = (), *, format: str = "wav"
     ) -> list[Path]:
         """Export items, as `wavebank export` does. No items mean everything."""
-        chosen = self._document.medium.find_all(items)
-        return [file.path for file in export.export(chosen, Path(folder), format=format).files]
+        chosen = [self._find(item) for item in _listed(items)] or self._document.medium.items()
+        if not isinstance(format, str):
+            raise WavebankError(f"A format is a name such as 'wav', not {format!r}.")
+        return [file.path for file in export.export(chosen, _path(folder), format=format).files]
 
     def save(self, path: str | os.PathLike[str] | None = None) -> None:
         """Save the image in place, or under a new name that it then goes on with."""
         if path is None:
             self._document.save()
         else:
-            self._document.save_as(Path(path))
+            self._document.save_as(_path(path))
 
     def close(self) -> None:
         """Edits that were not saved are dropped."""
         self._document.close()
 
+    def _find(self, item: object) -> Item:
+        if not isinstance(item, str):
+            raise WavebankError(
+                f"An item is given by its id, such as 'sample:0', or its name; not by {item!r}."
+            )
+        return self._document.medium.find(item)
+
 
 def open_image(path: str | os.PathLike[str]) -> Image:
-    return Image(Document.open(Path(path)))
+    return Image(Document.open(_path(path)))
+
+
+def _path(given: object) -> Path:
+    if not isinstance(given, str | os.PathLike):
+        raise WavebankError(f"A path is text or a Path, not {given!r}.")
+    return Path(given)
+
+
+def _listed(items: object) -> list[object]:
+    if isinstance(items, str):
+        return [items] if items else []
+    if not isinstance(items, Iterable):
+        raise WavebankError(f"`items` is an id, a name or a list of them, not {items!r}.")
+    return list(items)
+
+
+def _value(key: str, given: object) -> int | str:
+    """Text, or a whole number of any of Python's and numpy's types."""
+    if isinstance(given, str):
+        return str(given)
+    if isinstance(given, Integral | np.bool_):
+        return int(given)
+    if isinstance(given, float | np.floating) and float(given).is_integer():
+        return int(given)
+    raise FieldError(key, f"cannot be {given!r}: a field takes a whole number or text.")
