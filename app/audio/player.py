@@ -1,5 +1,6 @@
 """The window's handle on the sound process, which it watches and starts again if it dies or hangs."""
 
+import logging
 import queue
 import threading
 import time
@@ -22,6 +23,8 @@ FIRST_PATIENCE = 180.0  # the first start compiles the kernel
 
 _POLL = 0.25
 _LONGEST_PAUSE = 30  # seconds between two starts of a process that keeps failing
+
+_log = logging.getLogger(__name__)
 
 
 class Player:
@@ -170,6 +173,8 @@ class Player:
 
     def _tell(self, event: Event) -> None:
         if not self._closed.is_set():
+            if event.message:
+                _log.warning("%s", event.message)
             self._on_event(event)
 
 

@@ -18,8 +18,10 @@ def run(paths: Sequence[Path] = ()) -> int:
     if problems := missing_libraries() or _missing_display():
         print(*problems, sep="\n", file=sys.stderr)
         return 1
+    from app import log
     from app.ui.startup import Application
 
+    log.start()
     application = Application()
     application.start(paths)
     return application.exec()

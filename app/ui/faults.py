@@ -1,5 +1,6 @@
 """Errors that nothing else caught: the user is told, and the window goes on with the edits open."""
 
+import logging
 import platform
 import re
 import sys
@@ -21,6 +22,8 @@ _LEAD = (
     "Your edits are still open. Save them, perhaps under a new name. "
     "The details below help to mend the fault."
 )
+
+_log = logging.getLogger(__name__)
 
 
 class FaultCatcher(QObject):
@@ -49,9 +52,12 @@ class FaultCatcher(QObject):
             reason = _QT_PREFIX.sub("", str(error))
             if reason not in self._shown and not self._workspace.is_writing:
                 self._shown.add(reason)
+                _log.warning("An image cannot be read: %s", reason)
                 self._workspace.notify.emit(Notice("An image cannot be read", [reason], "warning"))
             return
         details = "".join(traceback.format_exception(error))
+        if details not in self._shown:
+            _log.error(_HEADLINE, exc_info=error)
         if sys.stderr:
             sys.stderr.write(details)
         # A fault in painting comes again as soon as the dialog goes, and would lock the user out of saving.

@@ -1,17 +1,22 @@
 """Starts the sound process, and ends it with the window whatever it is doing."""
 
+import logging
 import multiprocessing
 import os
 import queue
 import signal
 import threading
+import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from app.audio.output.complaints import Complaints, complain_to
 from app.audio.output.messages import Command, Event, Report, Settings
 
 Serve = Callable[[Any, Any, Settings], None]
+
+_log = logging.getLogger(__name__)
 
 
 class SoundProcess:
@@ -21,9 +26,10 @@ class SoundProcess:
         context = multiprocessing.get_context("spawn")
         its_commands, self._commands = context.Pipe(duplex=False)
         self._reports, its_reports = context.Pipe(duplex=False)
+        self._complaints = Complaints()
         with its_commands, its_reports:
-            arguments = (its_commands, its_reports, settings)
-            self._process = context.Process(target=serve, args=arguments, name="Wavebank sound", daemon=True)
+            arguments = (serve, self._complaints.path, its_commands, its_reports, settings)
+            self._process = context.Process(target=_begin, args=arguments, name="Wavebank sound", daemon=True)
             self._process.start()
         self.pid = self._process.pid
 
@@ -31,6 +37,7 @@ class SoundProcess:
         self._commands.send(command)
 
     def receive(self, timeout: float) -> Report | None:
+        self._log_complaints()
         return self._reports.recv() if self._reports.poll(timeout) else None
 
     def kill(self) -> None:
@@ -42,12 +49,22 @@ class SoundProcess:
         self._process.join(2)
         self._commands.close()
         self._reports.close()
+        self._log_complaints()
+        self._complaints.close()
+
+    def _log_complaints(self) -> None:
+        for line in self._complaints.new_lines():
+            _log.warning("The sound process says: %s", line)
+
+
+def _begin(serve: Serve, complaints: str, commands: Any, reports: Any, settings: Settings) -> None:
+    complain_to(complaints)
+    serve(commands, reports, settings)
 
 
 def serve(commands: Any, reports: Any, settings: Settings) -> None:
     """The process's main function."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal's Ctrl+C is for the window
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # ALSA and rtmidi complain there at every look for devices
     inbox: queue.SimpleQueue[Command | bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(commands, inbox), daemon=True).start()
     try:
@@ -55,6 +72,7 @@ def serve(commands: Any, reports: Any, settings: Settings) -> None:
 
         Server(inbox, reports.send, settings).run()
     except Exception as error:
+        traceback.print_exc()
         reports.send(Event("state", f"The sound engine failed: {type(error).__name__}: {error}"))
     finally:
         os._exit(1)  # PortAudio's own clean-up can wait for ever on a lost device

@@ -1,5 +1,6 @@
 """Message boxes whose text is always plain, whatever names it quotes."""
 
+import logging
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
@@ -13,6 +14,8 @@ from PySide6.QtWidgets import (
 from app.formats.errors import CancelledError, WavebankError
 from app.ui.common.plain import plain_caption
 from app.ui.theme import icon
+
+_log = logging.getLogger(__name__)
 
 
 def message_box(parent: QWidget | None, headline: str, text: str, symbol: str) -> QMessageBox:
@@ -30,6 +33,7 @@ def message_box(parent: QWidget | None, headline: str, text: str, symbol: str) -
 
 
 def show_error(parent: QWidget | None, headline: str, reason: object = "") -> None:
+    _log.warning("%s. %s", headline, reason)
     box = message_box(parent, headline, str(reason), "warning")
     box.setEscapeButton(box.addButton("OK", QMessageBox.ButtonRole.AcceptRole))
     box.exec()
