@@ -1,5 +1,6 @@
 import lzma
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -40,3 +41,19 @@ def real_image(tmp_path):
         return path
 
     return copy
+
+
+@pytest.fixture(autouse=True)
+def no_exception_in_a_qt_override(monkeypatch):
+    """pytest-qt fails a test for one, unless the test has put the window's own catcher in its place."""
+    caught = []
+    if faults := sys.modules.get("app.ui.faults"):
+        catch = faults.FaultCatcher.catch
+
+        def recording(self, kind, error, trace):
+            caught.append(error)
+            catch(self, kind, error, trace)
+
+        monkeypatch.setattr(faults.FaultCatcher, "catch", recording)
+    yield
+    assert [error for error in caught if "Error calling Python override" in str(error)] == []
