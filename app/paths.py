@@ -14,6 +14,12 @@ def resource(name: str) -> Path:
     return (installed if installed.is_dir() else _PACKAGE.parent / "resources") / name
 
 
+def manual_folder() -> Path:
+    """The folder with the README and `docs`."""
+    installed = _PACKAGE / "manual"
+    return installed if installed.is_dir() else _PACKAGE.parent
+
+
 def data_folder() -> Path:
     """The user's folder for settings, recovery files and the search index; WAVEBANK_HOME moves it."""
     return Path(os.environ.get("WAVEBANK_HOME") or platformdirs.user_data_dir("Wavebank", appauthor=False))

@@ -33,7 +33,11 @@ modules = [path.relative_to(ROOT).with_suffix("").parts for path in ROOT.glob("a
 analysis = Analysis(
     [str(ROOT / "packaging/launch.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / "resources"), "app/resources")],
+    datas=[
+        (str(ROOT / "resources"), "app/resources"),
+        (str(ROOT / "README.md"), "app/manual"),
+        (str(ROOT / "docs"), "app/manual/docs"),
+    ],
     hiddenimports=[*(".".join(parts).removesuffix(".__init__") for parts in modules), "mido.backends.rtmidi"],
     excludes=["tkinter", "pytest", "hypothesis", "mypy", "setuptools", "scipy", "matplotlib"],
     module_collection_mode={"app": "pyz+py"},  # numba caches only functions whose source it can find
