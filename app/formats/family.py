@@ -8,6 +8,7 @@ from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
 from app.formats.schema.record import Layout
+from app.formats.system_program import SystemProgram
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Blank:
     sizes: tuple[int, ...] = ()  # megabytes to offer; empty if the size is fixed
     default_size: int = 0
     advice: str = ""  # as when the machine may want a system program on it
+    system_source: str = ""  # the kind of disk whose system program it takes; empty if it takes none
 
 
 @dataclass(frozen=True)
@@ -28,3 +30,5 @@ class Family:
     recognise: Callable[[Image, Hints], Medium | None]
     blanks: Mapping[str, Blank]
     layouts: Callable[[], Mapping[str, Layout]]  # by title, for the manual
+    # None if the image is not of this family; a WavebankError if it is, but holds no program to copy.
+    read_system: Callable[[Image], SystemProgram | None] = lambda _: None

@@ -9,13 +9,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
+from app.formats.containers.base import Container
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.hints import WantedFile
 from app.formats.image import Extent, Image
 from app.formats.item import Item, Kind
+from app.formats.names import without_id
 from app.formats.progress import Progress, unwatched, watched
 from app.formats.sound.instrument import Instrument
+from app.formats.system_program import SystemProgram
 from app.formats.words import first_few
 
 T = TypeVar("T")
@@ -34,6 +37,20 @@ class AudioFormat:
     ping_pong: bool = True  # in the ordinary way; where not, such loops arrive unrolled
     fractional_loops: bool = False
     ceiling: float = 1  # the share of full scale that stored values may reach
+
+
+@dataclass(frozen=True)
+class ZoneLimits:
+    """How many zones the machine can play, and where. The free slots and audio are in `Medium.room`."""
+
+    keys: range
+    layers: int  # zones on one key; a stereo pair is two
+    stacks: int | None  # different sets of layers across the keys, which are an S-7XX's partials
+    zones: int  # different zones in all that is loaded together
+    samples: int  # different recordings in all that is loaded together; a stereo pair is two
+    segment_frames: int  # audio takes whole segments of this many frames
+    highest_interval: int | None = None  # notes more semitones than this above a root key are silent
+    has_one_switch: bool = False  # all the keys of an instrument change layers at the same velocity
 
 
 @dataclass(frozen=True)
@@ -57,6 +74,7 @@ class Medium(ABC):
     family: str  # media of one family exchange raw records
     item_types: Sequence[type[Item]]  # from the top of the tree down
     audio_format: AudioFormat | None = None  # None if it takes no new sounds
+    has_name_ids = False  # its names can begin with a three-character ID and a colon
 
     def __init__(self, image: Image, prefix: str = "") -> None:
         self.image = image
@@ -79,6 +97,10 @@ class Medium(ABC):
 
     def wanted_files(self) -> list[WantedFile]:
         return []
+
+    def as_floppy(self) -> Container | None:
+        """The floppy that holds the same sounds, if this is an area in a file of its own."""
+        return None
 
     def cached(
         self,
@@ -150,11 +172,14 @@ class Medium(ABC):
         return inner.by_id(item_id) if inner else None
 
     def find(self, text: str, kind: str | None = None) -> Item:
-        """The item with this id, or the only one with this name."""
+        """The item with this id, or the only one with this name, which may leave out an S-7XX's ID."""
         item = self.by_id(text)
         if item and kind in (None, item.kind.key):
             return item
-        named = [item for item in (self.items(kind) if kind else self.walk()) if item.name == text]
+        candidates = self.items(kind) if kind else list(self.walk())
+        named = [item for item in candidates if item.name == text]
+        if not named and self.has_name_ids and text.strip():
+            named = [item for item in candidates if without_id(item.name).split() == text.split()]
         if len(named) == 1:
             return named[0]
         if named:
@@ -181,6 +206,41 @@ class Medium(ABC):
     @cached_property
     def _types(self) -> dict[str, type[Item]]:
         return {item_type.kind.key: item_type for item_type in self.item_types}
+
+    # The sampler that loads it
+
+    @property
+    def zone_limits(self) -> ZoneLimits | None:
+        """The limits on the instruments that `add` can store whole, if the machine has any."""
+        return None
+
+    def memory_needed(self, items: Sequence[Item], megabytes: int) -> list[Room]:
+        """The memory, and then the slots, that these items take in a sampler with so many megabytes.
+
+        The list is empty for a machine that can always load them.
+        """
+        return []
+
+    def loaded_together(self) -> list[list[Item]]:
+        """The sets of items that the sampler loads in one go, where memory could be too small for one."""
+        return []
+
+    @property
+    def takes_system(self) -> bool:
+        """Whether the medium has a place for a system program."""
+        return False
+
+    def system_title(self) -> str:
+        """The name of the system program on it, as in "S-760 system 2.24", or nothing."""
+        return ""
+
+    def require_suitable(self, program: SystemProgram) -> None:
+        """Refuse a system program that is for another machine or another kind of disk."""
+        raise program.refusal(self.description, "it has no place for a system program.")
+
+    def install_system(self, program: SystemProgram) -> None:
+        """Write a system program, and leave the sounds as they are."""
+        self.require_suitable(program)
 
     # Rearranging. Each of these runs inside `Image.editing`, so an error leaves no trace.
 

@@ -5,6 +5,17 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+ID_LENGTH = 3
+
+
+def with_id(name: str, name_id: str) -> str:
+    """An S-7XX name with this ID and a colon before it, in place of any ID that it has."""
+    return f"{name_id:{ID_LENGTH}}:{without_id(name)}"
+
+
+def without_id(name: str) -> str:
+    return name[ID_LENGTH + 1 :] if name[ID_LENGTH : ID_LENGTH + 1] == ":" else name
+
 
 def fit_name(name: str, length: int) -> str:
     """ASCII of at most `length` characters. The last word stays, as it tells a set's samples apart."""

@@ -28,6 +28,12 @@ def up_to(audio: Audio, furthest: int) -> Audio:
 
 def missing_audio(image: Image, extents: Sequence[Extent]) -> str:
     """A sentence, if the container lacks any of these bytes."""
+    reason = why_missing(image, extents)
+    return f"Part of its audio is missing: {reason}." if reason else ""
+
+
+def why_missing(image: Image, extents: Sequence[Extent]) -> str:
+    """The reason that the container lacks some of these bytes, or nothing if it has them all."""
     if not image.container.gaps:
         return ""
     reasons = dict.fromkeys(
@@ -36,7 +42,7 @@ def missing_audio(image: Image, extents: Sequence[Extent]) -> str:
         for offset, length in extents
         if gap.start < offset + length and offset < gap.end
     )
-    return f"Part of its audio is missing: {first_few(list(reasons), 1)}." if reasons else ""
+    return first_few(list(reasons), 1)
 
 
 def points_outside(

@@ -6,14 +6,13 @@ from app.formats.containers.memory import Memory
 from app.formats.errors import WavebankError
 from app.formats.family import Blank
 from app.formats.s5xx import floppy
-from app.formats.s5xx.disk import BLOCK, MAGIC, SOUND_DIRECTORY, SOUND_ENTRY
-from app.formats.s5xx.storage import AREA_SIZE
+from app.formats.s5xx.disk import MAGIC, SOUND_DIRECTORY, SOUND_ENTRY
+from app.formats.s5xx.storage import AREA_SIZE, BLOCK, FIRST_AREA_BLOCK
 
 _AREAS = {20: 16, 40: 32, 60: 48, 80: 64}  # by megabytes
-_FIRST_AREA = 0x14F8  # in blocks; four system slots lie before it
 _ADVICE = (
-    "It has no system program, and it is not known whether the sampler takes a disk without one. "
-    "If yours refuses it, open a copy of a disk that the sampler made, and add sounds to that."
+    "It has no system program. Start the sampler from its system disk and then load this one, "
+    "or copy the program here from an image of your own system disk."
 )
 
 
@@ -25,20 +24,25 @@ def _hard_disk(megabytes: int) -> Memory:
     first = MAGIC + b"\xff" * 9 + b"\x03" + b"\xff" * 6
     first += b"".join(struct.pack(">16sIIB", *root).ljust(32, b"\xff") for root in roots)
     directory = b"".join(
-        struct.pack(">48sIIB", b" " * 48, _FIRST_AREA + area * blocks, blocks, SOUND_ENTRY).ljust(64, b"\xff")
+        struct.pack(">48sIIB", b" " * 48, FIRST_AREA_BLOCK + area * blocks, blocks, SOUND_ENTRY).ljust(
+            64, b"\xff"
+        )
         for area in range(_AREAS[megabytes])
     )
     return Memory((first.ljust(2 * BLOCK, b"\xff") + directory).ljust(10 * BLOCK, b"\xff"), megabytes << 20)
 
 
-def _floppy(kind: str, machine: str, advice: str = _ADVICE) -> Blank:
-    return Blank(f"{machine} floppy", ".img", lambda _: floppy.blank(kind), advice=advice)
+def _floppy(kind: str, machine: str, takes_system: bool = True) -> Blank:
+    advice, source = (_ADVICE, f"{machine} system floppy") if takes_system else ("", "")
+    return Blank(
+        f"{machine} floppy", ".img", lambda _: floppy.blank(kind), advice=advice, system_source=source
+    )
 
 
 BLANKS = {
     "s550-floppy": _floppy("s550-floppy", "S-550"),
     "s330-floppy": _floppy("s330-floppy", "S-330"),
     "s50-floppy": _floppy("s50-floppy", "S-50"),
-    "w30-floppy": _floppy("w30-floppy", "W-30", advice=""),  # its sound disks never hold a system
-    "s550-disk": Blank("S-550 hard disk", ".img", _hard_disk, tuple(_AREAS), 80, _ADVICE),
+    "w30-floppy": _floppy("w30-floppy", "W-30", takes_system=False),
+    "s550-disk": Blank("S-550 hard disk", ".img", _hard_disk, tuple(_AREAS), 80, _ADVICE, "S-550 hard disk"),
 }

@@ -6,24 +6,23 @@ from functools import cache
 from typing import NamedTuple
 
 from app.formats.containers.base import Container
-from app.formats.containers.memory import Memory
 from app.formats.errors import Shortfall, WavebankError, require_room
 from app.formats.findings import Finding
 from app.formats.image import Extent, Image
 from app.formats.item import Item, Kind
-from app.formats.medium import Added, Medium, Room
+from app.formats.medium import Added, Medium, Room, ZoneLimits
 from app.formats.names import fit_name
 from app.formats.progress import Progress, unwatched, watched
-from app.formats.s5xx import floppy
+from app.formats.s5xx import floppy, system
 from app.formats.s5xx.medium import Sounds
-from app.formats.s5xx.storage import AREA_SIZE, AUDIO_FORMAT, PARAMETERS_SIZE, Model
+from app.formats.s5xx.storage import AREA_SIZE, AUDIO_FORMAT, BLOCK, FIRST_AREA_BLOCK, PARAMETERS_SIZE, Model
 from app.formats.schema.encodings import Chars, Int, decode_text
 from app.formats.schema.fields import ADVANCED, Number, Text, unknown
 from app.formats.schema.record import Layout, group
 from app.formats.sound.instrument import Instrument
+from app.formats.system_program import SystemProgram
 
 MAGIC = b"* ROLAND S-550 *"
-BLOCK = 512
 SOUND_DIRECTORY, SOUND_ENTRY, GROUP_LIST = 0x40, 0x41, 0x48
 AREA_MODEL = Model("S-550", packed=False)
 
@@ -79,9 +78,7 @@ class Area(Item):
         return [Finding("The file ends inside this area.", fault=True, item=self.id)] if cut else []
 
     def extract(self) -> Container:
-        image = Image(floppy.blank("s550-floppy"))
-        floppy.sounds_on(image).mirror(self.contents())
-        return Memory(image.read(0, image.size))
+        return floppy.holding(self.contents())
 
     def replace_with(self, medium: Medium) -> None:
         if not isinstance(medium, Sounds):
@@ -94,6 +91,16 @@ class Area(Item):
     def name_after_label(self) -> None:
         label = "".join(line.ljust(12) for line in self.contents().label_lines()[:4])
         self.medium.image.write(self.extents()[0].offset, label.encode("ascii", "replace"))
+
+
+class LoneArea(Sounds):
+    """One area in a file of its own, behind a 16-byte header, as sampler_file_manager saves it."""
+
+    def __init__(self, image: Image) -> None:
+        super().__init__(image, AREA_MODEL, 16)
+
+    def as_floppy(self) -> Container:
+        return floppy.holding(self)
 
 
 class Group(Item):
@@ -163,6 +170,34 @@ class Disk(Medium):
             if lost
             else []
         )
+
+    @property
+    def zone_limits(self) -> ZoneLimits:
+        return AREA_MODEL.zone_limits
+
+    @property
+    def takes_system(self) -> bool:
+        """A CD has sounds where a hard disk has its program, and so might a home-made disk."""
+        is_clear = all(base >= FIRST_AREA_BLOCK * BLOCK for base in self._bases.values())
+        return (
+            not self.is_cd
+            and is_clear
+            and system.leaves_room(self.directory.offset, 64 * self.directory.entries)
+        )
+
+    def system_title(self) -> str:
+        if not self.takes_system:
+            return ""
+        return self.cached("system", system.DISK_EXTENTS, lambda: system.title_on_disk(self.image))
+
+    def require_suitable(self, program: SystemProgram) -> None:
+        if not self.takes_system:
+            super().require_suitable(program)
+        system.require_for_disk(program, self.description)
+
+    def install_system(self, program: SystemProgram) -> None:
+        self.require_suitable(program)
+        system.install(self.image, program)
 
     def slots(self, kind: str) -> Collection[int]:
         """Formatting makes every entry, so an area counts by what it holds."""

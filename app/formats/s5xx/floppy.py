@@ -49,6 +49,13 @@ def blank(kind: str) -> Memory:
     return Memory(image.read(0, FLOPPY_SIZE))
 
 
+def holding(sounds: Sounds) -> Memory:
+    """A new S-550 floppy with these sounds in their slots."""
+    image = Image(blank("s550-floppy"))
+    sounds_on(image).mirror(sounds)
+    return Memory(image.read(0, image.size))
+
+
 def _song_space() -> bytes:
     """FAT12 without a boot block: a song directory, 45 free clusters, and the sounds' clusters as taken."""
     entries = [0xFF9, 0xFFF, 3, 0xFFF, *[0] * 45, *[0xFFF] * 666, 0]

@@ -9,7 +9,7 @@ from app.formats.item import Item, reach
 from app.formats.medium import Added
 from app.formats.names import distinct_name, fit_name
 from app.formats.progress import Progress, unwatched, watched
-from app.formats.s5xx import placing
+from app.formats.s5xx import placing, system
 from app.formats.s5xx.drafts import Drafts, converted
 from app.formats.s5xx.items import Patch, Settings
 from app.formats.s5xx.placing import Placing
@@ -25,6 +25,7 @@ from app.formats.s5xx.storage import (
 )
 from app.formats.s5xx.tone_item import Tone
 from app.formats.sound.instrument import Instrument
+from app.formats.system_program import SystemProgram
 
 
 class Sounds(Storage):
@@ -60,6 +61,22 @@ class Sounds(Storage):
                 "If it was once copied as text, its contents have shifted."
             )
         return found
+
+    @property
+    def takes_system(self) -> bool:
+        return self.model.packed and not self.model.rom_tones
+
+    def system_title(self) -> str:
+        return system.title_on_floppy(self.image, self.model) if self.takes_system else ""
+
+    def require_suitable(self, program: SystemProgram) -> None:
+        if not self.model.packed:
+            super().require_suitable(program)
+        system.require_for_floppy(program, self.model, self.description)
+
+    def install_system(self, program: SystemProgram) -> None:
+        self.require_suitable(program)
+        system.install(self.image, program)
 
     def users(self, item: Item) -> list[Item]:
         return list(self.cached("users", self.parameters, self._index_users).get(item, ()))

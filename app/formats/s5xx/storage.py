@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from app.formats.image import Extent, Image
-from app.formats.medium import AudioFormat, Medium, Room
-from app.formats.s5xx import packing
+from app.formats.medium import AudioFormat, Medium, Room, ZoneLimits
+from app.formats.s5xx import laws, packing
 from app.formats.s5xx.records import patch, tone
 from app.formats.schema.record import Layout, Record
 from app.formats.sound.pcm import Audio, Pcm
@@ -21,6 +21,9 @@ TONES, ROM_TONES = 32, 64
 PARAMETERS_SIZE = 0x2400
 FLOPPY_PARAMETERS_AT = 0xFC00
 FLOPPY_SIZE = 737_280
+DISK_TYPE_AT = 0x0F  # in a floppy's header
+BLOCK = 512
+FIRST_AREA_BLOCK = 0x14F8  # of a hard disk; four system slots lie before it
 AREA_SIZE = PARAMETERS_SIZE + 2 * 2 * BANK_SEGMENTS * SEGMENT_FRAMES
 
 AUDIO_FORMAT = AudioFormat(tone.RATES, 12, emphasised=False, max_frames=tone.MAX_FRAMES - 4, pans=False)
@@ -35,6 +38,13 @@ class Model:
     packed: bool = True  # as on a floppy; an area has 16-bit words
     s50: bool = False
     rom_tones: bool = False
+
+    @property
+    def zone_limits(self) -> ZoneLimits:
+        keys, layers = patch.keys(self.s50), len(patch.TABLES)
+        return ZoneLimits(
+            keys, layers, None, TONES, TONES, SEGMENT_FRAMES, laws.HIGHEST_INTERVAL, has_one_switch=True
+        )
 
 
 class BankRange(NamedTuple):
@@ -67,6 +77,10 @@ class Storage(Medium):
         self.base = base
         self.capacity = {"patch": 8 if model.s50 else 16, "tone": TONES}
         self._segment_bytes = SEGMENT_FRAMES * 3 // 2 if model.packed else SEGMENT_FRAMES * 2
+
+    @property
+    def zone_limits(self) -> ZoneLimits:
+        return self.model.zone_limits
 
     @property
     def patch_layout(self) -> Layout:

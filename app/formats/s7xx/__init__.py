@@ -5,19 +5,22 @@ from app.formats.family import Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
-from app.formats.s7xx import disk, fat, floppy, header
+from app.formats.s7xx import disk, fat, floppy, header, system
 from app.formats.s7xx.blank import BLANKS
 from app.formats.s7xx.records import partial, patch, performance, sample, volume
 from app.formats.schema.record import Layout
 
+_USE_OF_SYSTEM_FLOPPY = " Its program can be copied to an S-760 hard disk."
+
 
 def _recognise(image: Image, hints: Hints) -> Medium | None:
-    if image.size < 16 or image.read(4, len(header.MAGIC)) != header.MAGIC:
+    if not header.is_on(image):
         return None
     media = header.media(image)
     if media in header.SYSTEM_DISKS:
         raise WavebankError(
             f"It is an {header.SYSTEM_DISKS[media]} system disk: it holds a program, but no sounds."
+            + _USE_OF_SYSTEM_FLOPPY * (media == header.S760_SYSTEM_HD)
         )
     if media in header.VOLUME_DUMPS:
         raise WavebankError(
@@ -43,4 +46,4 @@ def _layouts() -> dict[str, Layout]:
     }
 
 
-FAMILY = Family(_recognise, BLANKS, _layouts)
+FAMILY = Family(_recognise, BLANKS, _layouts, system.read)

@@ -13,8 +13,8 @@ from app.formats.s7xx.disk import LISTS, MAX_LAST_SECTOR, TABLES
 _MAX_MEGABYTES = 4096
 _SIZES = (20, 40, 80, 100, 230, 540, 578)
 _ADVICE = (
-    "It has no system program. Start the sampler from its system floppy, or from another disk; "
-    "or open a copy of a disk that the sampler made, and add sounds to that."
+    "It has no system program. Start the sampler from its system floppy or from another disk, "
+    "or copy the program here from an image of your own system disk."
 )
 
 
@@ -55,8 +55,18 @@ def _fat(s760: bool, last_sector: int) -> bytes:
 
 
 BLANKS = {
-    "s760-disk": Blank("S-760 hard disk", ".img", partial(_disk, True), _SIZES, 80, _ADVICE),
-    "s770-disk": Blank("S-770 hard disk", ".img", partial(_disk, False), _SIZES, 80, _ADVICE),
+    "s760-disk": Blank(
+        "S-760 hard disk",
+        ".img",
+        partial(_disk, True),
+        _SIZES,
+        80,
+        _ADVICE,
+        "S-760 system floppy or hard disk",
+    ),
+    "s770-disk": Blank(
+        "S-770 hard disk", ".img", partial(_disk, False), _SIZES, 80, _ADVICE, "S-770 hard disk"
+    ),
     "s760-floppy": Blank("S-760 HD floppy", ".img", partial(_floppy, True, True)),
     "s760-floppy-dd": Blank("S-760 DD floppy", ".img", partial(_floppy, True, False)),
     "s770-floppy": Blank("S-770 HD floppy", ".img", partial(_floppy, False, True)),

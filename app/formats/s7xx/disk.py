@@ -13,7 +13,7 @@ from app.formats.errors import Shortfall, require_room
 from app.formats.findings import Finding
 from app.formats.image import Extent
 from app.formats.item import Item
-from app.formats.s7xx import checks, fat, lists
+from app.formats.s7xx import checks, fat, header, lists, system
 from app.formats.s7xx.fat import Fat
 from app.formats.s7xx.items import Label, Partial, Patch, Performance, Volume
 from app.formats.s7xx.medium import S7xxMedium
@@ -21,6 +21,7 @@ from app.formats.s7xx.records import patch, performance
 from app.formats.s7xx.sample_item import SampleItem
 from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, segments_for
 from app.formats.schema.record import Record
+from app.formats.system_program import SystemProgram
 from app.formats.words import size_text
 
 LISTS = dict(zip(KINDS, (0xA0800, 0xA1800, 0xA5800, 0xAD800, 0xCD800), strict=True))
@@ -47,8 +48,9 @@ class Disk(S7xxMedium):
 
     @property
     def description(self) -> str:
-        text = self.image.read(0x20, 32)
-        machine = "S-760" if self.is_s760 else "S-770" if b"SYS-772" in text else "S-7XX"
+        has_s770_system = header.media(self.image) == header.DISK_WITH_S770_SYSTEM
+        is_s770 = has_s770_system or b"SYS-772" in self.image.read(*header.TEXT)
+        machine = "S-760" if self.is_s760 else "S-770" if is_s770 else "S-7XX"
         return f"{machine} hard disk or CD"
 
     @property
@@ -68,6 +70,24 @@ class Disk(S7xxMedium):
                 f"The file is {size_text(-missing)} longer than its file system. The rest is kept as it is."
             ]
         return []
+
+    @property
+    def takes_system(self) -> bool:
+        return True
+
+    def system_title(self) -> str:
+        return system.title(self.image)
+
+    def require_suitable(self, program: SystemProgram) -> None:
+        system.require_suitable(self.image, program, self.description)
+
+    def install_system(self, program: SystemProgram) -> None:
+        self.require_suitable(program)
+        system.install(self.image, program)
+
+    def loaded_together(self) -> list[list[Item]]:
+        """Each volume, and each performance or patch that nothing uses."""
+        return [[item] for kind in KINDS[:3] for item in self.items(kind) if not item.users()]
 
     def list_extent(self, kind: str) -> Extent:
         return Extent(LISTS[kind], 32 * self.capacity[kind])

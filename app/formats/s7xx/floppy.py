@@ -20,6 +20,7 @@ from app.formats.s7xx.sample_item import SampleItem
 from app.formats.s7xx.storage import KINDS, PARENT, RAM_SEGMENTS, SEGMENT_BYTES, segments_for
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
+from app.formats.system_program import SystemProgram
 
 AUDIO_AT = 0x1F800
 
@@ -61,6 +62,14 @@ class Floppy(S7xxMedium):
         if not self._is_fresh and self.image.read(_SET_AT + 1, 1) == b"\xff":
             return ["The sampler did not finish saving this disk, so parts of it may be missing."]
         return []
+
+    def require_suitable(self, program: SystemProgram) -> None:
+        raise program.refusal(
+            self.description, "an S-7XX floppy holds either the system or sounds. Use a hard disk."
+        )
+
+    def loaded_together(self) -> list[list[Item]]:
+        return [items] if (items := self.items()) else []
 
     @property
     def _is_fresh(self) -> bool:

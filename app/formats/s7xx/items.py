@@ -20,7 +20,7 @@ from app.formats.pictures import (
 from app.formats.s7xx import to_instrument
 from app.formats.s7xx.records import partial, patch, performance, volume
 from app.formats.s7xx.records.common import KEYS
-from app.formats.s7xx.storage import RAM_PARTIALS, RAM_SEGMENTS, SEGMENT_BYTES, Storage
+from app.formats.s7xx.storage import SEGMENT_BYTES, Storage
 from app.formats.schema.fields import NO_LINK, Link
 from app.formats.schema.record import Layout, Record
 from app.formats.sound.instrument import Instrument, Zone
@@ -103,18 +103,15 @@ class Volume(Listed):
         return [*super().marks(), *self._too_big(), *self._listed_past_gap()]
 
     def _too_big(self) -> Iterator[Finding]:
-        segments = self.medium.segments_below("volume", self.slot)
-        partials = len(self.medium.below("volume", self.slot, "partial"))
-        if segments > RAM_SEGMENTS:
+        memory, *slots = self.medium.memory_needed([self], 32)
+        if memory.used > memory.total:
             yield Finding(
-                f"It needs {size_text(segments * SEGMENT_BYTES)}; an S-760 holds 32 MB.",
-                fault=False,
-                item=self.id,
+                f"It needs {size_text(memory.used)}; an S-760 holds 32 MB.", fault=False, item=self.id
             )
-        if partials > RAM_PARTIALS:
-            yield Finding(
-                f"It has {partials} partials; the samplers hold {RAM_PARTIALS}.", fault=False, item=self.id
-            )
+        for room in slots:
+            if room.used > room.total:
+                message = f"It has {room.used} {room.what}; the samplers hold {room.total}."
+                yield Finding(message, fault=False, item=self.id)
 
     def _listed_past_gap(self) -> Iterator[Finding]:
         listed = dict.fromkeys(slot for _, slot in super().links() if self.medium.has("performance", slot))

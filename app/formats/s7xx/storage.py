@@ -11,16 +11,17 @@ import numpy as np
 
 from app.formats.image import Extent
 from app.formats.item import Item
-from app.formats.medium import AudioFormat, Medium, Room
-from app.formats.s7xx.records.common import Name
+from app.formats.medium import AudioFormat, Medium, Room, ZoneLimits
+from app.formats.s7xx import header
+from app.formats.s7xx.records.common import KEYS, Name
+from app.formats.s7xx.records.partial import SLOTS
 from app.formats.s7xx.records.sample import MAX_POINT, RATES
 from app.formats.s7xx.to_instrument import split_name
 from app.formats.schema.record import Record
 
 SEGMENT_BYTES = 9216
 SEGMENT_FRAMES = SEGMENT_BYTES // 2
-RAM_SEGMENTS = 3638  # an S-760 with all 32 MB
-RAM_PARTIALS = 255
+RAM_SLOTS = {"performance": 64, "patch": 128, "partial": 255, "sample": 512}
 TAIL_FRAMES = 18  # after the loop end: the release loop and the interpolator's reach
 
 KINDS = ("volume", "performance", "patch", "partial", "sample")
@@ -30,6 +31,14 @@ PARENT = {child: parent for parent, child in CHILD.items()}
 T = TypeVar("T")
 
 
+def ram_segments(megabytes: int) -> int:
+    """The segments in a sampler's memory. 32 MB are known to give 3,638, two fewer than they could."""
+    return (megabytes << 20) // SEGMENT_BYTES - 2
+
+
+RAM_SEGMENTS = ram_segments(32)
+
+
 def segments_for(size: int) -> int:
     return max(-(-size // SEGMENT_BYTES), 1)
 
@@ -37,6 +46,7 @@ def segments_for(size: int) -> int:
 class Storage(Medium):
     family = "s7xx"
     audio_format = AudioFormat(RATES, 16, True, MAX_POINT - TAIL_FRAMES, pairs=True, fractional_loops=True)
+    has_name_ids = True
     on_disk: ClassVar[bool]
     capacity: ClassVar[Mapping[str, int]]
     counts_at: ClassVar[int]
@@ -44,7 +54,15 @@ class Storage(Medium):
 
     @property
     def is_s760(self) -> bool:
-        return b"S-760" in self.image.read(0x20, 32)
+        has_its_system = header.media(self.image) == header.DISK_WITH_S760_SYSTEM
+        return has_its_system or b"S-760" in self.image.read(*header.TEXT)
+
+    @property
+    def zone_limits(self) -> ZoneLimits:
+        partials = RAM_SLOTS["partial"]
+        return ZoneLimits(
+            KEYS, len(SLOTS), partials, len(SLOTS) * partials, RAM_SLOTS["sample"], SEGMENT_FRAMES
+        )
 
     # Where things lie
 
@@ -143,10 +161,26 @@ class Storage(Medium):
         """The used slots of a lower kind that an item reaches."""
         slots = {slot}
         while kind != lower:
-            targets, kind = self.targets(kind), CHILD[kind]
-            used = self.slots(kind)
-            slots = {target for each in slots for target in targets.get(each, ()) if target in used}
+            slots, kind = self._children(kind, slots), CHILD[kind]
         return slots
+
+    def _children(self, kind: str, slots: Iterable[int]) -> set[int]:
+        targets, used = self.targets(kind), self.slots(CHILD[kind])
+        return {target for each in slots for target in targets.get(each, ()) if target in used}
+
+    def memory_needed(self, items: Sequence[Item], megabytes: int) -> list[Room]:
+        loaded = {kind: {item.slot for item in items if item.kind.key == kind} for kind in KINDS}
+        if not any(loaded.values()):
+            return []
+        for kind, child in CHILD.items():
+            loaded[child] |= self._children(kind, loaded[kind])
+        counts = self.segment_counts()
+        segments = sum(counts.get(slot, 0) for slot in loaded["sample"])
+        memory = Room(
+            "memory", segments * SEGMENT_BYTES, ram_segments(megabytes) * SEGMENT_BYTES, is_bytes=True
+        )
+        kinds = [kind for kind in reversed(self.kinds) if kind.key in RAM_SLOTS]
+        return [memory, *(Room(k.plural.lower(), len(loaded[k.key]), RAM_SLOTS[k.key]) for k in kinds)]
 
     @abstractmethod
     def segment_counts(self) -> dict[int, int]:

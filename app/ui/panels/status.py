@@ -1,10 +1,11 @@
-"""The status bar: what the current image is, and how much of it is used."""
+"""The status bar: what the current image is, how much of it is used, and whether a sampler can load it."""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QSizePolicy, QStatusBar
 
 from app.formats.errors import WavebankError
 from app.ui.common.plain import plain_label, plain_tooltip
+from app.ui.panels.memory_fit import MemoryFit
 from app.ui.selection import Destination
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.words import room_left, room_used
@@ -24,8 +25,10 @@ class StatusBar(QStatusBar):
         self.news = ElidedLabel()
         self.news.setAccessibleName("Last message")
         self.news.setMaximumWidth(520)
+        self.memory = MemoryFit(workspace)
         self.addWidget(self.room, 1)
         self.addPermanentWidget(self.news)
+        self.addPermanentWidget(self.memory)
         self.setSizeGripEnabled(False)
         self._expiry = QTimer(self, singleShot=True, interval=_MESSAGE_TIME)
         self._expiry.timeout.connect(self.news.clear)
@@ -44,8 +47,10 @@ class StatusBar(QStatusBar):
         place = self._workspace.selection.place
         try:
             text, tip = _room_of(place) if place else ("", "")
+            self.memory.refresh()
         except WavebankError as error:
             text, tip = str(error), ""
+            self.memory.hide()
         self.room.setText(text)
         self.room.setToolTip(plain_tooltip(tip))
 

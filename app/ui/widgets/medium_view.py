@@ -21,6 +21,9 @@ class MediumView(QWidget):
         self._medium: Medium | None = None
         self._kinds: list[str | None] = []  # None for the settings
         self._rooms = QWidget()
+        self.system = ElidedLabel()
+        self.system.setAccessibleName("System program")
+        self.system.setContentsMargins(0, 0, 0, 10)
         self.tabs = QTabBar(expanding=False, drawBase=False, autoHide=True)
         self.tabs.setAccessibleName("Kinds of item")
         self.tabs.currentChanged.connect(self._show_kind)
@@ -29,7 +32,7 @@ class MediumView(QWidget):
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
-        for widget in (self._rooms, self.tabs, self.contents):
+        for widget in (self._rooms, self.system, self.tabs, self.contents):
             self._column.addWidget(widget)
 
     def show_medium(self, medium: Medium | None) -> None:
@@ -38,6 +41,8 @@ class MediumView(QWidget):
         if medium is None:
             self.contents.show_items([], "It holds nothing that can be listed.")
         self._show_rooms(medium.room() if medium else [])
+        self.system.setText(_system_text(medium) if medium else "")
+        self.system.setVisible(bool(self.system.text()))
         counts = {k: len(medium.slots(k.key)) for k in medium.kinds if not k.is_settings} if medium else {}
         titles: dict[str | None, str] = {kind.key: f"{kind.plural} ({n:,})" for kind, n in counts.items()}
         if medium and medium.settings():
@@ -76,6 +81,12 @@ class MediumView(QWidget):
         self._rooms.hide()
         self._rooms.deleteLater()
         self._rooms = panel
+
+
+def _system_text(medium: Medium) -> str:
+    if title := medium.system_title():
+        return f"It holds the {title}."
+    return "It holds no system program, so a sampler cannot start from it." if medium.takes_system else ""
 
 
 def _gauge(room: Room) -> QVBoxLayout:
