@@ -53,6 +53,7 @@ class EnvelopePicture:
     rates: bool = False  # a higher time value is faster
     seconds: tuple[float, ...] = ()  # how long the way to each point after the first takes
     is_guess: bool = True  # whether those times were never measured on the machine
+    depth: str | None = None  # the key of how far it moves the cutoff or the pitch
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,7 @@ class Colours:
     playhead: QColor
     warning: QColor
     fault: QColor
+    changed: QColor  # of what differs from the saved file
     zones: tuple[QColor, ...]
 
     def zone(self, number: int) -> QColor:
@@ -60,6 +61,7 @@ LIGHT = _colours(
     playhead="#d6336c",
     warning="#a15c00",
     fault="#c4302b",
+    changed="#7c3fd6",
     zones="#6dbcc6 #e6b168 #9db8ee #a5cc84 #dba0c6 #e89c8a #b8a6e8 #7ecdb0",
 )
 # Fields are lighter than the window, or Fusion's dark outlines would vanish on them.
@@ -81,6 +83,7 @@ DARK = _colours(
     playhead="#ff7aa2",
     warning="#f0b45a",
     fault="#ff7b72",
+    changed="#c9a6ff",
     zones="#2f8792 #a8742c #4d6fb5 #5f8a3c #9c5685 #ad5a47 #7460b3 #358c6c",
 )
 

@@ -2,10 +2,11 @@
 
 from typing import Generic, TypeVar, cast
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from app.formats.errors import WavebankError
 from app.ui import theme
 from app.ui.common.plain import plain_tooltip
 from app.ui.widgets.binding import Binding
@@ -35,6 +36,16 @@ def write(painter: QPainter, area: QRectF, text: str, colour: QColor, align: Ali
         painter.drawText(area, align.value | _MIDDLE, shown)
 
 
+def draw_change_mark(painter: QPainter, at: QPointF) -> None:
+    """The dot that stands by whatever differs from the saved file."""
+    painter.save()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(theme.colours().changed)
+    painter.drawEllipse(at, 3, 3)
+    painter.restore()
+
+
 class Canvas(QWidget):
     def __init__(self, name: str, help: str) -> None:
         super().__init__()
@@ -44,6 +55,7 @@ class Canvas(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(140, 110)
         self.setMouseTracking(True)
+        self.corner = 0  # pixels at the right of the title's line that buttons take
 
     def refresh(self) -> None:
         self.update()
@@ -84,15 +96,29 @@ class Canvas(QWidget):
             painter.fillRect(self.rect(), colours.canvas)
             painter.setPen(colours.accent if self.hasFocus() else colours.border)
             painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
-            if not self.is_ready():
-                return
-            line = QRectF(MARGIN, 5, self.width() - 2 * MARGIN, self.fontMetrics().height())
-            write(painter, line, self.title(), colours.text)
-            line.adjust(self.fontMetrics().horizontalAdvance(self.title()) + MARGIN, 0, 0, 0)
-            painter.setFont(small(self.font()))
-            write(painter, line, self.caption(), colours.muted, Align.AlignRight)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.draw(painter)
+            try:
+                if self.is_ready():
+                    self._draw_titled(painter)
+            except WavebankError as error:
+                painter.setPen(colours.muted)
+                painter.drawText(self.rect(), Align.AlignCenter | Qt.TextFlag.TextWordWrap, str(error))
+
+    def _draw_titled(self, painter: QPainter) -> None:
+        colours, title = theme.colours(), self.title()
+        line = QRectF(MARGIN, 5, self.width() - 2 * MARGIN - self.corner, self.fontMetrics().height())
+        write(painter, line, title, colours.text)
+        line.adjust(self.fontMetrics().horizontalAdvance(title) + MARGIN, 0, 0, 0)
+        if self.is_changed():
+            draw_change_mark(painter, QPointF(line.left() - 4, line.center().y()))
+            line.adjust(4, 0, 0, 0)
+        painter.setFont(small(self.font()))
+        write(painter, line, self.caption(), colours.muted, Align.AlignRight)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        self.draw(painter)
+
+    def is_changed(self) -> bool:
+        """Whether what it shows differs from the saved file."""
+        return False
 
     def is_ready(self) -> bool:
         return True

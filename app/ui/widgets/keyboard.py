@@ -12,9 +12,10 @@ from app.formats.words import first_few
 from app.ui import theme
 from app.ui.common.keys import ARROWS, ENTER
 from app.ui.common.plain import plain_tooltip
-from app.ui.widgets.piano import Piano
+from app.ui.widgets.piano import PIANO_KEYS, Piano
+from app.ui.widgets.zone_blocks import colour_number
 
-LOWEST, HIGHEST = 21, 108
+LOWEST, HIGHEST = PIANO_KEYS[0], PIANO_KEYS[-1]
 _STRIP = 6  # the height of the zones over the keys
 
 
@@ -59,8 +60,7 @@ class Keyboard(QWidget):
             for source, group in groupby(range(LOWEST, HIGHEST + 1), self._source):
                 keys = list(group)
                 if source is not None:
-                    slot = source.rpartition(":")[2]  # by slot, as on the key map
-                    colour = colours.zone(int(slot) if slot.isdecimal() else 0)
+                    colour = colours.zone(colour_number(source))
                     painter.fillRect(QRectF(piano.x(keys[0]), 0, len(keys) * piano.step - 1, _STRIP), colour)
             cursor = {self._cursor: colours.zone(0)} if self.hasFocus() else {}
             piano.draw(painter, cursor | dict.fromkeys(self.sounding, colours.playhead))

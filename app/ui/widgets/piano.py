@@ -11,6 +11,8 @@ from app.formats.sound.notes import note_name
 from app.ui import theme
 from app.ui.widgets.canvas import Align
 
+PIANO_KEYS = range(21, 109)
+
 _BLACK = {1, 3, 6, 8, 10}
 # The fronts of the white keys, in semitones: three share the first five, and four the other seven.
 _FRONTS = {

@@ -1,0 +1,125 @@
+"""The rectangles of a zone map: which zones share one, and what is drawn on it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPixmap
+
+from app.formats.sound.instrument import Span, Zone
+from app.formats.sound.notes import note_name
+from app.formats.sound.sample import Sample
+from app.ui import theme
+from app.ui.widgets.canvas import Align, draw_change_mark, faded, write
+from app.ui.widgets.outlines import Outline
+
+_MOST_WAVES = 2  # on one block, as for a stereo pair
+_TALLEST_WAVE = 110  # pixels
+_NARROW = 46  # pixels, under which a name that does not fit runs upward
+
+
+@dataclass(frozen=True)
+class Face:
+    """What a block shows, wherever it lies."""
+
+    name: str
+    colour: int
+    samples: tuple[Sample, ...] = ()
+    root: int | None = None  # the key that plays the sample at its own pitch, if pitch follows the keys
+    is_missing: bool = False
+    is_changed: bool = False
+
+
+@dataclass(frozen=True)
+class Block:
+    keys: range
+    velocities: Span
+    face: Face
+    lane: int = 0
+
+
+def colour_number(source: str) -> int:
+    """An item's zones have the same colour in every picture."""
+    slot = source.rpartition(":")[2]
+    return int(slot) if slot.isdecimal() else sum(source.encode())
+
+
+def blocks_of(zones: Iterable[Zone]) -> list[Block]:
+    """A block for all the zones that have the same keys and velocities."""
+    shared: dict[tuple[range, Span], list[Zone]] = {}
+    for zone in zones:
+        keys = range(zone.keys.low, zone.keys.high + 1)
+        shared.setdefault((keys, Span(zone.velocities.low, zone.velocities.high)), []).append(zone)
+    return [Block(*place, _face(layers, number)) for number, (place, layers) in enumerate(shared.items())]
+
+
+def _face(zones: Sequence[Zone], number: int) -> Face:
+    first = zones[0]
+    samples = tuple(dict.fromkeys(zone.sample for zone in zones))
+    root = first.sample.root_key - round(first.tune / first.key_follow) if first.key_follow else None
+    name = " + ".join(dict.fromkeys(sample.name.strip() for sample in samples))
+    colour = colour_number(first.source) if ":" in first.source else number
+    return Face(name, colour, samples[:_MOST_WAVES], root if root is not None and 0 <= root < 128 else None)
+
+
+def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ratio: float) -> QPixmap:
+    pixmap = QPixmap(size * ratio)
+    pixmap.setDevicePixelRatio(ratio)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    colours, area = theme.colours(), QRectF(0, 0, size.width(), size.height())
+    with QPainter(pixmap) as painter:
+        painter.setFont(font)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        colour = colours.fault if face.is_missing else colours.zone(face.colour)
+        painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine) if face.is_missing else Qt.PenStyle.NoPen)
+        painter.setBrush(faded(colour, 30 if face.is_missing else 105))
+        painter.drawRoundedRect(area, 2, 2)
+        if face.is_changed:
+            draw_change_mark(painter, QPointF(max(area.right() - 8, area.center().x()), 8))
+        ink = colour.lighter(150) if colours is theme.DARK else colour.darker(135)
+        fits = painter.fontMetrics().horizontalAdvance(face.name) + 8 <= area.width()
+        if area.height() > area.width() and (area.width() < _NARROW or not fits):
+            _draw_upright(painter, area, face, outlines, ink)
+        else:
+            _draw_level(painter, area, face, outlines, ink)
+    return pixmap
+
+
+def _draw_level(
+    painter: QPainter, area: QRectF, face: Face, outlines: Sequence[Outline], ink: QColor
+) -> None:
+    """The name at the top, the root at the foot, and the waves between them."""
+    line, text = painter.fontMetrics().height(), theme.colours().text
+    room = area.adjusted(4, 1, -4 - 10 * face.is_changed, -1)
+    write(
+        painter, QRectF(room.left(), room.top(), room.width(), min(line + 2, room.height())), face.name, text
+    )
+    waves = area.adjusted(3, line + 4, -3, -3)
+    if face.root is not None and area.height() > 4 * line:
+        waves.adjust(0, 0, 0, -line)
+        foot = QRectF(room.left(), room.bottom() - line - 1, area.width() - 6, line)
+        write(painter, foot, f"● {note_name(face.root)}", faded(text, 170))
+    _draw_waves(painter, waves, outlines, ink)
+
+
+def _draw_upright(
+    painter: QPainter, area: QRectF, face: Face, outlines: Sequence[Outline], ink: QColor
+) -> None:
+    """On a few keys the name runs up from the keyboard, and the waves go on from where it ends."""
+    painter.translate(area.bottomLeft())
+    painter.rotate(-90)
+    length, width = area.height() - 14 * face.is_changed, area.width()
+    write(painter, QRectF(4, -6, length - 6, width + 12), face.name, theme.colours().text, Align.AlignLeft)
+    start = max(painter.fontMetrics().horizontalAdvance(face.name) + 10, area.height() * 0.42)
+    _draw_waves(painter, QRectF(start, 0.5, length - start - 3, width - 1), outlines, ink)
+
+
+def _draw_waves(painter: QPainter, area: QRectF, outlines: Sequence[Outline], ink: QColor) -> None:
+    if not outlines or area.width() < 8 or area.height() < 4 * len(outlines):
+        return
+    ratio = painter.device().devicePixelRatioF()
+    height = int(min(area.height(), _TALLEST_WAVE) / len(outlines))
+    lane = QRectF(round(area.left()), 0, int(area.width()), height)
+    for number, outline in enumerate(outlines):
+        lane.moveTop(round(area.center().y() + height * (number - len(outlines) / 2)))
+        painter.drawImage(lane, outline.image(int(lane.width() * ratio), int(height * ratio), ink))
