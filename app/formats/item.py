@@ -95,9 +95,13 @@ class Item(ABC):
         self.medium.image.scatter(self.extents(), record.data)
 
     def field(self, key: str) -> Field:
-        if key not in self.layout.fields:
+        if not (field := self.layout.known.get(key)):
             raise WavebankError(f"{self.id} has no field {key!r}.")
-        return self.layout.fields[key]
+        return field
+
+    def why_fixed(self, field: Field) -> str:
+        """The reason why a read-only field cannot be set, as the end of a sentence."""
+        return "Wavebank keeps it in step with the rest."
 
     def limits(self, field: Number, record: Record) -> tuple[int, int]:
         """The range that a number may take beside the record's other values."""
@@ -120,7 +124,7 @@ class Item(ABC):
         if changed:
             with self.medium.image.editing():
                 self.store(updated)
-                self.keep_in_step(record, changed.keys())
+                self.keep_in_step(record, record.touched(changed, updated))
 
     def paired(self, values: Mapping[str, Value]) -> dict[Item, Mapping[str, Value]]:
         """What to `set`, so that the other half of its stereo pair follows."""
@@ -139,7 +143,7 @@ class Item(ABC):
 
     def _require_settable(self, field: Field, value: Value) -> None:
         if field.read_only:
-            raise FieldError(field.key, "cannot be set: Wavebank keeps it in step with the rest.")
+            raise FieldError(field.key, f"cannot be set: {self.why_fixed(field)}")
         if not field.allows(value):
             raise field.refusal(value)
         if isinstance(field, Link) and value != NO_LINK and not self.medium.has(field.target, int(value)):
@@ -159,6 +163,10 @@ class Item(ABC):
 
     def users(self) -> list[Item]:
         return self.medium.users(self)
+
+    def is_native_to(self, medium: Medium) -> bool:
+        """Whether the medium can `adopt` its record. If not, it is copied as a neutral instrument."""
+        return self.medium.family == medium.family
 
     def contents(self) -> Medium | None:
         """The medium inside it, as in an area of a hard disk or a ROM on a card."""

@@ -78,15 +78,16 @@ def test_a_declaration_covers_each_bit_of_its_record_once(document):
     for item in one_of_each_layout(document.medium):
         layout = item.layout
         assert len(item.record.data) == layout.size
-        assert Counter(bits_of(layout.entries)) == Counter(range(8 * layout.size)), item
-        assert len(layout.fields) == len(layout.entries) - len(layout.copies), "two fields share a key"
+        owners = [*layout.fields.values(), *layout.copies]
+        assert Counter(bits_of(owners)) == Counter(range(8 * layout.size)), item
+        assert len(layout.known) == len(layout.entries) - len(layout.copies), "two fields share a key"
         assert all(field.group and field.label for field in layout.fields.values())
 
 
 def test_what_is_printed_is_taken_back(document):
     for item in everything(document.medium):
         record = item.record
-        item.set({key: str(field.plain(record[key])) for key, field in item.layout.fields.items()})
+        item.set({key: str(field.plain(record[key])) for key, field in item.layout.known.items()})
     assert not document.modified
 
 

@@ -1,7 +1,7 @@
 """The kinds of parameter. Forms, validation, the commands and the manual all read these declarations."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 
 from app.formats.errors import FieldError
 from app.formats.schema.encodings import Coded, Encoding, Hex, Int, Value
@@ -24,6 +24,7 @@ class Field:
     read_only: bool = False  # only the librarian changes it, as with where the audio lies
     default: Value | None = None  # in a new record
     base: int = 0  # where its part begins in a joined record
+    is_retired: bool = False  # see `retired`
 
     @property
     def title(self) -> str:
@@ -230,3 +231,11 @@ def unknown(offset: int, length: int = 1, *, part: str = "", label: str = "Unkno
         group=ADVANCED,
         default=bytes([fill] * length).hex(" "),
     )
+
+
+def retired(*released: Field) -> list[Field]:
+    """Fields of an earlier release whose bits now belong to other fields, as raw bytes do once decoded.
+
+    `show`, `set` and the Python interface still know their keys. Forms, checks and the manual do not.
+    """
+    return [replace(each, is_retired=True) for each in released]

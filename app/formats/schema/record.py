@@ -36,14 +36,19 @@ def group(name: str, *entries: Declaration) -> list[Declaration]:
 
 
 class Layout:
-    """The fields and copies of a record, which between them cover each of its bits once."""
+    """The fields and copies of a record, which between them cover each of its bits once.
+
+    Retired fields lie over those. They are in `known`, but not in `fields`.
+    """
 
     def __init__(self, size: int, *groups: Iterable[Declaration]) -> None:
         self.size = size
         self.entries = [entry for entries in groups for entry in entries]
-        self.fields = {entry.key: entry for entry in self.entries if isinstance(entry, Field)}
+        declared = [entry for entry in self.entries if isinstance(entry, Field)]
+        self.fields = {field.key: field for field in declared if not field.is_retired}
+        self.known = self.fields | {field.key: field for field in declared if field.is_retired}
         self.copies = [entry for entry in self.entries if isinstance(entry, Copy)]
-        self.links = [entry for entry in self.entries if isinstance(entry, Link)]
+        self.links = [field for field in self.fields.values() if isinstance(field, Link)]
 
     def __add__(self, other: "Layout") -> "Layout":
         """One record out of two parts that lie apart in the image."""
@@ -67,7 +72,7 @@ class Record(Mapping[str, Value]):
         self._view = memoryview(data)
 
     def __getitem__(self, key: str) -> Value:
-        return self.stored(self.layout.fields[key])
+        return self.stored(self.layout.known[key])
 
     def __contains__(self, key: object) -> bool:
         return key in self.layout.fields
@@ -83,10 +88,10 @@ class Record(Mapping[str, Value]):
 
     def plain(self) -> dict[str, Value]:
         """All its values as the commands print them."""
-        return {key: field.plain(self.stored(field)) for key, field in self.layout.fields.items()}
+        return {key: field.plain(self.stored(field)) for key, field in self.layout.known.items()}
 
     def number(self, key: str) -> int:
-        return int(self.stored(self.layout.fields[key]))
+        return int(self.stored(self.layout.known[key]))
 
     def clamped(self, key: str) -> int:
         """A number forced into its range, for the laws that turn it into sound."""
@@ -97,10 +102,18 @@ class Record(Mapping[str, Value]):
         data = bytearray(self.data)
         view = memoryview(data)
         for key, value in values.items():
-            field = self.layout.fields[key]
+            field = self.layout.known[key]
             field.encoding.write(view[field.base :], value)
         changed = Record(self.layout, bytes(data))
-        return changed.refreshed(copy for copy in self.layout.copies if not values.keys().isdisjoint(copy.of))
+        keys = self.touched(values, changed)
+        return changed.refreshed(copy for copy in self.layout.copies if not keys.isdisjoint(copy.of))
+
+    def touched(self, keys: Iterable[str], changed: "Record") -> set[str]:
+        """The keys that were set, with those of the fields that a retired one among them has changed."""
+        touched = set(keys)
+        if touched <= self.layout.fields.keys():
+            return touched
+        return touched | {key for key in self if self[key] != changed[key]}
 
     def fitted(self, values: Mapping[str, float]) -> "Record":
         """`updated`, with each number rounded into its field's range. Keys that it lacks are passed over."""

@@ -5,8 +5,8 @@ from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.names import distinct_name, fit_name
 from app.formats.schema.encodings import Chars, Int
-from app.formats.schema.fields import Note, Text, switch
-from app.formats.schema.record import Layout, Record
+from app.formats.schema.fields import Note, Number, Text, retired, switch, unknown
+from app.formats.schema.record import Copy, Layout, Record
 from app.formats.sound.pcm import add_emphasis, remove_emphasis, to_integers
 
 
@@ -76,3 +76,13 @@ def test_a_file_without_sounds_is_told_for_what_it_is(tmp_path, data, message):
     path.write_bytes(data)
     with pytest.raises(WavebankError, match=message):
         Document.open(path)
+
+
+def test_a_retired_key_is_printed_and_set_but_is_no_field_of_the_form():
+    level = Number("level", "Level", Int(0))
+    layout = Layout(3, [level, Number("pan", "Pan", Int(1)), Copy("Level", Int(2), ("level",))])
+    layout = Layout(3, layout.entries, retired(unknown(0, 2)))
+    record = layout.blank.updated({"bytes_00": "07 09"})
+    assert list(layout.fields) == ["level", "pan"]
+    assert record.plain() == {"level": 7, "pan": 9, "bytes_00": "07 09"}
+    assert record.data == bytes([7, 9, 7])
