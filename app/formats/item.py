@@ -76,6 +76,11 @@ class Item(ABC):
             self.kind.label if self.kind.is_settings else f"{self.kind.label} {self.slot}"
         )
 
+    @property
+    def slot_label(self) -> str:
+        """The item's place as the machine's own screen numbers it, such as "I-11". Ids count from 0."""
+        return str(self.slot)
+
     # Parameters
 
     @property
@@ -117,7 +122,7 @@ class Item(ABC):
         updated = record.updated(changed)
         for key, value in changed.items():
             field = self.field(key)
-            if isinstance(field, Number) and value not in field.names:
+            if isinstance(field, Number) and value not in field.names and not field.tolerates(value):
                 low, high = self.limits(field, updated)
                 if not low <= int(value) <= high:
                     raise FieldError(key, f"cannot be {value}: here it takes {low} to {high}.")
@@ -144,7 +149,7 @@ class Item(ABC):
     def _require_settable(self, field: Field, value: Value) -> None:
         if field.read_only:
             raise FieldError(field.key, f"cannot be set: {self.why_fixed(field)}")
-        if not field.allows(value):
+        if not (field.allows(value) or (isinstance(field, Number) and field.tolerates(value))):
             raise field.refusal(value)
         if isinstance(field, Link) and value != NO_LINK and not self.medium.has(field.target, int(value)):
             raise FieldError(field.key, f"cannot be {field.plain(value)}: that slot is empty.")
@@ -210,6 +215,10 @@ class Item(ABC):
 
     def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
         """Replace its stored values. Its points, and those of items that share them, move down by `cut`."""
+        self.store_moved(pcm, lambda point: point - cut)
+
+    def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
+        """Replace the stored values. Each point, also of items that share them, goes to `moved(point)`."""
         raise WavebankError(f"{self.title} has no audio that can be changed.")
 
     def store_sample(self, sample: Sample) -> list[str]:

@@ -1,6 +1,6 @@
 """A ROM's sample: its points, its decoded audio, and whether its loop drifts."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 from app.formats.findings import Finding, Repair
@@ -106,9 +106,9 @@ class RomSample(RomItem):
             markers.append(Marker("end", "loop_end", 1))
         return [WavePicture(tuple(markers), ("loop_mode", 0), ("fine_tune", laws.CENTS_A_STEP))]
 
-    def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
+    def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
         self.require_editable()
-        rewriting.store_values(self, pcm, cut)
+        rewriting.store_values(self, pcm, moved)
 
     def store_sample(self, sample: Sample) -> list[str]:
         self.require_editable()

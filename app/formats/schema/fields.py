@@ -93,9 +93,13 @@ class Number(Field):
     unit: str = ""
     names: Mapping[int, str] = field(default_factory=dict)  # special values, inside the range or not
     meaning: Callable[[int], str] | None = None  # "184 Hz"; a guess starts with "≈"
+    tolerated: tuple[int, int] | None = None  # a wider range that `set` takes; the item is then marked
 
     def allows(self, value: Value) -> bool:
         return self.low <= int(value) <= self.high or value in self.names
+
+    def tolerates(self, value: Value) -> bool:
+        return self.tolerated is not None and self.tolerated[0] <= int(value) <= self.tolerated[1]
 
     def allowed(self) -> str:
         return ", ".join([f"{self.low} to {self.high} {self.unit}".rstrip(), *self.names.values()])

@@ -33,6 +33,7 @@ class Span:
     high: int = 127
     fade_low: int = 0
     fade_high: int = 0
+    equal_power: bool = False  # the fades follow a square root, as SFZ's do by default
 
     def __contains__(self, value: int) -> bool:
         return self.low <= value <= self.high
@@ -42,7 +43,8 @@ class Span:
             return 0
         rising = (value - self.low + 1) / (self.fade_low + 1)
         falling = (self.high - value + 1) / (self.fade_high + 1)
-        return min(rising, 1) * min(falling, 1)
+        share = min(rising, 1) * min(falling, 1)
+        return math.sqrt(share) if self.equal_power else share
 
 
 class Shape(Enum):

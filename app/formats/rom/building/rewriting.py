@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,14 +21,14 @@ if TYPE_CHECKING:
 _BACKWARD_PEAK = 0.98 * FULL_SCALE  # with room for the encoder's rounding
 
 
-def store_values(item: RomSample, pcm: Pcm, cut: int) -> None:
-    """New values under the same points. They are turned down if the chip needs it."""
+def store_values(item: RomSample, pcm: Pcm, moved: Callable[[int], int]) -> None:
+    """Store new values, and move the points with them. They are turned down if the chip needs it."""
     sample = item.sample()
-    values, loop = to_steps(pcm[: max(sample.end - cut, 0)]), sample.loop
+    values, loop = to_steps(pcm[: max(moved(sample.end), 0)]), sample.loop
     if not 0 < len(values) < LONGEST:
         raise WavebankError(f"A ROM's sample has 1 to {LONGEST - 1:,} frames, not {len(values):,}.")
     record = item.record
-    first = min(max(int(loop.start) - cut, 0), len(values) - 1) if loop else None
+    first = min(max(moved(int(loop.start)), 0), len(values) - 1) if loop else None
     if loop and not loop.ping_pong:
         record = record.updated({"loop_mode": 0})  # a ping-pong loop before the start arrives unrolled
         if first == 0 and values[-1]:  # the decoder starts from zero, so the loop moves on by a frame
@@ -37,8 +38,12 @@ def store_values(item: RomSample, pcm: Pcm, cut: int) -> None:
         back = values[-1] * (1 if sample.reverse else 2) - values[first or 0 :]
         values = scaled(values, _BACKWARD_PEAK / max(int(np.abs(back).max()), 1))
     values = scaled(values, headroom(values))
+    shortened = max(sample.end - moved(sample.end), 0)
+    cut = (
+        shortened if moved(shortened + 1) == 1 else 0
+    )  # what is left after a cut at the start stays in place
     start = _rewrite(item, values, first, item.points.played.start + cut)
-    idle_loop = min(max(record.number("loop_start") - cut, 0), len(values) - 1)
+    idle_loop = min(max(moved(record.number("loop_start")), 0), len(values) - 1)
     item.store(placed(record, start, len(values), idle_loop if first is None else first))
 
 
