@@ -1,53 +1,95 @@
-"""The `wavebank` command: opens the window, or runs a command and turns its outcome into an exit status."""
+"""The `wavebank` command: opens the window, or runs a command and turns its outcome into an exit status.
+
+Most of its imports are late, so that a signal is handled while they load.
+"""
 
 import os
 import sys
 from collections.abc import Sequence
 
-from app.cli.arguments import COMMANDS, command_parser, overview
-from app.cli.images import RefusalError
-from app.cli.terminal import say
-from app.formats.errors import WavebankError
+from app.interruptions import end_on_signals, safe_point, stopping_on_signals
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
-    if not words or words[0] not in COMMANDS:
-        return _open_window(words)
-    args = command_parser(words[0]).parse_intermixed_args(words[1:])
     try:
-        COMMANDS[words[0]].run(args)
-        sys.stdout.flush()
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except (RefusalError, WavebankError) as error:
-        return _refuse(str(error))
-    except OSError as error:
-        return _refuse(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
+        with stopping_on_signals(until_exit=argv is None):
+            return _run(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:
         return _refuse("Stopped.")
+
+
+def _run(words: Sequence[str]) -> int:
+    from app.cli.arguments import COMMANDS
+    from app.cli.terminal import standard_streams
+
+    can_print = sys.stderr is not None  # the double-click application cannot
+    with standard_streams():
+        if words and words[0] in COMMANDS:
+            return _run_command(words)
+        return _open_window(words, can_print)
+
+
+def _run_command(words: Sequence[str]) -> int:
+    from app.cli.arguments import COMMANDS, command_parser
+    from app.cli.images import RefusalError
+    from app.cli.invocation import invoked
+    from app.cli.terminal import flush
+    from app.cli.wildcards import expand_paths
+    from app.formats.errors import WavebankError
+
+    args = command_parser(words[0]).parse_intermixed_args(words[1:])
+    try:
+        expand_paths(args)
+        with invoked(words, args):
+            COMMANDS[words[0]].run(args)
+        flush()
+    except (RefusalError, WavebankError) as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}." if error.filename else f"{error}."
     except Exception as error:
         if os.environ.get("WAVEBANK_DEBUG"):
             raise
-        return _refuse(f"Unexpected error: {error!r}. WAVEBANK_DEBUG=1 shows the details for a bug report.")
-    return 0
+        safe_point()
+        _log_unexpected(words[0])
+        message = f"Unexpected error: {error!r}. WAVEBANK_DEBUG=1 shows the details for a bug report."
+    else:
+        return 0
+    safe_point()  # a library may have turned an interruption into this error
+    return _refuse(message)
+
+
+def _log_unexpected(command: str) -> None:
+    import logging
+
+    from app import log
+
+    log.start()
+    logging.getLogger(__name__).exception("The command %s failed.", command)
 
 
 def _refuse(message: str) -> int:
-    say(f"wavebank: {message}", sys.stderr)
+    from app.cli.terminal import say, standard_streams
+
+    with standard_streams():
+        say(f"wavebank: {message}", sys.stderr)
     return 1
 
 
-def _open_window(words: Sequence[str]) -> int:
+def _open_window(words: Sequence[str], can_print: bool) -> int:
+    from app.cli.arguments import COMMANDS, overview
+    from app.cli.wildcards import expanded
+
     parser = overview()
-    images = parser.parse_args(words).images
-    for path in images:
+    images = expanded(parser.parse_args(words).images)
+    for path in images if can_print else ():  # otherwise the window names what it cannot open
         if not path.exists():
             if path == images[0] and str(path).isalpha():
                 parser.error(
                     f"{str(path)!r} is neither a command nor a file. The commands: {', '.join(COMMANDS)}"
                 )
             return _refuse(f"{path}: There is no such file.")
+    end_on_signals()
     from app.ui.application import run
 
     return run(images)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from app.formats.errors import WavebankError
 from app.formats.progress import Progress
+from app.interruptions import safe_point, writing_files
 from app.librarian.filenames import RelativePath
 
 
@@ -49,7 +50,7 @@ def write_plan(plan: Plan, folder: Path, force: bool, progress: Progress) -> lis
             {index: _beside(targets[index]) for index in _taken(targets, force)} if folder.is_dir() else {}
         )
         paths = [waiting.get(index, target) for index, target in enumerate(targets)]
-        with _undone_on_error(folders.values(), paths):
+        with writing_files(), _undone_on_error(folders.values(), paths):
             failures = _write_all(plan.outputs, paths, progress)
             if len(failures) == len(targets):
                 raise WavebankError(f"Nothing could be exported. {failures[0]}")
@@ -107,6 +108,7 @@ def _write_all(
     def work(worker: int) -> None:
         try:
             while not stops and (index := _next(waiting)) is not None:
+                safe_point()
                 try:
                     outputs[index].write(paths[index])
                 except WavebankError as error:
