@@ -4,7 +4,7 @@ Playing, exporting, importing and copying between families speak only this.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache
 
@@ -33,6 +33,7 @@ class Span:
     high: int = 127
     fade_low: int = 0
     fade_high: int = 0
+    _: KW_ONLY
     equal_power: bool = False  # the fades follow a square root, as SFZ's do by default
 
     def __contains__(self, value: int) -> bool:
