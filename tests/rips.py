@@ -3,6 +3,7 @@
 import io
 import random
 import struct
+import tarfile
 import zipfile
 import zlib
 
@@ -103,6 +104,22 @@ def _with_opcodes(stored):
     bits = [op(0xF1, 0xF2, 72, 0xF4), cells[:4000], op(0xF0), cells[4000:6000], op(0xF3, 3), [0, 0, 0]]
     bits += [cells[6000:29997], op(0xF2, 0xF3), cells[29997:]]
     return np.packbits(np.concatenate(bits), bitorder="little")
+
+
+def tarred(members):
+    stream = io.BytesIO()
+    with tarfile.open(fileobj=stream, mode="w") as archive:
+        for name, data in members.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return stream.getvalue()
+
+
+def partition_table(*partitions):
+    """An MBR with these starts and lengths, in bytes."""
+    entries = (struct.pack("<B3xB3xII", 0, 0xDA, start // 512, size // 512) for start, size in partitions)
+    return bytes(446) + b"".join(entries).ljust(64, b"\0") + b"\x55\xaa"
 
 
 def zipped(members):

@@ -1,8 +1,9 @@
 """The families that Wavebank knows. A new one needs a package and a line here."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from importlib import import_module
 
+from app.formats.containers import drives, foreign, partitions
 from app.formats.errors import WavebankError
 from app.formats.family import Blank, Family
 from app.formats.hints import Hints
@@ -31,15 +32,29 @@ def recognise(image: Image, hints: Hints) -> Medium:
 
 
 def _what_it_is(image: Image) -> str:
-    head = image.read(0, min(image.size, _LOOK))
-    if not head:
+    file = image.container
+    if not file.size:
         return "The file is empty."
-    if len(head) == _LOOK and head[0] in _FILLERS and head.count(head[0]) == len(head):
-        return "It is an unformatted disk: it holds no file system. Make a new image instead."
-    if head[:4] in (b"RIFF", b"RF64", b"FORM", b"fLaC"):
-        return "It is an audio file, not a Roland image. Import it into an image."
-    if head[0x8001:0x8006] == b"CD001":
-        return "It is a computer CD (ISO 9660), not a Roland image."
-    if head[510:512] == b"\x55\xaa":
-        return "It is a disk formatted for a PC, not a Roland image."
+    if known := foreign.explanation(file):
+        return known
+    if any(gap.start == 0 for gap in file.gaps):
+        return (
+            "The disk's first sector, which tells what machine it is for, is unreadable. Read the disk again."
+        )
+    if _is_blank([file.head(_LOOK)]) and file.size >= _LOOK:
+        if file.size <= drives.REACH and not file.gaps and _is_blank(file.chunks()):
+            return "It is an unformatted disk: it holds no file system. Make a new image instead."
+        return (
+            "It begins with blank sectors, and no Roland disk was found after them. It may hold other data."
+        )
+    if not all(partition.is_for_computers for partition in partitions.read(file)):
+        return "It has a PC's partition table, but no partition holds a Roland disk."
+    if partitions.has_boot_mark(file.head(partitions.SECTOR)):
+        return (
+            "It is a disk formatted for a PC, not a Roland image. If it holds image files, copy them off it."
+        )
     return "It is not a Roland image: no disk of the S-5XX or S-7XX samplers, and no wave ROM."
+
+
+def _is_blank(chunks: Iterable[bytes]) -> bool:
+    return all(chunk[0] in _FILLERS and chunk == chunk[:1] * len(chunk) for chunk in chunks)

@@ -4,7 +4,12 @@ from argparse import ArgumentParser, Namespace
 
 from app.cli.images import opened
 from app.cli.options import add_flags, add_image
-from app.cli.terminal import say, say_json, say_table
+from app.cli.terminal import say, say_json, say_table, warn
+from app.formats.containers.drives import Drive
+from app.formats.document import Document
+from app.formats.errors import WavebankError
+from app.formats.families import recognise
+from app.formats.image import Image
 from app.formats.item import Item
 from app.formats.words import first_few
 
@@ -20,6 +25,8 @@ def run(args: Namespace) -> None:
         marks = {item: [mark.message for mark in item.marks()] for item in medium.walk()}
         inner = [contents for item in medium.items() if (contents := item.contents())]
         settings = [item.id for each in (medium, *inner) for item in each.settings()]
+        others = _other_drives(document)
+        warn(f"{args.image}: {line}" for line in others)
         if args.json:
             marked = [f"{item.id}: {message}" for item, messages in marks.items() for message in messages]
             say_json(
@@ -27,7 +34,7 @@ def run(args: Namespace) -> None:
                     "format": medium.format,
                     "description": document.description,
                     "label": medium.label,
-                    "warnings": [*document.warnings(), *marked],
+                    "warnings": [*document.warnings(), *others, *marked],
                     "settings": settings,
                     "items": [_listed(item) | {"marks": messages} for item, messages in marks.items()],
                 }
@@ -39,6 +46,21 @@ def run(args: Namespace) -> None:
         )
         if settings:
             say(f"Settings: {first_few(settings, 3)}")
+
+
+def _other_drives(document: Document) -> list[str]:
+    """A sentence for each of the file's other drives."""
+    drive, sentences = document.image.container, []
+    if not isinstance(drive, Drive):
+        return []
+    for number in (number for number in range(1, drive.count + 1) if number != drive.number):
+        try:
+            medium = recognise(Image(drive.sibling(number)), document.hints)
+            what = ": ".join(filter(None, (medium.description, medium.label)))
+        except WavebankError:
+            what = "damaged"
+        sentences.append(f"It holds another drive ({what}). Add --drive {number} to pick that one.")
+    return sentences
 
 
 def _listed(item: Item) -> dict[str, object]:

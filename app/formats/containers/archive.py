@@ -1,8 +1,11 @@
-"""Images inside zip, gz and xz files. They are unpacked once, and never written back."""
+"""Images inside gz, bz2, xz and lzma files. They are unpacked once, and never written back."""
 
+import bz2
 import io
 import lzma
+import re
 import struct
+import tarfile
 import tempfile
 import threading
 import zipfile
@@ -10,43 +13,45 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import accumulate
-from pathlib import Path
 from typing import IO, Any, cast
 
 from zlib_ng import gzip_ng, zlib_ng
 
 from app.formats.containers.base import CHUNK, Container, FileWrites, Write
 from app.formats.containers.file import SMALL
-from app.formats.containers.folder import Folder, FolderEntry
+from app.formats.containers.foreign import is_apple_image
 from app.formats.containers.xz import declared_size
 from app.formats.errors import NotWritableError, WavebankError
 
 MOST_BYTES = 4 << 30  # above the image of any card or hard disk that these machines can use
-MOST_MEMBERS = 10_000
 
-_ZIP, _GZIP, _XZ = b"PK\x03\x04", b"\x1f\x8b\x08", b"\xfd7zXZ\0"
+_GZIP, _XZ = b"\x1f\x8b\x08", b"\xfd7zXZ\0"
+_BZIP2 = re.compile(rb"BZh[1-9]1AY&SY")
+# The usual settings, a dictionary of 64 KB or more, and a size that is unknown or below 4 GB.
+_LZMA = re.compile(rb"\x5d\0\0(?!\0\0).[\0-\x10](\xff{8}|.{4}\0{4})", re.DOTALL)
 _BEST_DEFLATION = 1032
-_UNSUPPORTED = {b"Rar!\x1a\x07": "RAR", b"7z\xbc\xaf\x27\x1c": "7-Zip"}
-_BAD_PACKING = (zlib.error, cast(type[Exception], zlib_ng.error), lzma.LZMAError, zipfile.BadZipFile)
+_BAD_PACKING = (
+    zlib.error,
+    cast(type[Exception], zlib_ng.error),
+    lzma.LZMAError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 _DAMAGE = (OSError, EOFError, ValueError, OverflowError, struct.error, *_BAD_PACKING)
 
 
-def is_zip(inner: Container) -> bool:
-    return inner.head(4) == _ZIP
-
-
 def unwrap(inner: Container, limit: int) -> Container | None:
-    """What a gz or xz file holds."""
-    head = inner.head(6)
-    if head in _UNSUPPORTED:
-        raise WavebankError(
-            f"It is a {_UNSUPPORTED[head]} archive. Unpack it first; zip, gz and xz open as they are."
-        )
+    """What a gz, bz2, xz or lzma file holds."""
+    head = inner.head(13)
     if head.startswith(_GZIP):
         return _gunzipped(inner, limit)
-    if head == _XZ:
-        _require_within(declared_size(inner), limit)
-        return Unpacked("xz", lambda: lzma.open(_stream(inner)), limit)
+    if _BZIP2.match(head) and not is_apple_image(inner):
+        return Unpacked("bz2", lambda: cast(IO[bytes], bz2.open(as_stream(inner))), limit)
+    if head.startswith(_XZ) and not is_apple_image(inner):
+        require_within(declared_size(inner), limit)
+        return Unpacked("xz", lambda: lzma.open(as_stream(inner)), limit)
+    if _LZMA.match(head):
+        return Unpacked("lzma", lambda: lzma.open(as_stream(inner), format=lzma.FORMAT_ALONE), limit)
     return None
 
 
@@ -57,11 +62,11 @@ def _gunzipped(inner: Container, limit: int) -> Container:
     """
 
     def opener() -> IO[bytes]:
-        return cast(IO[bytes], gzip_ng.open(_stream(inner)))
+        return cast(IO[bytes], gzip_ng.open(as_stream(inner)))
 
     if inner.size * _BEST_DEFLATION > limit:
         for size in accumulate(map(len, _unpack("gz", opener))):
-            _require_within(size, limit)
+            require_within(size, limit)
     return Unpacked("gz", opener, limit)
 
 
@@ -74,13 +79,13 @@ class Unpacked(Container):
     form = "plain"
 
     def __init__(self, kind: str, opener: Callable[[], IO[bytes]], limit: int) -> None:
-        self.description = f"in {'an' if kind == 'xz' else 'a'} {kind} file"
+        self.description = f"in {'an' if kind in ('xz', 'lzma') else 'a'} {kind} file"
         self._lock = threading.Lock()
         self._store = tempfile.SpooledTemporaryFile(SMALL)  # noqa: SIM115
         self.size = 0
         try:
             for chunk in _unpack(kind, opener):
-                _require_within(self.size + len(chunk), limit)
+                require_within(self.size + len(chunk), limit)
                 self._append(chunk)
         except BaseException:
             self._store.close()
@@ -113,38 +118,6 @@ class Unpacked(Container):
     def close(self) -> None:
         with self._lock:
             self._store.close()
-
-
-class ZipFolder(Folder):
-    def __init__(self, inner: Container, limit: int) -> None:
-        self._limit = limit
-        with _reading("zip"):
-            self._zip = zipfile.ZipFile(_stream(inner))
-        if len(self._zip.infolist()) > MOST_MEMBERS:
-            raise WavebankError(f"The zip file holds more than {MOST_MEMBERS:,} files. Unpack it first.")
-        named = ((Path(info.filename.replace("\\", "/")), info) for info in self._zip.infolist())
-        self._members = {path: info for path, info in named if info.file_size and not _is_litter(path)}
-
-    def entries(self) -> list[FolderEntry]:
-        return [FolderEntry(path, info.file_size, info.CRC) for path, info in sorted(self._members.items())]
-
-    def beside(self, path: Path) -> list[FolderEntry]:
-        return self.entries()
-
-    def head(self, path: Path, length: int) -> bytes:
-        with _reading("zip"), self._stream(path) as stream:
-            return stream.read(length)
-
-    def open(self, path: Path) -> Container:
-        if path not in self._members:
-            raise WavebankError(f"The zip file holds no {path.as_posix()!r}.")
-        _require_within(self._members[path].file_size, self._limit)
-        return Unpacked("zip", lambda: self._stream(path), self._limit)
-
-    def _stream(self, path: Path) -> IO[bytes]:
-        if self._members[path].flag_bits & 1:
-            raise WavebankError("The zip file has a password. Unpack it first.")
-        return self._zip.open(self._members[path])
 
 
 class _Reader(io.RawIOBase):
@@ -180,18 +153,19 @@ class _Reader(io.RawIOBase):
         return len(data)
 
 
-def _stream(container: Container) -> IO[bytes]:
+def as_stream(container: Container) -> IO[bytes]:
     return _Reader(container)  # type: ignore[return-value]
 
 
 def _unpack(kind: str, opener: Callable[[], IO[bytes]]) -> Iterator[bytes]:
-    with _reading(kind), opener() as stream:
+    with reading(kind), opener() as stream:
         while chunk := stream.read(CHUNK):
             yield chunk
 
 
 @contextmanager
-def _reading(kind: str) -> Iterator[None]:
+def reading(kind: str) -> Iterator[None]:
+    """Turn an unpacker's errors into refusals."""
     try:
         yield
     except (NotImplementedError, MemoryError) as error:
@@ -202,10 +176,6 @@ def _reading(kind: str) -> Iterator[None]:
         raise WavebankError(f"The {kind} file is damaged or cut short ({error}).") from error
 
 
-def _require_within(size: int, limit: int) -> None:
+def require_within(size: int, limit: int) -> None:
     if size > limit:
         raise WavebankError(f"It unpacks to more than {limit >> 20:,} MB, which is Wavebank's limit.")
-
-
-def _is_litter(path: Path) -> bool:
-    return "__MACOSX" in path.parts or path.name.startswith("._") or path.name == ".DS_Store"

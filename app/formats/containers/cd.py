@@ -12,29 +12,39 @@ from app.formats.errors import WavebankError
 
 DATA = 2048
 RAW = 2352
+PREGAP = 150  # sectors
 SYNC = b"\0" + b"\xff" * 10 + b"\0"
 
 _SUBCHANNELS = (0, 96, 16)
 _WITHOUT_HEADER = 2336  # mode 2, from its subheader on
-_PREGAP = 150
 _BATCH = 1024
 
 
 def unwrap(inner: Container) -> Container | None:
     """A raw rip that came with no description."""
     head = inner.head(RAW + max(_SUBCHANNELS) + len(SYNC))
-    if not head.startswith(SYNC) or len(head) < RAW:
+    if len(head) < RAW:
         return None
+    if not head.startswith(SYNC):
+        return None if any(head) else _after_blank_pregap(inner)
     stride = next((RAW + extra for extra in _SUBCHANNELS if head.startswith(SYNC, RAW + extra)), RAW)
     # Some rippers begin at address 00:00:00, two seconds before the first sector of data.
-    start = _PREGAP * stride if head[12:15] == bytes(3) and _is_pregap(inner, stride) else 0
+    start = PREGAP * stride if head[12:15] == bytes(3) and _is_pregap(inner, stride) else 0
     return track(inner, start, inner.size, stride, "raw", "")
 
 
+def _after_blank_pregap(inner: Container) -> Container | None:
+    """A drive cannot read a first track's pregap, so some rippers write zeros for it."""
+    for stride in (RAW + extra for extra in _SUBCHANNELS):
+        if inner.size >= (PREGAP + 1) * stride and inner.read(PREGAP * stride, len(SYNC)) == SYNC:
+            return track(inner, PREGAP * stride, inner.size, stride, "raw", "")
+    return None
+
+
 def _is_pregap(inner: Container, stride: int) -> bool:
-    if inner.size < (_PREGAP + 1) * stride:
+    if inner.size < (PREGAP + 1) * stride:
         return False
-    return inner.read(_PREGAP * stride + 12, 3) == b"\0\2\0" and not any(inner.read(24, DATA - 8))
+    return inner.read(PREGAP * stride + 12, 3) == b"\0\2\0" and not any(inner.read(24, DATA - 8))
 
 
 def track(inner: Container, start: int, end: int, stride: int, form: str, description: str) -> Container:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from app.formats.containers import mfm
 from app.formats.containers.base import Container, Gap, Layer, Write
+from app.formats.containers.fillers import sector_gaps, sector_report
 from app.formats.containers.mfm import SECTOR, Cells, Sector
 from app.formats.containers.views import changed_sectors, described
 from app.formats.errors import NotWritableError, WavebankError
-from app.formats.words import first_few
 
 DOUBLE_DENSITY = 737_280
 HIGH_DENSITY = 1_474_560
@@ -70,20 +70,15 @@ class Hfe(Layer):
 
     @cached_property
     def gaps(self) -> Sequence[Gap]:  # type: ignore[override]
-        runs = ([n for _, n in run] for _, run in groupby(enumerate(self._unreadable), lambda p: p[1] - p[0]))
-        return [Gap(run[0] * SECTOR, (run[-1] + 1) * SECTOR, "a sector is unreadable") for run in runs]
+        return sector_gaps(self._unreadable)
 
     @cached_property
     def warnings(self) -> Sequence[str]:  # type: ignore[override]
         if not self._unreadable:
             return self.inner.warnings
-        tracks = sorted({number // self._per_track for number in self._unreadable})
-        places = first_few([f"{track // 2}/{track % 2}" for track in tracks], 8)
-        count, verb = len(self._unreadable), "is" if len(self._unreadable) == 1 else "are"
-        total = self.size // SECTOR
         return [
             *self.inner.warnings,
-            f"{count:,} of {total:,} sectors {verb} unreadable (cylinder/side {places}). Zeros stand in.",
+            f"{sector_report(self._unreadable, self.size // SECTOR)}. Zeros stand in.",
         ]
 
     def encode(self, writes: Sequence[Write]) -> list[Write]:

@@ -2,49 +2,92 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from app.formats.containers import archive, card, cd, hfe, mdx, members, nrg, rom_forms, siblings
+from app.formats.containers import (
+    archive,
+    bundles,
+    card,
+    cd,
+    drives,
+    fillers,
+    hfe,
+    mdx,
+    members,
+    nrg,
+    rom_forms,
+    siblings,
+)
 from app.formats.containers.base import Container
 from app.formats.containers.descriptions import read_description
+from app.formats.containers.device import Device, is_device
 from app.formats.containers.floppy_set import as_set
 from app.formats.containers.folder import DiskFolder, Folder, FolderEntry
-from app.formats.errors import WavebankError
+from app.formats.errors import ChoiceNeededError, WavebankError
 from app.formats.hints import Hints
 from app.formats.progress import Progress, unwatched
 
 _SELF_EVIDENT = (hfe.unwrap, mdx.unwrap, nrg.unwrap, cd.unwrap, card.unwrap, rom_forms.unwrap)
+_DEEPEST = 5
 _DESCRIPTIONS = {".bin": ".cue", ".img": ".cue", ".iso": ".cue", ".mdf": ".mds"}
 
 
-def open_container(path: Path, hints: Hints, progress: Progress = unwatched) -> Container:
-    folder, path = DiskFolder(), path.absolute()
-    with _closing_on_error(file := folder.open(path)), file.watched(progress):
-        return _open_file(folder, path, file, hints)
+def open_container(
+    path: Path, hints: Hints, progress: Progress = unwatched, folder: DiskFolder | None = None
+) -> Container:
+    """Whoever opens many files of one folder passes a `folder` that remembers what it has listed."""
+    folder, path = folder or DiskFolder(), path.absolute()
+    file = Device(path) if is_device(path) else folder.open(path)
+    with _closing_on_error(file), file.watched(progress):
+        container = _open_file(folder, path, file, hints, _DEEPEST)
+        with _closing_on_error(container):
+            return drives.select(container, hints)
 
 
-def _open_file(folder: Folder, path: Path, file: Container, hints: Hints) -> Container:
-    if not archive.is_zip(file):
-        return _open_among(folder, path, file, hints)
+def _open_file(folder: Folder, path: Path, file: Container, hints: Hints, depth: int) -> Container:
+    with _closing_on_error(file):
+        if not depth:
+            raise WavebankError(f"It is packed more than {_DEEPEST - 1} times over. Unpack it first.")
+        if (contents := _unpacked(file, archive.MOST_BYTES)) is not file:
+            return _open_file(folder, path, contents, hints, depth - 1)
+        if not (bundle := bundles.unwrap(file, archive.MOST_BYTES)):
+            return _open_among(folder, path, file, hints)
     with closing(file):
-        packed = archive.ZipFolder(file, archive.MOST_BYTES)
-        member = members.choose(packed, hints, partial(_open_disk, packed))
-        if len(packed.entries()) == 1:  # then the rest of its set is beside the zip file
-            return _open_among(folder, path, packed.open(member), hints)
-        return _open_among(packed, member, packed.open(member), hints)
+        return _open_member(folder, path, bundle, hints, depth - 1)
+
+
+def _open_member(folder: Folder, path: Path, bundle: bundles.Bundle, hints: Hints, depth: int) -> Container:
+    if hints.member is None:
+        member, rest = members.choose(bundle, hints, partial(_open_disk, bundle)), None
+    else:
+        member, rest = members.named(bundle, hints.member)
+    if len(bundle.entries()) > 1:  # else the rest of its set is beside the archive
+        folder, path = bundle, member
+    try:
+        return _open_file(folder, path, bundle.open(member), replace(hints, member=rest), depth)
+    except ChoiceNeededError as choice:
+        options = {
+            name: replace(
+                inner, member=f"{member.as_posix()}/{inner.member}" if inner.member else hints.member
+            )
+            for name, inner in choice.options.items()
+        }
+        raise ChoiceNeededError(str(choice), options) from None
 
 
 def _open_among(folder: Folder, path: Path, file: Container, hints: Hints) -> Container:
-    with _closing_on_error(file):
-        file = _unpacked(file, archive.MOST_BYTES)
-    with _closing_on_error(file):
-        if description := read_description(file, path, folder):
-            file.close()
-            with _closing_on_error(described := folder.open(description.file)):
-                return description.open(described)
-        container = _decoded(file) or _as_described(folder, path, file) or file
-        return _with_siblings(folder, path, container, hints)
+    if description := read_description(file, path, folder):
+        file.close()
+        with _closing_on_error(described := folder.open(description.file)):
+            return description.open(described)
+    container = _decoded(file) or _as_described(folder, path, file) or file
+    return _with_siblings(folder, path, _as_floppy(container), hints)
+
+
+def _as_floppy(container: Container) -> Container:
+    return fillers.wrap(container) if container.form in ("plain", "hfe") else container
 
 
 def _unpacked(file: Container, limit: int) -> Container:
@@ -88,20 +131,22 @@ def _with_siblings(folder: Folder, path: Path, disk: Container, hints: Hints) ->
 
 
 def _is_named_as_archive(entry: FolderEntry) -> bool:
-    return entry.path.suffix.lower() in (".zip", ".gz", ".xz")
+    return entry.path.suffix.lower() in members.ARCHIVE_SUFFIXES
 
 
 def _open_disk(folder: Folder, path: Path) -> Container:
     """One floppy by itself."""
     with _closing_on_error(file := folder.open(path)):
-        if archive.is_zip(file):
-            packed = archive.ZipFolder(file, siblings.LARGEST_DISK)
-            if len(entries := packed.entries()) == 1:
-                with closing(file):
-                    file = packed.open(entries[0].path)
         file = _unpacked(file, siblings.LARGEST_DISK)
     with _closing_on_error(file):
-        return hfe.unwrap(file) or file
+        bundle = bundles.unwrap(file, siblings.LARGEST_DISK)
+        if bundle and len(entries := bundle.entries()) == 1:
+            with closing(file):
+                file = bundle.open(entries[0].path)
+    with _closing_on_error(file):
+        file = _unpacked(file, siblings.LARGEST_DISK)
+    with _closing_on_error(file):
+        return fillers.wrap(hfe.unwrap(file) or file)
 
 
 @contextmanager

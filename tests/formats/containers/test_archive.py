@@ -1,9 +1,13 @@
+import bz2
 import gzip
 import lzma
+import zipfile
+from pathlib import Path
 
 import pytest
 
-from app.formats.containers import archive, hfe
+from app.formats.containers import archive, bundles, hfe
+from app.formats.containers.memory import Memory
 from app.formats.containers.unwrap import open_container
 from app.formats.errors import CancelledError, ChoiceNeededError, NotWritableError, WavebankError
 from app.formats.hints import Hints
@@ -100,9 +104,54 @@ def test_unpacking_shows_progress_and_can_be_cancelled(tmp_path, kind):
     assert 0.2 < seen[-1] < 0.8
 
 
-def test_archives_that_we_cannot_open_are_named(tmp_path):
+def test_a_zip_file_with_a_password_says_so(tmp_path):
     locked = bytearray(PACKERS["zip"](DISK))
     locked[locked.index(b"PK\1\2") + 8] |= 1
-    for data, cause in ((locked, "password"), (b"Rar!\x1a\x07\0" + DISK, "RAR")):
-        with pytest.raises(WavebankError, match=cause):
-            contents(rips.lay(tmp_path, {"a": data}))
+    with pytest.raises(WavebankError, match="password"):
+        contents(rips.lay(tmp_path, {"a": locked}))
+
+
+@pytest.mark.parametrize("kind", ["bz2", "lzma", "tar", "tar.gz", "tar.bz2", "zip in zip", "zip in gz"])
+def test_what_the_standard_library_can_unpack_opens(tmp_path, kind):
+    packed = {
+        "bz2": lambda: bz2.compress(DISK, 1),
+        "lzma": lambda: lzma.compress(DISK, lzma.FORMAT_ALONE, preset=0),
+        "tar": lambda: rips.tarred({"readme.txt": b"Enjoy.", "./disks/a.img": DISK}),
+        "tar.gz": lambda: gzip.compress(rips.tarred({"a.img": DISK}), 1),
+        "tar.bz2": lambda: bz2.compress(rips.tarred({"a.img": DISK}), 1),
+        "zip in zip": lambda: rips.zipped({**CLUTTER, "inner.zip": PACKERS["zip"](DISK)}),
+        "zip in gz": lambda: gzip.compress(PACKERS["zip"](DISK), 1),
+    }[kind]()
+    assert contents(rips.lay(tmp_path, {"anything": packed})) == DISK
+
+
+def test_a_member_of_an_inner_archive_is_named_by_its_whole_path(tmp_path):
+    inner = rips.zipped({"a.img": DISK, "b.img": OTHER})
+    path = rips.lay(tmp_path, {"a.zip": rips.zipped({"x/one.zip": inner, "two.zip": PACKERS["zip"](DISK)})})
+    with pytest.raises(ChoiceNeededError) as asked:
+        contents(path, member="x/one.zip")
+    assert [hints.member for hints in asked.value.options.values()] == ["x/one.zip/a.img", "x/one.zip/b.img"]
+    assert contents(path, member="x/one.zip/b.img") == OTHER
+    assert contents(path, member="two.zip") == DISK
+
+
+def test_archives_are_not_followed_for_ever(tmp_path):
+    data = DISK
+    for _ in range(5):
+        data = gzip.compress(data, 1)
+    with pytest.raises(WavebankError, match="packed more than 4 times"):
+        contents(rips.lay(tmp_path, {"a": data}))
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_every_kind_of_zip_member_is_streamed_and_checked(tmp_path, method):
+    path = tmp_path / "a.zip"
+    with zipfile.ZipFile(path, "w", method) as packed:
+        packed.writestr("a.img", DISK * 2)
+    assert contents(path) == DISK * 2
+    with bundles.Zip(Memory(path.read_bytes()), 1 << 30)._stream(Path("a.img")) as stream:
+        assert not isinstance(stream, zipfile.ZipExtFile)  # which would unpack it all at the first read
+    wrong = bytearray(path.read_bytes())
+    wrong[wrong.rindex(b"PK\1\2") + 16] ^= 1
+    with pytest.raises(WavebankError, match="checksum"):
+        contents(rips.lay(tmp_path, {"b.zip": wrong}))

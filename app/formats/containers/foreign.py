@@ -1,0 +1,82 @@
+"""Files that Wavebank knows but does not open, each with the way to turn it into one that it does."""
+
+import re
+
+from app.formats.containers.base import Container
+
+_LOOK = 512
+_ISO_9660_AT = 0x8001
+
+_BY_HXC = "Load it in the HxC Floppy Emulator software, and export it as HFE."
+_BY_GREASEWEAZLE = (
+    "Convert it with Greaseweazle: gw convert --format ibm.720 disk.{} disk.img (ibm.1440 for an HD disk)."
+)
+_BY_QEMU = "Convert it with QEMU: qemu-img convert -O raw FILE disk.img"
+_UNPACK = "Unpack it first; zip, tar, gz, bz2 and xz open as they are."
+
+# What a file begins with, what it is, and what to do.
+_SIGNATURES = [
+    (rb"IMD [ -~]", "an ImageDisk (IMD) floppy image", _BY_GREASEWEAZLE.format("imd")),
+    (rb"SCP", "a SuperCard Pro (SCP) flux image", _BY_GREASEWEAZLE.format("scp")),
+    (rb"(TD|td)\0", "a Teledisk (TD0) floppy image", _BY_GREASEWEAZLE.format("td0")),
+    (rb"EXTENDED CPC DSK", "an Extended DSK (EDSK) floppy image", _BY_HXC),
+    (rb"MV - CPC", "a CPC DSK floppy image", _BY_HXC),
+    (rb"HXCMFM", "an HxC MFM floppy image", _BY_HXC),
+    (rb"HxC_Stream_Image", "an HxC stream image of a floppy", _BY_HXC),
+    (rb"A2R[23]\xff", "an Applesauce (A2R) flux image", _BY_GREASEWEAZLE.format("a2r")),
+    (rb"CAPS\0", "an IPF floppy image", _BY_HXC),
+    (rb"\x0d\x04.{0,200}KryoFlux", "one track of a KryoFlux stream", _BY_HXC),
+    (
+        rb"(MAME|MESS)FLOPPYIMAGE",
+        "a MAME floppy image (MFI)",
+        "Convert it with MAME's floptool: floptool flopconvert mfi pc disk.mfi disk.img",
+    ),
+    (
+        rb"MComprHD",
+        "a MAME compressed disk (CHD)",
+        "Convert it with MAME's chdman extractcd -i disc.chd -o disc.cue, or extracthd for a hard disk.",
+    ),
+    (rb"ECM\0", "an ECM file, a CD rip without its error codes", "Restore the rip with unecm or ecm2bin."),
+    (
+        rb"(\xef\xbb\xbf)?\s*\[CloneCD\]",
+        "a CloneCD control file (CCD)",
+        "Open the .img file of the same name, which holds the disc.",
+    ),
+    (rb"IsZ!", "an UltraISO compressed disc (ISZ)", "Convert it to ISO with UltraISO."),
+    (rb"DAA\0", "a PowerISO compressed disc (DAA)", "Convert it to ISO with PowerISO or daa2iso."),
+    (rb"conectix", "a growing virtual hard disk (VHD)", _BY_QEMU),
+    (rb"vhdxfile", "a virtual hard disk (VHDX)", _BY_QEMU),
+    (rb"QFI\xfb", "a QEMU disk (QCOW)", _BY_QEMU),
+    (rb"KDMV", "a VMware disk (VMDK)", _BY_QEMU),
+    (rb".{64}\x7f\x10\xda\xbe", "a VirtualBox disk (VDI)", _BY_QEMU),
+    (rb"Rar!\x1a\x07", "a RAR archive", _UNPACK),
+    (rb"7z\xbc\xaf\x27\x1c", "a 7-Zip archive", _UNPACK),
+    (rb"\x28\xb5\x2f\xfd", "a Zstandard archive", _UNPACK),
+    (rb"..-lh[0-7d]-", "an LHA archive", _UNPACK),
+    (rb"SIT!|StuffIt", "a StuffIt archive", _UNPACK),
+    (rb"PK\x07\x08", "a part of a split zip file", "Unpack the parts first."),
+    (rb"PK\x05\x06", "an empty zip file", ""),
+    (rb"RIFF....sfbk", "a SoundFont, not a Roland image", "Import it into an image."),
+    (rb"MThd|RIFF....RMID", "a MIDI file, not a Roland image", "`wavebank render` can play it."),
+    (rb"RIFF|RF64|FORM|fLaC", "an audio file, not a Roland image", "Import it into an image."),
+]
+
+
+def explanation(file: Container) -> str:
+    """Sentences that name the kind of file and say what to do with it, or nothing if it is not known."""
+    head = file.head(_LOOK)
+    for signature, name, advice in _SIGNATURES:
+        if re.match(signature, head, re.DOTALL):
+            return f"It is {name}. {advice}".strip()
+    if file.size > _ISO_9660_AT + 5 and file.read(_ISO_9660_AT, 5) == b"CD001":
+        return (
+            "It is a computer CD (ISO 9660), not a Roland image. If it holds image files, copy them off it."
+        )
+    if is_apple_image(file):
+        return "It is an Apple disk image (DMG). On a Mac, run hdiutil convert disk.dmg -format UDTO -o disk"
+    return ""
+
+
+def is_apple_image(file: Container) -> bool:
+    """A compressed one begins like any file of its packer, so only its last sector tells."""
+    return file.size >= _LOOK and file.read(file.size - _LOOK, 4) == b"koly"
