@@ -17,6 +17,14 @@ def add_image(parser: ArgumentParser, name: str = "IMAGE") -> None:
         "--disk", type=Path, action="append", default=[], metavar="FILE", help="a disk of its set"
     )
     hints.add_argument("--program-rom", type=Path, metavar="FILE", help="where a wave ROM's tables are")
+    hints.add_argument(
+        "--wave-rom",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a ROM whose waves its patches play",
+    )
     hints.add_argument("--names", type=Path, metavar="FILE", help="a text or CSV list of multisample names")
 
 

@@ -176,5 +176,5 @@ def _s550_length(inner: Container, start: int, first: bytes) -> int:
         if kind == _SOUND_DIRECTORY and blocks <= 512 and start + (block + blocks) * SECTOR <= inner.size:
             entries = struct.iter_unpack(">48xIIB7x", inner.read(start + block * SECTOR, blocks * SECTOR))
             ends = (area + length for area, length, entry in entries if entry == _SOUND_ENTRY)
-            return max([block + blocks, *ends]) * SECTOR
+            return int(max([block + blocks, *ends])) * SECTOR
     return 0
