@@ -22,6 +22,7 @@ class WavePicture:
     markers: tuple[Marker, ...]
     looped: tuple[str, int]  # the key and value that turn a forward loop on
     tune: tuple[str, float] | None = None  # the key of its fine tuning, and the cents of one step
+    unlooped: tuple[str, int] | None = None  # the key and value that make it play once, forward
 
 
 @dataclass(frozen=True)
