@@ -1,5 +1,6 @@
 """What an item can be drawn as, in terms of its field keys: the window edits it without knowing it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -79,8 +80,8 @@ class Band:
 
     label: str
     link: str | None
-    low: str
-    high: str
+    low: str | None  # None where that end is fixed
+    high: str | None
     fade_low: str | None = None
     fade_high: str | None = None
     switch: str | None = None  # that turns it off
@@ -91,6 +92,21 @@ class Band:
 @dataclass(frozen=True)
 class VelocityLayers:
     bands: tuple[Band, ...]
+
+
+@dataclass(frozen=True)
+class KeyRanges:
+    """Layers along the keys, as `VelocityLayers` are along the velocities."""
+
+    bands: tuple[Band, ...]
+
+
+@dataclass(frozen=True)
+class RowPictures:
+    """The envelopes and filters of a table group's rows. Only those of the current row are made and drawn."""
+
+    label: str  # the group
+    of_row: Callable[[str], Sequence["Picture"]]  # takes a `Field.row`; every row has the same shapes
 
 
 @dataclass(frozen=True)
@@ -141,7 +157,14 @@ Picture = (
     | FilterPicture
     | LfoPicture
     | VelocityLayers
+    | KeyRanges
+    | RowPictures
     | Mixer
     | Controls
     | EqPicture
 )
+
+
+def shape_of(picture: Picture) -> object:
+    """What tells a picture from the item's others, and stays the same whatever its values are."""
+    return picture if isinstance(picture, Mixer) else (type(picture), getattr(picture, "label", ""))

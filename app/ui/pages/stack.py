@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QApplication, QStackedWidget
 from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.medium import Medium
-from app.formats.pictures import Mixer, Picture
+from app.formats.pictures import shape_of
 from app.formats.schema.fields import Field, Link
 from app.ui.pages.header import name_field
 from app.ui.pages.page import Page
@@ -78,7 +78,7 @@ class PageStack(QStackedWidget):
             body = Body.CONTENTS
         elif layout.links and not pictures and not item.kind.is_settings:
             body = Body.USES
-        key = (item.kind, layout, body, *map(_shape, pictures))
+        key = (item.kind, layout, body, *map(shape_of, pictures))
         if key not in self._pages:
             fields = list(layout.fields.values())
             if (name := name_field(item)) and sum(field.group == name.group for field in fields) == 1:
@@ -103,8 +103,3 @@ class PageStack(QStackedWidget):
     def _add_page(self, key: Hashable, fields: list[Field], sections: list[Section]) -> None:
         self._pages[key] = Page(replace(self._parts, fields=fields), sections)
         self.addWidget(self._pages[key])
-
-
-def _shape(picture: Picture) -> object:
-    """What a page must know of a picture when it is built."""
-    return picture if isinstance(picture, Mixer) else (type(picture), getattr(picture, "label", ""))

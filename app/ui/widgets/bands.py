@@ -11,7 +11,8 @@ from app.formats.sound.instrument import Span
 
 def span_of(band: Band, record: Record) -> Span:
     fade_low, fade_high = (record.clamped(key) if key else 0 for key in (band.fade_low, band.fade_high))
-    return Span(record.clamped(band.low), record.clamped(band.high), fade_low, fade_high)
+    low, high = record.clamped(band.low) if band.low else 0, record.clamped(band.high) if band.high else 127
+    return Span(low, high, fade_low, fade_high)
 
 
 def is_used(band: Band, record: Record) -> bool:
@@ -24,7 +25,7 @@ def corners(span: Span, lane: QRectF, first: int, last: int) -> list[QPointF]:
 
     def x(edge: int) -> float:
         inside = min(max(edge, span.low), max(span.high + 1, span.low))
-        return lane.left() + (inside - first) * lane.width() / (last + 1 - first)
+        return lane.left() + (max(inside, first) - first) * lane.width() / (last + 1 - first)
 
     return [
         QPointF(x(span.low), lane.bottom()),

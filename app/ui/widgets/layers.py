@@ -44,10 +44,10 @@ class LayersView(Diagram[VelocityLayers]):
                 span, step = span_of(band, record), 127 / lane.width()
                 width = span.high - span.low
                 travels = (
-                    Travel(band.low, step, high=span.high),
+                    Travel(band.low, step, high=span.high) if band.low else None,
                     Travel(band.fade_low, step, high=width) if band.fade_low else None,
                     Travel(band.fade_high, -step, high=width) if band.fade_high else None,
-                    Travel(band.high, step, low=span.low),
+                    Travel(band.high, step, low=span.low) if band.high else None,
                 )
                 handles += [
                     Handle(at, t) for at, t in zip(corners(span, lane, 1, 127), travels, strict=True) if t

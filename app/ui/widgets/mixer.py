@@ -46,9 +46,9 @@ class MixerTable(FieldTable):
         model = _MixerModel(binding, picture, fields)
         super().__init__(model, picture.group)
         self.binding = binding
-        by_row = {binding.item.field(band.low).row: band for band in picture.bands}
+        by_row = {binding.item.field(band.low).row: band for band in picture.bands if band.low}
         self.bands = [by_row.get(row) for row in model.rows]
-        ends = [binding.number_field(key) for band in picture.bands for key in (band.low, band.high)]
+        ends = [binding.number_field(key) for band in picture.bands for key in (band.low, band.high) if key]
         self.keys = min(field.low for field in ends), max(field.high for field in ends)
         self.setItemDelegateForColumn(RANGE_COLUMN, _RangeDelegate(self))
         self.horizontalHeader().setStretchLastSection(False)
@@ -71,7 +71,7 @@ class MixerTable(FieldTable):
             lane = self.lane(index.row())
             left, _, _, right = corners(span_of(band, self.binding.record()), lane, *self.keys)
             is_low = event.position().x() < (left.x() + right.x()) / 2
-            self._drag = _Drag(band, band.low if is_low else band.high, lane, object())
+            self._drag = _Drag(band, str(band.low if is_low else band.high), lane, object())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if not (drag := self._drag):
