@@ -41,7 +41,7 @@ class AudioFormat:
 
 @dataclass(frozen=True)
 class ZoneLimits:
-    """How many zones the machine can play, and where. The free slots and audio are in `Medium.room`."""
+    """How many zones the machine can play, and where. The free slots and audio are in `Medium.vacancy`."""
 
     keys: range
     layers: int  # zones on one key; a stereo pair is two
@@ -51,6 +51,14 @@ class ZoneLimits:
     segment_frames: int  # audio takes whole segments of this many frames
     highest_interval: int | None = None  # notes more semitones than this above a root key are silent
     has_one_switch: bool = False  # all the keys of an instrument change layers at the same velocity
+
+
+@dataclass(frozen=True)
+class Vacancy:
+    """The most that one more `Medium.add` can take."""
+
+    frames: int
+    samples: int
 
 
 @dataclass(frozen=True)
@@ -65,6 +73,8 @@ class Room:
 class Added:
     items: list[Item] = field(default_factory=list)  # the topmost of what arrived
     losses: list[str] = field(default_factory=list)  # sentences on what could not be carried
+    # For each instrument that `add` was given, the items that together play it; none if it was left out.
+    players: list[list[Item]] = field(default_factory=list)
 
 
 class Medium(ABC):
@@ -101,6 +111,10 @@ class Medium(ABC):
     def as_floppy(self) -> Container | None:
         """The floppy that holds the same sounds, if this is an area in a file of its own."""
         return None
+
+    def save_order(self) -> Sequence[Extent]:
+        """All that is not audio, in the order in which a save in place writes it once the audio is safe."""
+        return ()
 
     def cached(
         self,
@@ -246,6 +260,9 @@ class Medium(ABC):
 
     def room(self) -> list[Room]:
         return []
+
+    def vacancy(self) -> Vacancy | None:
+        return None
 
     def add(self, instruments: Sequence[Instrument], name: str, progress: Progress = unwatched) -> Added:
         """Store instruments whose samples are in its `audio_format`, with all that the machine needs to load

@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -10,12 +11,22 @@ from app.formats.errors import Shortfall, WavebankError, require_room
 from app.formats.findings import Finding
 from app.formats.image import Extent, Image
 from app.formats.item import Item, Kind
-from app.formats.medium import Added, Medium, Room, ZoneLimits
+from app.formats.medium import Added, Medium, Room, Vacancy, ZoneLimits
 from app.formats.names import fit_name
 from app.formats.progress import Progress, unwatched, watched
 from app.formats.s5xx import floppy, system
 from app.formats.s5xx.medium import Sounds
-from app.formats.s5xx.storage import AREA_SIZE, AUDIO_FORMAT, BLOCK, FIRST_AREA_BLOCK, PARAMETERS_SIZE, Model
+from app.formats.s5xx.storage import (
+    AREA_SIZE,
+    AUDIO_FORMAT,
+    BANK_SEGMENTS,
+    BLOCK,
+    FIRST_AREA_BLOCK,
+    PARAMETERS_SIZE,
+    SEGMENT_FRAMES,
+    TONES,
+    Model,
+)
 from app.formats.schema.encodings import Chars, Int, decode_text
 from app.formats.schema.fields import ADVANCED, Number, Text, unknown
 from app.formats.schema.record import Layout, group
@@ -65,6 +76,10 @@ class Area(Item):
 
     def extents(self) -> Sequence[Extent]:
         return [Extent(self.medium.directory.offset + 64 * self.slot, 64)]
+
+    @property
+    def slot_label(self) -> str:
+        return str(self.slot + 1)
 
     def contents(self) -> Sounds:
         return self.medium.sounds[self.slot]
@@ -211,14 +226,25 @@ class Disk(Medium):
     def room(self) -> list[Room]:
         return [Room("areas", len(self.slots("area")), len(self.sounds))]
 
+    def vacancy(self) -> Vacancy:
+        """Each addition gets an area of its own."""
+        return Vacancy(2 * BANK_SEGMENTS * SEGMENT_FRAMES, TONES) if self._free_areas() else Vacancy(0, 0)
+
+    def save_order(self) -> list[Extent]:
+        of_areas = (extent for sounds in self.sounds.values() for extent in sounds.save_order())
+        return [*of_areas, Extent(self.directory.offset, 64 * self.directory.entries)]
+
+    def _free_areas(self) -> list[int]:
+        return [n for n, s in self.sounds.items() if s.is_empty and s.base + AREA_SIZE <= self.image.size]
+
     def _into_free_area(self, fill: Callable[[Sounds], Added]) -> Added:
-        free = [n for n, s in self.sounds.items() if s.is_empty and s.base + AREA_SIZE <= self.image.size]
+        free = self._free_areas()
         require_room(Shortfall("empty area", 1, len(free)))
         area = Area(self, free[0])
         area.contents().initialise()
-        losses = fill(area.contents()).losses
+        added = fill(area.contents())
         area.name_after_label()
-        return Added([area], losses)
+        return replace(added, items=[area])
 
     def add(self, instruments: Sequence[Instrument], name: str, progress: Progress = unwatched) -> Added:
         return self._into_free_area(lambda sounds: sounds.add(instruments, name, progress))

@@ -59,6 +59,7 @@ class Drafts:
         self.tones: dict[Hashable, ToneDraft] = {}
         self.patches: list[PatchDraft] = []
         self.picked: list[ToneDraft] = []
+        self.players: list[PatchDraft | None] = []  # one for each instrument that was composed
         self.losses: list[str] = []
 
     def copy(self, item: Item) -> None:
@@ -96,10 +97,9 @@ class Drafts:
                 self.losses.append(
                     f"{instrument.name}: the {self._medium.model.machine} cannot hold {'; '.join(lost)}."
                 )
-            if stacks:
-                self._compose_patch(instrument.name, stacks, scale)
+            self.players.append(self._compose_patch(instrument.name, stacks, scale) if stacks else None)
 
-    def _compose_patch(self, name: str, stacks: dict[int, list[Zone]], scale: float) -> None:
+    def _compose_patch(self, name: str, stacks: dict[int, list[Zone]], scale: float) -> PatchDraft:
         pairs = {key: from_instrument.softest_and_loudest(zones) for key, zones in stacks.items()}
         values = from_instrument.patch_values(list(pairs.values()))
         record = self._medium.patch_layout.blank.fitted(values)
@@ -112,6 +112,7 @@ class Drafts:
             for table, zone in zip(patch.TABLES, zones * 2 if both else zones, strict=False):
                 draft.links[patch.tone_key(table, key)] = drafts[id(zone)]
         self.patches.append(draft)
+        return draft
 
     def _compose_tone(self, zone: Zone, scale: float) -> ToneDraft:
         record = tone.layout(tone.Sort.ORIGINAL).blank.fitted(from_instrument.tone_values(zone, scale))

@@ -42,6 +42,10 @@ class Patch(Item):
     def extents(self) -> Sequence[Extent]:
         return self.medium.extents("patch", self.slot)
 
+    @property
+    def slot_label(self) -> str:
+        return self.medium.model.slot_label("patch", self.slot)
+
     def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:
         if not self.name.strip():
             raise WavebankError("A patch needs a name: a slot without one counts as empty.")
@@ -80,9 +84,20 @@ class Patch(Item):
         return Instrument(self.title, tuple(self._zones()), self.id, silent)
 
     def pictures(self) -> Sequence[Picture]:
-        low, played = patch.keys(self.medium.model.s50).start, self._tables()
+        record, low, played = self.record, patch.keys(self.medium.model.s50).start, self._tables()
+        switches = record["key_mode"] == patch.KeyMode.SWITCH
         return [
-            KeyMap(label, "tone", low, self._tones(table), table - 1, table in played, (patch.SPLIT_GROUP,))
+            KeyMap(
+                label,
+                "tone",
+                low,
+                self._tones(table),
+                table - 1,
+                table in played,
+                (patch.SPLIT_GROUP,),
+                threshold="threshold" if switches and table == 2 else None,
+                shift=12 * record.clamped("octave_shift"),
+            )
             for table, label in zip(patch.TABLES, ("1st Tone", "2nd Tone"), strict=True)
         ]
 

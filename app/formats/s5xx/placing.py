@@ -39,12 +39,13 @@ class Placing:
             (wave, t.record["rate"]): t.slot for t, wave in waves.items() if t.sort == tone.Sort.ORIGINAL
         }
         self._store_tones(new, slots, owners, new_patches=sum(slot is None for slot in patches.values()))
-        items = [
-            medium.at("patch", self._store_patch(d, slots) if slot is None else slot)
-            for d, slot in patches.items()
-        ]
-        items += [medium.at("tone", slots[draft]) for draft in self._drafts.picked]
-        return Added(list(dict.fromkeys(items)), list(dict.fromkeys(self._drafts.losses)))
+        stored = {
+            draft: medium.at("patch", self._store_patch(draft, slots) if slot is None else slot)
+            for draft, slot in patches.items()
+        }
+        items = [*stored.values(), *(medium.at("tone", slots[draft]) for draft in self._drafts.picked)]
+        players = [[stored[draft]] if draft else [] for draft in self._drafts.players]
+        return Added(list(dict.fromkeys(items)), list(dict.fromkeys(self._drafts.losses)), players)
 
     def _store_tones(
         self, new: list[ToneDraft], slots: dict[ToneDraft, int], owners: dict[Hashable, int], new_patches: int

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from app.formats.image import Extent, Image
-from app.formats.medium import AudioFormat, Medium, Room, ZoneLimits
+from app.formats.medium import AudioFormat, Medium, Room, Vacancy, ZoneLimits
 from app.formats.s5xx import laws, packing
 from app.formats.s5xx.records import patch, tone
 from app.formats.schema.record import Layout, Record
@@ -38,6 +38,13 @@ class Model:
     packed: bool = True  # as on a floppy; an area has 16-bit words
     s50: bool = False
     rom_tones: bool = False
+
+    def slot_label(self, kind: str, slot: int) -> str:
+        """A patch's or a tone's number on the machine's screen. Most count in banks of eight."""
+        letter, in_banks = kind[0].upper(), f"{slot // 8 + 1}{slot % 8 + 1}"
+        if self.rom_tones or (self.s50 and kind == "patch"):
+            return f"{letter}{slot + 1}"
+        return f"I-{in_banks}" if self.machine == "S-550" else f"{letter}{in_banks}"
 
     @property
     def zone_limits(self) -> ZoneLimits:
@@ -138,6 +145,13 @@ class Storage(Medium):
             Room("tones", sum(slot < TONES for slot in self.slots("tone")), TONES),
             Room("patches", len(self.slots("patch")), self.capacity["patch"]),
         ]
+
+    def vacancy(self) -> Vacancy:
+        audio, tones, _ = self.room()
+        return Vacancy((audio.total - audio.used) // 3 * 2, tones.total - tones.used)
+
+    def save_order(self) -> list[Extent]:
+        return self.parameters
 
     # Audio
 

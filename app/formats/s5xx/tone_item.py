@@ -1,6 +1,6 @@
 """An S-5XX tone: an original with a wave of its own, a sub-tone that shares one, or a W-30's ROM tone."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
 from app.formats.item import Item, Kind
 from app.formats.pictures import (
+    Controls,
     EnvelopePicture,
     EnvelopePoint,
     FilterPicture,
@@ -25,6 +26,7 @@ from app.formats.s5xx.storage import SEGMENT_FRAMES, TONES, BankRange, Storage, 
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import Link, Number
 from app.formats.schema.record import Layout, Record
+from app.formats.sound.fitting import long_enough
 from app.formats.sound.instrument import Instrument, Zone
 from app.formats.sound.pcm import Pcm
 from app.formats.sound.sample import Sample
@@ -51,6 +53,10 @@ class Tone(Item):
 
     def extents(self) -> Sequence[Extent]:
         return self.medium.extents("tone", self.slot)
+
+    @property
+    def slot_label(self) -> str:
+        return self.medium.model.slot_label("tone", self.slot)
 
     @property
     def place(self) -> BankRange:
@@ -93,7 +99,7 @@ class Tone(Item):
         if not (source := self.original()):
             raise WavebankError("A sub-tone's source must be an original tone, with a wave of its own.")
         shared = self.record.updated({key: source.record[key] for key in _SHARED})
-        self.store(_moved(shared, 0, self.medium.wave(source.place).frames))
+        self.store(_moved(shared, _unmoved, self.medium.wave(source.place).frames))
 
     def clear_links(self, keys: Iterable[str]) -> None:
         """Clear links. A sub-tone without its source becomes an original, or joins one with the same wave."""
@@ -136,16 +142,22 @@ class Tone(Item):
             Marker("loop_start", "loop_start", active=looped),
             Marker("loop_end", "loop_end"),
         )
-        wave = WavePicture(markers, ("loop_mode", Mode.FORWARD), ("fine_tune", laws.FINE_TUNE_CENTS))
+        wave = WavePicture(
+            markers,
+            ("loop_mode", Mode.FORWARD),
+            ("fine_tune", laws.FINE_TUNE_CENTS),
+            unlooped=("loop_mode", Mode.ONE_SHOT),
+        )
         tvf: list[Picture] = [
             _envelope_picture(record, "tvf"),
-            FilterPicture("TVF", "cutoff", "resonance", to_instrument.tvf(record)),
+            FilterPicture("TVF", "cutoff", "resonance", to_instrument.tvf(record), ("filter_on", 1)),
         ]
         return [
             *([] if self.sort == Sort.ROM else [wave]),
             _envelope_picture(record, "tva"),
             *([] if self.medium.model.s50 else tvf),
             LfoPicture("LFO", "lfo_rate", to_instrument.lfo_of(record, self.medium.model.s50)),
+            Controls("level", None, ("root_key", "fine_tune")),
         ]
 
     def marks(self) -> list[Finding]:
@@ -175,20 +187,24 @@ class Tone(Item):
             raise WavebankError(NEEDS_ROM)
         if not cut and len(pcm) == sample.audio.length:  # changed in place: the spare frames stay
             pcm = np.concatenate([pcm, sample.audio.read(len(pcm))])
-        self._replace_wave(pcm, cut)
+        super().store_audio(pcm, cut)
+
+    def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
+        if self.sort == Sort.ROM:
+            raise WavebankError(NEEDS_ROM)
+        place, size = self.place, segments_for(len(pcm))
+        self._move(
+            self.sharers(), pcm, moved, place._replace(segments=size) if size <= len(place.cells) else None
+        )
 
     def take_own_wave(self) -> None:
         """Leave segments that another original owns too."""
         pcm, followers = self.medium.wave(self.place).read(), [u for u in self.users() if isinstance(u, Tone)]
-        self._move([self, *followers], pcm, 0)
+        self._move([self, *followers], pcm, _unmoved)
 
-    def _replace_wave(self, pcm: Pcm, cut: int) -> None:
-        place, size = self.place, segments_for(len(pcm))
-        self._move(
-            self.sharers(), pcm, cut, place._replace(segments=size) if size <= len(place.cells) else None
-        )
-
-    def _move(self, tones: Sequence["Tone"], pcm: Pcm, cut: int, place: BankRange | None = None) -> None:
+    def _move(
+        self, tones: Sequence["Tone"], pcm: Pcm, moved: Callable[[int], int], place: BankRange | None = None
+    ) -> None:
         """Give these tones a new wave, in this place or wherever there is room."""
         if place is None:
             for each in tones:  # they hold no segments while room is found
@@ -196,12 +212,11 @@ class Tone(Item):
             place = banks.allocate(self.medium, {self: segments_for(len(pcm))})[self]
         self.medium.write_wave(place, pcm)
         for each in tones:
-            each.store(_moved(each.record.updated(place._asdict()), cut, len(pcm)))
+            each.store(_moved(each.record.updated(place._asdict()), moved, len(pcm)))
 
     def store_sample(self, sample: Sample) -> list[str]:
-        if self.sort == Sort.ROM:
-            raise WavebankError(NEEDS_ROM)
-        self._replace_wave(from_instrument.wave(sample), 0)
+        sample = long_enough(sample, tone.SHORTEST)
+        self.store_moved(from_instrument.wave(sample), _unmoved)
         self.store(self.record.fitted(from_instrument.sample_values(sample)))
         others = [other for other in self.sharers() if other != self]
         for other in others:
@@ -209,9 +224,13 @@ class Tone(Item):
         return [f"{other.title} shares the wave, and keeps its own points." for other in others]
 
 
-def _moved(record: Record, cut: int, frames: int) -> Record:
-    """A tone's record with its points moved, after `cut` frames went from the front and `frames` remain."""
-    start, loop_start, end = (record.number(key) - cut for key in POINTS)
+def _unmoved(point: int) -> int:
+    return point
+
+
+def _moved(record: Record, moved: Callable[[int], int], frames: int) -> Record:
+    """A tone's record with its points moved, and kept within a wave of so many frames."""
+    start, loop_start, end = (moved(record.number(key)) for key in POINTS)
     end = max(min(end, frames), 4)
     return record.fitted(
         {"start": min(start, end - 4), "loop_start": min(loop_start, end - 4), "loop_end": end}
@@ -221,4 +240,16 @@ def _moved(record: Record, cut: int, frames: int) -> Record:
 def _envelope_picture(record: Record, name: str) -> EnvelopePicture:
     held, last = to_instrument.held_and_last(record, name)
     points = (EnvelopePoint(f"{name}_rate_{n}", f"{name}_level_{n}") for n in range(1, last + 1))
-    return EnvelopePicture(f"{name.upper()} Envelope", (EnvelopePoint(None, None), *points), held, rates=True)
+    levels = [0, *(record.clamped(f"{name}_level_{n}") for n in range(1, last + 1))]
+    seconds = tuple(
+        to_instrument.TIMES[name](record.clamped(f"{name}_rate_{n}")) * abs(levels[n] - levels[n - 1]) / 127
+        for n in range(1, last + 1)
+    )
+    return EnvelopePicture(
+        f"{name.upper()} Envelope",
+        (EnvelopePoint(None, None), *points),
+        held,
+        rates=True,
+        seconds=seconds,
+        depth="tvf_depth" if name == "tvf" else None,
+    )

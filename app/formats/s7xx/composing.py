@@ -25,6 +25,7 @@ class Composer:
 
     def __init__(self, medium: Storage) -> None:
         self.losses: list[str] = []
+        self.patches: list[Draft | None] = []  # one for each instrument, or None if it has no sound here
         self._taken = {kind: set(medium.names(kind).values()) for kind in BODY_SIZES}
         self._samples: dict[Hashable, Draft] = {}
         self._partials: dict[Hashable, Draft] = {}
@@ -33,10 +34,10 @@ class Composer:
     def volumes(self, instruments: Sequence[Instrument], name: str) -> list[Draft]:
         """Each performance has up to 16 patches, one to a MIDI channel."""
         scale = loudest(instruments)
-        patches = [made for instrument in instruments if (made := self._patch(instrument, scale))]
+        self.patches = [self._patch(instrument, scale) for instrument in instruments]
         performances = [
             self._draft("performance", name, {}, {f"part_{n}_patch": each for n, each in enumerate(some, 1)})
-            for some in _batches(patches, _CHANNELS)
+            for some in _batches([*filter(None, self.patches)], _CHANNELS)
         ]
         return [
             self._draft("volume", name, {}, dict(zip(volume.PERFORMANCES, some, strict=False)))

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from app.formats.errors import Shortfall, require_room
 from app.formats.findings import Finding
-from app.formats.image import Extent
+from app.formats.image import Extent, Image
 from app.formats.item import Item
 from app.formats.s7xx import checks, fat, header, lists, system
 from app.formats.s7xx.fat import Fat
 from app.formats.s7xx.items import Label, Partial, Patch, Performance, Volume
 from app.formats.s7xx.medium import S7xxMedium
-from app.formats.s7xx.records import patch, performance
+from app.formats.s7xx.records import partial, patch, performance
 from app.formats.s7xx.sample_item import SampleItem
 from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, segments_for
 from app.formats.schema.record import Record
@@ -106,6 +106,16 @@ class Disk(S7xxMedium):
         there = kind == "partial" and reserved and at + 128 * self.capacity[kind] <= self.image.size
         return at + 128 * slot if there else None
 
+    def save_order(self) -> list[Extent]:
+        at = self.extension_at("partial", 0)
+        return [
+            *([] if at is None else [Extent(at, partial.SIZE * self.capacity["partial"])]),
+            *map(self.table_extent, reversed(KINDS)),
+            fat.TABLE,
+            *map(self.list_extent, reversed(KINDS)),
+            Extent(0, 512),
+        ]
+
     @property
     def fat(self) -> Fat:
         return self.cached("fat", [fat.TABLE], lambda: Fat(self.image))
@@ -178,7 +188,9 @@ class Disk(S7xxMedium):
     def write_audio(self, audio: Iterable[tuple[int, bytes]]) -> None:
         table = self.fat
         changes: dict[int, int] = {}
-        free = deque(table.usable())
+        # A save that is cut off must not have overwritten audio that the file's old tables still list.
+        free_in_file = set(Fat(Image(self.image.container)).usable())
+        free = deque(sorted(table.usable(), key=lambda segment: segment not in free_in_file))
         for slot, data in audio:
             own, count = self._own_segments([slot]), segments_for(len(data))
             require_room(Shortfall("KB of audio", 9 * count, 9 * (len(own) + len(free)), is_audio=True))

@@ -102,6 +102,10 @@ class Floppy(S7xxMedium):
     def extension_at(self, kind: str, slot: int) -> int | None:
         return _EXTENSIONS[kind] + 128 * slot if kind in _EXTENSIONS and self._is_extended else None
 
+    def save_order(self) -> list[Extent]:
+        extensions = [Extent(AUDIO_AT, self._first_segment * SEGMENT_BYTES)] if self._is_extended else []
+        return [*extensions, Extent(0, AUDIO_AT)]
+
     def slots(self, kind: str) -> Collection[int]:
         def read() -> dict[int, None]:
             marks = b"" if self._is_fresh else self.list_bytes(kind)[::16]

@@ -1,6 +1,7 @@
 """The S-7XX's volumes, performances, patches and partials, and a hard disk's label."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from app.formats.findings import Finding, Repair
@@ -8,16 +9,20 @@ from app.formats.image import Extent
 from app.formats.item import Item, Kind
 from app.formats.pictures import (
     Band,
+    Controls,
     EnvelopePicture,
     EnvelopePoint,
+    EqCurve,
+    EqPicture,
     FilterPicture,
     KeyMap,
     LfoPicture,
     Mixer,
     Picture,
+    Shelf,
     VelocityLayers,
 )
-from app.formats.s7xx import to_instrument
+from app.formats.s7xx import laws, to_instrument
 from app.formats.s7xx.records import partial, patch, performance, volume
 from app.formats.s7xx.records.common import KEYS
 from app.formats.s7xx.storage import SEGMENT_BYTES, Storage
@@ -36,6 +41,10 @@ class Listed(Item):
     @property
     def name(self) -> str:
         return self.medium.names(self.kind.key).get(self.slot, "")
+
+    @property
+    def slot_label(self) -> str:
+        return str(self.slot + 1)
 
     def extents(self) -> Sequence[Extent]:
         kind = self.kind.key
@@ -156,9 +165,23 @@ class Performance(Listed):
         return Instrument(self.title, tuple(zones), self.id)
 
     def pictures(self) -> Sequence[Picture]:
-        keys = ("patch", "low_key", "high_key", "low_fade", "high_fade", "on")
-        bands = (Band(f"Part {n}", *(f"part_{n}_{key}" for key in keys)) for n in performance.PARTS)
-        return [Mixer(performance.PARTS_GROUP, tuple(bands))]
+        keys = ("patch", "low_key", "high_key", "low_fade", "high_fade", "on", "level")
+        record, is_extended = self.record, self.extension() is not None
+        bands = (
+            Band(
+                f"Part {n}",
+                *(f"part_{n}_{key}" for key in ((*keys, "pan") if is_extended else keys)),
+            )
+            for n in performance.PARTS
+        )
+        mixer = Mixer(performance.PARTS_GROUP, tuple(bands))
+        if not is_extended:
+            return [mixer]
+        curves = (
+            EqCurve(f"Output {n}", _shelf(record, n, "low"), _shelf(record, n, "high"))
+            for n in performance.EQ_OUTPUTS
+        )
+        return [mixer, EqPicture(performance.EQ_GROUP, tuple(curves))]
 
 
 class Patch(Listed):
@@ -239,21 +262,38 @@ class Partial(Listed):
         return Instrument(self.title, tuple(self.zones(patch.layout(False).blank)), self.id)
 
     def pictures(self) -> Sequence[Picture]:
-        keys = ("sample", "low_velocity", "high_velocity", "low_fade", "high_fade")
-        bands = (Band(f"Slot {n}", *(f"slot_{n}_{key}" for key in keys)) for n in partial.SLOTS)
+        record, keys = self.record, ("sample", "low_velocity", "high_velocity", "low_fade", "high_fade")
+        bands = (
+            replace(
+                Band(f"Slot {n}", *(f"slot_{n}_{key}" for key in keys)),
+                level=f"slot_{n}_level",
+                pan=f"slot_{n}_pan",
+            )
+            for n in partial.SLOTS
+        )
+        tvf = to_instrument.tvf(record, patch.layout(False).blank)
         return [
             VelocityLayers(tuple(bands)),
-            _envelope_picture("TVA Envelope", "tva", None),
-            _envelope_picture("TVF Envelope", "tvf", "tvf_level_4"),
-            FilterPicture(
-                "TVF", "cutoff", "resonance", to_instrument.tvf(self.record, patch.layout(False).blank)
-            ),
-            LfoPicture("LFO", "lfo_rate", to_instrument.lfo_of(self.record)),
+            _envelope_picture(record, "tva", None),
+            _envelope_picture(record, "tvf", "tvf_level_4"),
+            FilterPicture("TVF", "cutoff", "resonance", tvf, low_pass=("filter_mode", 0)),
+            LfoPicture("LFO", "lfo_rate", to_instrument.lfo_of(record)),
+            Controls("level", "pan", ("coarse_tune", "fine_tune")),
         ]
 
 
-def _envelope_picture(label: str, name: str, rest: str | None) -> EnvelopePicture:
+def _shelf(record: Record, output: int, band: str) -> Shelf:
+    frequency = f"eq_{output}_{band}_frequency"
+    return Shelf(f"eq_{output}_{band}_gain", frequency, laws.eq_hertz(band, record.clamped(frequency)))
+
+
+def _envelope_picture(record: Record, name: str, rest: str | None) -> EnvelopePicture:
     held = (EnvelopePoint(f"{name}_time_{n}", f"{name}_level_{n}") for n in (1, 2, 3))
     return EnvelopePicture(
-        label, (EnvelopePoint(None, rest), *held, EnvelopePoint(f"{name}_time_4", rest)), sustain=3
+        f"{name.upper()} Envelope",
+        (EnvelopePoint(None, rest), *held, EnvelopePoint(f"{name}_time_4", rest)),
+        sustain=3,
+        seconds=tuple(laws.seconds(record.clamped(f"{name}_time_{n}")) for n in (1, 2, 3, 4)),
+        is_guess=name != "tvf",
+        depth="tvf_depth" if name == "tvf" else None,
     )

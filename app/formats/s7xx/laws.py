@@ -53,6 +53,18 @@ def pan(*stages: int) -> float:
     return min(max(sum(stages), -32), 32) / 32
 
 
+# One source: the S-760's EQ frequencies, from -12 to 12.
+EQ_REACH = 12
+_EQ_HERTZ: dict[str, tuple[int, ...]] = {
+    "low": (16, 20, 24, 28, 32, 36, 40, 48, 56, 64, 72, 80, 120, *range(160, 601, 40)),
+    "high": (750, 1000, 1300, 1500, 1800, 2000, 2300, 2500, 3000, 3500, *range(4000, 18001, 1000)),
+}
+
+
+def eq_hertz(band: str, value: int) -> int:
+    return _EQ_HERTZ[band][value + EQ_REACH]
+
+
 # All that follows is a guess: no source gives these scales.
 
 

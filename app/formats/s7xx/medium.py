@@ -25,7 +25,9 @@ class S7xxMedium(Storage):
         volumes = composer.volumes(instruments, name)
         if not volumes:
             raise WavebankError(f"{name} has no sound on the S-7XX's keys, A0 to C8.")
-        added = Placing(self, volumes).run(progress)
+        placing = Placing(self, volumes)
+        added = placing.run(progress)
+        added.players = [[placing.item_of(draft)] if draft else [] for draft in composer.patches]
         added.losses[:0] = composer.losses
         added.losses += [f"{item.title}: {mark.message}" for item in added.items for mark in item.marks()]
         return added

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from app.formats.errors import Shortfall, require_room
+from app.formats.item import Item
 from app.formats.medium import Added
 from app.formats.progress import Progress, watched
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted, unlinked
@@ -39,9 +40,12 @@ class Placing:
         self._slots |= dict.fromkeys(merged, 0)
         if not medium.on_disk:
             self._list_in_volume([self._slots[draft] for draft in self._all("performance")])
-        medium.refresh_totals([medium.at(d.kind, self._slots[d]) for drafts in new.values() for d in drafts])
-        tops = dict.fromkeys(medium.at(draft.kind, self._slots[draft]) for draft in self._tops)
-        return Added(list(tops), list(self._losses))
+        medium.refresh_totals([self.item_of(draft) for drafts in new.values() for draft in drafts])
+        return Added(list(dict.fromkeys(map(self.item_of, self._tops))), list(self._losses))
+
+    def item_of(self, draft: Draft) -> Item:
+        """The item that a draft has become, or that was there already."""
+        return self._medium.at(draft.kind, self._slots[draft])
 
     def _audio(self, samples: Sequence[Draft], progress: Progress) -> Iterator[tuple[int, bytes]]:
         for draft in watched(samples, progress):

@@ -1,9 +1,9 @@
 """An S-7XX sample: its audio, its stereo partner, and new audio in its place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from app.formats.findings import Finding
+from app.formats.findings import Finding, Repair
 from app.formats.image import Extent, part_of
 from app.formats.item import Item, Kind
 from app.formats.pictures import Marker, Picture, Role, WavePicture
@@ -12,11 +12,12 @@ from app.formats.s7xx.from_instrument import sample_bytes, sample_values
 from app.formats.s7xx.items import Listed
 from app.formats.s7xx.records import sample as records
 from app.formats.s7xx.records.partial import SLOTS
-from app.formats.s7xx.records.sample import POINTS, Mode
+from app.formats.s7xx.records.sample import LOOP_GAP, MINIMUMS, POINTS, SHORTEST_LOOP, Mode
 from app.formats.s7xx.storage import SEGMENT_BYTES, TAIL_FRAMES
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import ADVANCED, Number
 from app.formats.schema.record import Layout, Record
+from app.formats.sound.fitting import long_enough
 from app.formats.sound.pcm import Audio, Pcm
 from app.formats.sound.sample import Sample
 from app.formats.stored_audio import audio_16, missing_audio, points_outside
@@ -93,12 +94,27 @@ class SampleItem(Listed):
         markers = tuple(
             Marker(role, role, active=role in in_force, fraction=_FRACTIONS.get(role)) for role in _ROLES
         )
-        return [WavePicture(markers, looped=("loop_mode", Mode.FORWARD))]
+        return [
+            WavePicture(markers, looped=("loop_mode", Mode.FORWARD), unlooped=("loop_mode", Mode.ONE_SHOT))
+        ]
 
     def marks(self) -> list[Finding]:
         if damage := self._damage(self.record, self.medium.audio_extents(self.slot)):
             return [Finding(damage, fault=True, item=self.id), *super().marks()]
-        return [*points_outside(self, POINTS, self.audio().frames, self._in_force()), *super().marks()]
+        outside = points_outside(self, POINTS, self.audio().frames, self._in_force())
+        return [*outside, *self._points_too_low(), *super().marks()]
+
+    def _points_too_low(self) -> Iterator[Finding]:
+        record = self.record
+        if raised := {key: least for key, least in MINIMUMS.items() if record.number(key) < least}:
+            labels = ", ".join(f"{self.field(key).label.lower()} {least}" for key, least in raised.items())
+            repair = Repair("Raise them to that.", lambda: self.store(self.record.updated(raised)))
+            yield Finding(
+                f"It has points below the least that the samplers allow: {labels}.",
+                fault=False,
+                item=self.id,
+                repair=repair,
+            )
 
     def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
         data = pcm.astype("<i2").tobytes()
@@ -108,42 +124,51 @@ class SampleItem(Listed):
             and self._fills(len(data))
         ):
             self.medium.image.scatter(part_of(self.medium.audio_extents(self.slot), 0, len(data)), data)
-            return
-        self.medium.write_audio([(self.slot, data + bytes(2 * TAIL_FRAMES))])
-        self.store(_moved(self.record, "", cut, len(pcm)))
-        self._move_sub_samples(cut, len(pcm))
+        else:
+            super().store_audio(pcm, cut)
+
+    def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
+        self.medium.write_audio([(self.slot, pcm.astype("<i2").tobytes() + bytes(2 * TAIL_FRAMES))])
+        self.store(_moved(self.record, "", moved, len(pcm)))
+        self._move_sub_samples(moved, len(pcm))
 
     def _fills(self, size: int) -> bool:
         """Whether new audio reaches into the last segment, so that none falls free."""
         return size + 2 * TAIL_FRAMES > (self.record.number("segments") - 1) * SEGMENT_BYTES
 
     def store_sample(self, sample: Sample) -> list[str]:
+        sample = long_enough(sample, SHORTEST_LOOP)
         self.medium.write_audio([(self.slot, sample_bytes(sample))])
         self.store(self.record.fitted(sample_values(sample)))
-        self._move_sub_samples(0, sample.audio.length)
+        self._move_sub_samples(lambda point: point, sample.audio.length)
         if abs(sample.tune) < 0.5:
             return []
         return [f"An S-7XX sample has no tuning of its own: add {sample.tune:+.0f} cents in its partials."]
 
-    def _move_sub_samples(self, cut: int, frames: int) -> None:
+    def _move_sub_samples(self, moved: Callable[[int], int], frames: int) -> None:
         for user in self.users():
             for number in SLOTS:
                 record = user.record
                 if f"sub_{number}_start" in record and record[f"slot_{number}_sample"] == self.slot:
-                    user.store(_moved(record, f"sub_{number}_", cut, frames))
+                    user.store(_moved(record, f"sub_{number}_", moved, frames))
         self.medium.outdate_totals(self)
 
 
-def _moved(record: Record, prefix: str, cut: int, frames: int) -> Record:
-    """A sample's record with its points moved, after `cut` frames went from the front and `frames` remain."""
-    start, loop_start, end, release_start, release_end = (record.number(prefix + key) - cut for key in POINTS)
-    end = min(max(end, 1), frames)
-    release_end = min(max(release_end, 1), frames + TAIL_FRAMES - 4)
+def _moved(record: Record, prefix: str, moved: Callable[[int], int], frames: int) -> Record:
+    """A sample's record with its points moved, and kept within audio of so many frames and its tail."""
+    start, loop_start, end, release_start, release_end = (
+        moved(record.number(prefix + key)) for key in POINTS
+    )
+    end = max(min(end, frames), SHORTEST_LOOP)
+    release_end = max(min(release_end, frames + LOOP_GAP + SHORTEST_LOOP), MINIMUMS["release_end"])
+    if "release_end" not in _IN_FORCE.get(record.number(f"{prefix}loop_mode"), ()):
+        release_start = max(release_start, end + LOOP_GAP)
+        release_end = max(release_end, end + LOOP_GAP + SHORTEST_LOOP)
     points = (
         min(start, end - 1),
-        min(loop_start, end - 1),
+        min(loop_start, end - SHORTEST_LOOP),
         end,
-        min(release_start, max(release_end - 4, 0)),
+        max(min(release_start, release_end - SHORTEST_LOOP), MINIMUMS["release_start"]),
         release_end,
     )
     return record.fitted({prefix + key: point for key, point in zip(POINTS, points, strict=True)})

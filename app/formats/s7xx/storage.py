@@ -11,7 +11,7 @@ import numpy as np
 
 from app.formats.image import Extent
 from app.formats.item import Item
-from app.formats.medium import AudioFormat, Medium, Room, ZoneLimits
+from app.formats.medium import AudioFormat, Medium, Room, Vacancy, ZoneLimits
 from app.formats.s7xx import header
 from app.formats.s7xx.records.common import KEYS, Name
 from app.formats.s7xx.records.partial import SLOTS
@@ -205,6 +205,10 @@ class Storage(Medium):
         )
         kinds = [kind for kind in reversed(self.kinds) if not kind.is_settings]
         return [audio, *(Room(k.plural.lower(), len(self.slots(k.key)), self.capacity[k.key]) for k in kinds)]
+
+    def vacancy(self) -> Vacancy:
+        free_slots = min(self.capacity[kind] - len(self.slots(kind)) for kind in ("partial", "sample"))
+        return Vacancy(self.free_segments() * SEGMENT_FRAMES, max(free_slots, 0))
 
     @abstractmethod
     def free_segments(self) -> int: ...

@@ -8,8 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from app.formats.sound.instrument import Curve, Instrument, Shape, Stage, Zone
-from app.formats.sound.pcm import Pcm
-from app.formats.sound.sample import Sample
+from app.formats.sound.pcm import Audio, Pcm
+from app.formats.sound.sample import Sample, forward
 
 T = TypeVar("T")
 
@@ -55,6 +55,29 @@ def unsupported(zones: Iterable[Zone], tests: dict[str, Callable[[Zone], object]
     """The names of the tests that some zone meets."""
     zones = list(zones)
     return [what for what, test in tests.items() if any(map(test, zones))]
+
+
+def long_enough(sample: Sample, frames: int) -> Sample:
+    """The same sound, with at least so many frames from its start and from its loop's start to its end.
+
+    A loop gets there by more periods, and a sound that ends by silence.
+    """
+    loop = sample.loop
+    spans = [sample.end - sample.start, *([loop.end - loop.start] if loop else [])]
+    if min(spans) >= frames:
+        return sample
+    sample = forward(sample)
+    if loop := sample.loop:
+        first = int(loop.start)
+        cycle = sample.audio.read(first, loop.end)
+        periods = math.ceil((frames + max(sample.start - first, 0)) / len(cycle))
+        tail = sample.audio.read(loop.end, sample.end)
+        pcm = np.concatenate([sample.audio.read(0, first), np.tile(cycle, periods), tail])
+        loop = replace(loop, start=first, end=first + periods * len(cycle))
+    else:
+        pcm = np.pad(sample.audio.read(0, sample.end), (0, sample.start + frames - sample.end))
+    audio = Audio.of(pcm, sample.audio.bits, sample.audio.emphasised)
+    return replace(sample, audio=audio, end=len(pcm), loop=loop, release_loop=None)
 
 
 def with_guard(sample: Sample, frames: int) -> Pcm:

@@ -18,6 +18,7 @@ PLACE = ("bank", "first_segment", "segments")
 STAGES = range(1, 9)
 NO_BANK = 2
 MAX_FRAMES = 221_184
+SHORTEST = 4  # frames from the start point or the loop point to the end point
 
 
 class Mode(IntEnum):

@@ -2,6 +2,7 @@
 
 from functools import cache
 
+from app.formats.s7xx import laws
 from app.formats.s7xx.records.common import (
     FLOPPY_ENTRY,
     OUTPUTS,
@@ -13,12 +14,14 @@ from app.formats.s7xx.records.common import (
     signed,
     slot_link,
 )
-from app.formats.schema.encodings import Coded, Int, Scattered, flag
+from app.formats.schema.encodings import Coded, Int, Scattered, flag, s8
 from app.formats.schema.fields import Note, Number, choice, switch, unknown
 from app.formats.schema.record import Declaration, Layout, group
 
 PARTS = range(1, 33)
 PARTS_GROUP = "Parts"
+EQ_OUTPUTS = range(1, 9)
+EQ_GROUP = "EQ"
 EXTRA_SIZE = 100
 DISK_EXTRA_FLAG = 0x17F  # 0 if the S-760's parameters follow
 DISK_EXTRA = 0x180
@@ -78,22 +81,33 @@ def _channel(number: int, extra: int | None) -> list[Declaration]:
     return group("MIDI Filter", *entries)
 
 
-def _equaliser(extra: int) -> list[Declaration]:
-    # No source gives the ranges of the frequencies, which count steps from 6 kHz and from 160 Hz.
-    bands = (
-        ("high_gain", "High Gain", 0x00, 12, "dB"),
-        ("high_frequency", "High Frequency", 0x08, 127, "steps"),
-        ("low_gain", "Low Gain", 0x10, 12, "dB"),
-        ("low_frequency", "Low Frequency", 0x18, 127, "steps"),
-    )
-    return group(
-        "EQ",
-        *(
-            signed(f"eq_{i + 1}_{name}", label, extra + at + i, reach, unit, f"Output {i + 1}")
-            for i in range(8)
-            for name, label, at, reach, unit in bands
+def _shelf(band: str, output: int, gains_at: int, frequencies_at: int) -> list[Declaration]:
+    key, label, row = f"eq_{output}_{band}", band.title(), f"Output {output}"
+    return [
+        signed(f"{key}_gain", f"{label} Gain", gains_at + output - 1, 12, "dB", row),
+        Number(
+            f"{key}_frequency",
+            f"{label} Frequency",
+            s8(frequencies_at + output - 1),
+            -laws.EQ_REACH,
+            laws.EQ_REACH,
+            row=row,
+            meaning=lambda value: _hertz_text(laws.eq_hertz(band, value)),
+            tolerated=(-127, 127),  # release 0.1.0 took these
         ),
+    ]
+
+
+def _hertz_text(hertz: int) -> str:
+    return f"{hertz} Hz" if hertz < 1000 else f"{hertz / 1000:g} kHz"
+
+
+def _equaliser(extra: int) -> list[Declaration]:
+    shelves = (
+        [*_shelf("high", output, extra, extra + 0x08), *_shelf("low", output, extra + 0x10, extra + 0x18)]
+        for output in EQ_OUTPUTS
     )
+    return group(EQ_GROUP, *(entry for entries in shelves for entry in entries))
 
 
 def _body(on_disk: bool, extra: int | None) -> list[Declaration]:

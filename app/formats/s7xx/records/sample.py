@@ -11,6 +11,9 @@ from app.formats.schema.record import Copy, Declaration, Layout, group
 RATES = (48000, 44100, 24000, 22050, 30000, 15000, 32000, 16000)
 POINTS = ("start", "loop_start", "loop_end", "release_start", "release_end")
 MAX_POINT = 0xFFFFFF
+SHORTEST_LOOP = 4  # frames
+LOOP_GAP = 10  # the frames that the samplers leave between the sustain loop and the release loop
+MINIMUMS = {"loop_end": 4, "release_start": 14, "release_end": 18}
 PLACEMENT = slice(0x28, 0x2C)
 
 
