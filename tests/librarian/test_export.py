@@ -12,11 +12,14 @@ import soundfile
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.exchange import wav
-from app.librarian.export import FilesExistError, export, export_for_drag
+from app.formats.sound.sample import Loop
+from app.librarian.export import FilesExistError, export
+from app.librarian.export.drag import DraggedFiles, keep_recording
 from app.librarian.importing import import_files
 from tests.audio_files import sampler_chunk, write_wav
 from tests.builders import blank
 from tests.imported import imported, sampled, tone
+from tests.sounds import sample_of
 
 
 @pytest.fixture
@@ -186,10 +189,10 @@ def test_a_rom_is_unrolled_as_played_but_never_reversed(real_image, out):
 
 def test_a_dragged_file_has_the_edits_and_never_changes(disk, private_home):
     bell = disk.medium.find("Bell", "sample")
-    [first] = export_for_drag([bell])
-    assert export_for_drag([bell]) == [first]
+    [first] = DraggedFiles.of([bell]).write()
+    assert DraggedFiles.of([bell]).write() == [first]
     bell.set({"root_key": 30})
-    [second] = export_for_drag([bell])
+    [second] = DraggedFiles.of([bell]).write()
     assert (first.name, second.name, sampler_chunk(first)[0], sampler_chunk(second)[0]) == (
         "Bell.wav",
         "Bell.wav",
@@ -240,3 +243,40 @@ def test_each_area_of_a_hard_disk_gets_a_folder(tmp_path, out):
         assert set(contents(out / form)) == {Path(name, f"{name}.{form}") for name in ("Harp", "Lute")}
     [alone] = export(document.medium.items("area")[1:], out / "one").files
     assert (alone.items, alone.path) == (("area:1/tone:0",), out / "one" / "Lute.wav")
+
+
+def test_a_dragged_sample_and_a_trimmed_one_are_what_was_heard(disk, out):
+    bell = disk.medium.find("Bell", "sample")
+    whole = pcm(export([bell], out / "whole").files[0].path)
+    heard = replace(bell.sample(), start=700, end=3000)
+    assert np.array_equal(pcm(keep_recording([heard])), whole[700:3000])
+    assert np.array_equal(pcm(keep_recording([replace(heard, reverse=True)]))[1:-1], whole[2998:700:-1])
+
+    pad = next(item for item in sampled(disk) if item.partner()).halves()
+    before = pcm(export(pad, out / "before").files[0].path)
+    for half in pad:
+        half.set({"start": 400})
+    [file] = export(pad, out / "trimmed", trim=True).files
+    assert np.array_equal(pcm(file.path)[:4600], before[400:5000])
+    assert sampler_chunk(file.path)[2] == [(0, 600, 4599)]
+    assert DraggedFiles.of(pad).write()[0].read_bytes() == file.path.read_bytes()
+    assert len(pcm(export(pad, out / "default").files[0].path)) == len(before)
+
+
+def test_a_trimmed_sample_that_starts_inside_its_loop_keeps_the_whole_loop():
+    ramp = sample_of(np.arange(100, dtype=np.int16), bits=16, start=60, end=80, loop=Loop(50, 80))
+    path = keep_recording([ramp])
+    assert list(pcm(path)) == [*range(60, 80), *range(50, 80)]
+    assert sampler_chunk(path)[2] == [(0, 20, 49)]
+
+
+def test_tones_with_one_terse_name_are_told_apart(real_image, out):
+    with Document.open(real_image("s550-floppy.out")) as document:
+        tones = [document.medium.at("tone", slot) for slot in (18, 20, 21, 24)]
+        tones[3].set({"name": "x"})
+        assert names(export(tones, out)) == [
+            "E.Bass x (tone 24).wav",
+            "E.Bass.wav",
+            "s (tone 20).wav",
+            "s (tone 21).wav",
+        ]

@@ -154,3 +154,11 @@ def test_our_own_sfz_comes_back_in(kind, piano, tmp_path):
         *(ours(item.instrument(), NOTES, 0.3, 0.3) for item in (first, second)), strict=True
     ):
         assert abs(cents(hertz(after[:, 0], RATE) / hertz(before[:, 0], RATE))) < 1
+
+
+def test_patches_can_come_first_in_their_own_order(real_image, tmp_path):
+    with Document.open(real_image("s550-floppy.out")) as document:
+        [usual] = export(document.medium.items(), tmp_path / "usual", format="sf2").files
+        [bank] = export(document.medium.items(), tmp_path / "first", format="sf2", patches_first=True).files
+    assert usual.items[:2] == ("patch:0", "tone:0")
+    assert list(bank.items) == [*(f"patch:{n}" for n in range(16)), *(f"tone:{n}" for n in range(32))]

@@ -31,26 +31,35 @@ class Recording:
         for start in range(0, self.frames, _PIECE):
             stop = min(start + _PIECE, self.frames)
             if len(self.halves) == 1:
-                yield np.ascontiguousarray(self._values(self.sample.audio, start, stop), word)
+                yield np.ascontiguousarray(_values(self.sample.audio, start, stop, self.as_stored), word)
                 continue
             piece: Pcm = np.ndarray((stop - start, 2), word, _scratch.piece)
             for index, half in enumerate(self.halves):
-                values = self._values(half.audio, start, stop)
+                values = _values(half.audio, start, stop, self.as_stored)
                 piece[: len(values), index], piece[len(values) :, index] = values, 0
             yield piece
 
-    def _values(self, audio: Audio, start: int, stop: int) -> Pcm:
-        """Whole numbers, though perhaps in floats."""
-        stop = min(stop, audio.length)
-        if self.as_stored or not audio.emphasised or start >= stop:
-            pcm = audio.read(start, stop)
-            return to_integers(pcm, 8 * self.width) if pcm.dtype.kind == "f" else pcm
-        pcm = audio.read(start - 1, min(stop + 1, audio.length))
-        edges = start == 0, stop == audio.length
-        if pcm.dtype == np.int16:
-            return _sixteen_played(pcm, *edges)
-        played = remove_emphasis(to_floats(pcm))
-        return to_integers(played[1 - edges[0] : len(played) - 1 + edges[1]], 8 * self.width)
+
+def played_values(audio: Audio, start: int, stop: int, as_stored: bool) -> Pcm:
+    """These frames as a file holds them: int16, or int32 with 24 bits on top."""
+    word = np.int16 if audio.bits <= 16 else np.int32
+    pieces = (_values(audio, at, min(at + _PIECE, stop), as_stored) for at in range(start, stop, _PIECE))
+    return np.concatenate([np.empty(0, word), *(piece.astype(word) for piece in pieces)])
+
+
+def _values(audio: Audio, start: int, stop: int, as_stored: bool) -> Pcm:
+    """Whole numbers, though perhaps in floats, for at most a piece. They last until the next call."""
+    bits = 16 if audio.bits <= 16 else 24
+    stop = min(stop, audio.length)
+    if as_stored or not audio.emphasised or start >= stop:
+        pcm = audio.read(start, stop)
+        return to_integers(pcm, bits) if pcm.dtype.kind == "f" else pcm
+    pcm = audio.read(start - 1, min(stop + 1, audio.length))
+    edges = start == 0, stop == audio.length
+    if pcm.dtype == np.int16:
+        return _sixteen_played(pcm, *edges)
+    played = remove_emphasis(to_floats(pcm))
+    return to_integers(played[1 - edges[0] : len(played) - 1 + edges[1]], bits)
 
 
 class _Scratch(threading.local):

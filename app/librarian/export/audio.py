@@ -1,25 +1,18 @@
 """Planning an export of samples as WAV or FLAC files."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 from app.formats.errors import WavebankError
 from app.formats.exchange.recording import Recording
-from app.formats.exchange.table import WRITABLE, FileFormat
+from app.formats.exchange.trimming import trimmed
 from app.formats.item import Item, reach
-from app.formats.sound.sample import Sample, unrolled
+from app.formats.sound.sample import Sample, forward, unrolled
 from app.formats.words import first_few
+from app.librarian.export.options import Options
 from app.librarian.export.selection import Selection
 from app.librarian.export.writing import Output, Plan
 from app.librarian.filenames import Namer, RelativePath
-
-
-@dataclass(frozen=True)
-class Options:
-    format: FileFormat = WRITABLE["wav"]
-    as_stored: bool = False
-    mono: bool = False
 
 
 def plan_audio(plan: Plan, selection: Selection, options: Options, namer: Namer) -> None:
@@ -37,9 +30,10 @@ def plan_audio(plan: Plan, selection: Selection, options: Options, namer: Namer)
             silent.append(item.title)
             continue
         joined.update(halves)
-        samples = [_audible(half, options) for half in halves.values()]
+        samples = [exported_sample(half, options) for half in halves.values()]
         plan.warnings += damage(halves.values())
-        place = namer.claim(selection.folder, recording_name(samples) or item.title, options.format.suffix)
+        name = selection.titles.of(item.id, recording_name(samples) or item.title)
+        place = namer.claim(selection.folder, name, options.format.suffix)
         plan.outputs.append(audio_output(place, samples, options))
     plan.warnings += without_sound(silent)
 
@@ -83,6 +77,8 @@ def _halves(item: Item, mono: bool) -> dict[Item, Sample]:
     return {item: sample, partner: other} if sample.side == "L" else {partner: other, item: sample}
 
 
-def _audible(sample: Sample, options: Options) -> Sample:
-    """No other player knows a ROM's way back through a ping-pong loop."""
-    return unrolled(sample) if sample.from_deltas and not options.as_stored else sample
+def exported_sample(sample: Sample, options: Options) -> Sample:
+    """The sample as its file holds it. No other player knows a ROM's way back through a ping-pong loop."""
+    if sample.from_deltas and not options.as_stored:
+        sample = forward(sample) if options.trim else unrolled(sample)
+    return trimmed(sample, options.as_stored) if options.trim else sample

@@ -12,7 +12,8 @@ from app.formats.item import Item
 from app.formats.progress import Progress
 from app.formats.sound.instrument import FilterMode, Instrument, Zone
 from app.formats.words import first_few
-from app.librarian.export.audio import Options, audio_output, damage, recording_name
+from app.librarian.export.audio import audio_output, damage, recording_name
+from app.librarian.export.options import Options
 from app.librarian.export.selection import Selection
 from app.librarian.export.tree import Leaf, leaves
 from app.librarian.export.writing import Output, Plan
@@ -117,9 +118,16 @@ def _plan_sf2(
     for owner, members in groups.items():
         is_leaf = owner == members[0].items[0]
         name = members[0].instrument.name if is_leaf else owner.title if owner else selection.title
-        for bank, held in _banks(name, members, options, warn):
+        for bank, held in _banks(
+            name, sorted(members, key=_patches_first) if options.patches_first else members, options, warn
+        ):
             write = partial(bank.write, warn=warn)
             yield Output(namer.claim(selection.folder, name, ".sf2"), _ids(held), 2 * bank.frames, write)
+
+
+def _patches_first(leaf: Leaf) -> tuple[bool, str, int]:
+    item = leaf.items[0]
+    return item.kind.key != "patch", item.kind.key, item.slot
 
 
 def _banks(

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from app.formats.exchange.table import ItemWriter
-from app.librarian.export.audio import Options
+from app.librarian.export.options import Options
 from app.librarian.export.selection import Selection
 from app.librarian.export.writing import Output, Plan
 from app.librarian.filenames import Namer

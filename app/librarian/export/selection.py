@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from app.formats.item import Item
 from app.formats.medium import Medium
+from app.librarian.export.naming import Titles
 from app.librarian.filenames import Namer, RelativePath
 
 
@@ -14,6 +16,10 @@ class Selection:
     items: dict[Item, None]  # in the order picked
     title: str
     folder: RelativePath = ()
+
+    @cached_property
+    def titles(self) -> Titles:
+        return Titles(self.medium)
 
     @property
     def is_whole(self) -> bool:

@@ -45,7 +45,8 @@ def leaves(selection: Selection, warnings: list[str], progress: Progress) -> lis
         name = instrument.name.strip() if partner else ""
         items = (item, partner) if partner else (item,)
         partners.update(items[1:])
-        found.append(Leaf(items, replace(instrument, name=name or item.title, source=item.id), ancestors))
+        name = selection.titles.of(item.id, name or item.title)
+        found.append(Leaf(items, replace(instrument, name=name, source=item.id), ancestors))
     warnings += without_sound(silent)
     return found
 

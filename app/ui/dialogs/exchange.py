@@ -37,19 +37,32 @@ class ExportDialog(Dialog):
         folder_row.addWidget(Button("Choose…", self._choose_folder))
         self.as_stored = _as_stored("Without this, the audio leaves as the machine plays it.")
         self.mono = QCheckBox("Keep the halves of stereo pairs as &mono files")
+        self.trim = QCheckBox("&Trim each sample to what is played")
         self.form.addRow("&Format", self.formats)
         self.form.addRow("Folder", folder_row)
         self.form.addRow("", self.as_stored)
         self.form.addRow("", self.mono)
+        self.form.addRow("", self.trim)
 
     @property
     def format(self) -> str:
         return str(self.formats.currentData())
 
     @property
+    def options(self) -> dict[str, str | bool]:
+        """The choices, as the keywords of `export`."""
+        boxes = {"as_stored": self.as_stored, "mono": self.mono, "trim": self.trim}
+        ticked = {name: box.isChecked() for name, box in boxes.items()}
+        return {"format": self.format, "patches_first": True, **ticked}
+
+    @property
     def folder(self) -> Path:
         """A bare name goes into the home folder: a window has no working folder that the user knows."""
         return Path.home() / self.folder_field.text().strip().removeprefix("~/")
+
+    def remember(self) -> None:
+        self._workspace.settings.setValue("export/folder", str(self.folder))
+        self._workspace.settings.setValue("export/format", self.format)
 
     def _choose_folder(self) -> None:
         if folder := choose_folder(self._workspace, "Export to Folder", "export"):
