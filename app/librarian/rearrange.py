@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
+from app.formats.arranging import Landing
 from app.formats.errors import NoRoomError, WavebankError
 from app.formats.item import Item, reach
 from app.formats.medium import Added, Medium
@@ -13,27 +14,30 @@ from app.librarian.adding import add_fitted, medium_of
 
 
 def copy(
-    items: Sequence[Item], target: Medium | Item, fit: bool = False, progress: Progress = unwatched
+    items: Sequence[Item], target: Medium | Item | Landing, fit: bool = False, progress: Progress = unwatched
 ) -> Added:
     """Copy items with all that they use. With `fit`, too much audio gets a lower rate or becomes mono."""
-    medium = medium_of(target)
-    sources = _by_medium(_with_partners(_unpacked(items)))
+    medium = target.medium if isinstance(target, Landing) else medium_of(target)
+    taker = target if isinstance(target, Landing) else medium
+    is_regrouping = isinstance(target, Landing) and all(item.medium is medium for item in items)
+    sources = _by_medium(_with_partners(items if is_regrouping else _unpacked(items)))
     if not sources:
         raise WavebankError("There are no sounds to copy.")
     added = Added()
     with medium.image.editing():
         for index, chosen in enumerate(sources.values()):
-            part = _copy_from_one(chosen, medium, fit, stage(progress, index, len(sources)))
+            part = _copy_from_one(chosen, taker, fit, stage(progress, index, len(sources)))
             added.items += part.items
             added.losses += part.losses
     return added
 
 
-def _copy_from_one(items: Sequence[Item], target: Medium, fit: bool, progress: Progress) -> Added:
+def _copy_from_one(items: Sequence[Item], target: Medium | Landing, fit: bool, progress: Progress) -> Added:
     source, tops = items[0].medium, _topmost(items)
-    if source.family == target.family:
+    medium = target.medium if isinstance(target, Landing) else target
+    if all(item.is_native_to(medium) for item in tops):
         try:
-            with target.image.editing():
+            with medium.image.editing():
                 return target.adopt(tops, progress)
         except NoRoomError as error:
             if not (fit and any(shortfall.is_audio for shortfall in error.shortfalls)):
@@ -43,7 +47,7 @@ def _copy_from_one(items: Sequence[Item], target: Medium, fit: bool, progress: P
     if not instruments:
         raise WavebankError(" ".join(["None of this has a sound that could be copied.", *losses[:3]]))
     name = tops[0].title if len(tops) == 1 else source.label or tops[0].title
-    added = add_fitted(target, instruments, name, fit=fit, progress=progress)
+    added = add_fitted(medium, instruments, name, fit=fit, progress=progress)
     return Added(added.items, list(dict.fromkeys([*losses, *added.losses])))
 
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QPoint, QSize
-from PySide6.QtGui import QActionGroup
+from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QToolBar
 
-from app.ui.actions import Actions
+from app.ui.actions import NEW_ITEMS, Actions
 from app.ui.common.plain import plain_caption, plain_tooltip
-from app.ui.jobs import adding, opening
+from app.ui.dragging import drag_format_menu
+from app.ui.jobs import copying, opening
 from app.ui.selection import Destination
 from app.ui.theme import THEMES, apply_theme, icon
 
@@ -21,18 +22,23 @@ if TYPE_CHECKING:
 
 # Keys of actions and submenus; "|" draws a line.
 _MENUS = {
-    "&File": "new open recent supply | save save_as close | import import_folder export extract replace_image"
-    " | check | quit",
-    "&Edit": "undo redo | copy paste copy_to | duplicate rename delete | find |",
+    "&File": "new open recent supply | save save_as close | import import_folder"
+    " | export export_images drag_format | extract replace_image | system check | quit",
+    "&Edit": "undo redo | new_item | copy paste copy_to | duplicate duplicate_whole rename delete"
+    " | move_up move_down move_to_slot take_out | find |",
     "&Sample": "play stop autoplay | replace_audio |",
-    "&View": "library | theme",
-    "&Help": "demo about",
+    "&View": "library history | theme",
+    "&Help": "manual keys | demo | log about",
 }
 _TOOLS = "new open save | import export | check library | autoplay"
 _ITEM_MENU = (
-    "play | export extract | copy paste copy_to | duplicate rename delete | replace_audio replace_image"
+    "play | new_item | export extract | copy paste copy_to | duplicate duplicate_whole rename delete"
+    " | move_up move_down move_to_slot take_out | replace_audio replace_image"
 )
-_IMAGE_MENU = "import import_folder export | copy paste copy_to | check supply | save save_as close"
+_IMAGE_MENU = (
+    "new_item import import_folder export | copy paste copy_to | system check supply | save save_as close"
+)
+_LIBRARY_MENU = "| play | export | copy copy_to | duplicate rename delete"
 
 
 class Menus(QObject):
@@ -43,7 +49,15 @@ class Menus(QObject):
         self.recent.setToolTipsVisible(True)
         self.recent.aboutToShow.connect(self._list_recent)
         self.copy_to.aboutToShow.connect(self._list_destinations)
-        submenus = {"recent": self.recent, "copy_to": self.copy_to, "theme": self._theme_menu()}
+        self.new_item = QMenu("N&ew", window, icon=icon("new"))
+        self.new_item.addActions([actions[f"new_{kind}"] for kind in NEW_ITEMS])
+        submenus = {
+            "recent": self.recent,
+            "new_item": self.new_item,
+            "copy_to": self.copy_to,
+            "drag_format": drag_format_menu(self._workspace, window),
+            "theme": self._theme_menu(),
+        }
         self._entries = {**actions, **{key: menu.menuAction() for key, menu in submenus.items()}}
         self.bar = {title: window.menuBar().addMenu(title) for title in _MENUS}
         for title, keys in _MENUS.items():
@@ -60,15 +74,17 @@ class Menus(QObject):
         self._fill(bar, _TOOLS.split())
         return bar
 
-    def context_menu(self) -> QMenu:
-        """A menu of the actions that apply to the selection."""
-        menu = QMenu(self._window)
-        keys = (_ITEM_MENU if self._workspace.selection.items else _IMAGE_MENU).split()
+    def context_menu(self, first: Sequence[QAction] = ()) -> QMenu:
+        """A menu of a list's own actions, and then of those that apply to the selection."""
+        menu, selection = QMenu(self._window), self._workspace.selection
+        menu.addActions(first)
+        rows = _LIBRARY_MENU if selection.is_elsewhere else _ITEM_MENU if selection.items else _IMAGE_MENU
+        keys = rows.split() if selection.has_sounds or not first else []
         self._fill(menu, (key for key in keys if key == "|" or self._entries[key].isEnabled()))
         return menu
 
-    def pop_up(self, position: QPoint) -> None:
-        menu = self.context_menu()
+    def pop_up(self, position: QPoint, first: Sequence[QAction] = ()) -> None:
+        menu = self.context_menu(first)
         menu.exec(position)
         menu.deleteLater()
 
@@ -81,6 +97,7 @@ class Menus(QObject):
 
     def _refresh(self) -> None:
         self.copy_to.setEnabled(self._workspace.selection.has_sounds)
+        self.new_item.setEnabled(any(action.isEnabled() for action in self.new_item.actions()))
 
     def _list_recent(self) -> None:
         self.recent.clear()
@@ -94,15 +111,19 @@ class Menus(QObject):
 
     def _list_destinations(self) -> None:
         self.copy_to.clear()
+        selection = self._workspace.selection
         for session in self._workspace.sessions:
-            if session is not self._workspace.selection.session:
+            if selection.is_elsewhere or session is not selection.session:
                 copy = partial(self._copy_to, Destination(session))
                 self.copy_to.addAction(icon("image"), plain_caption(session.title)).triggered.connect(copy)
         self.copy_to.addSeparator()
         self.copy_to.addAction(self._actions["copy_to_new"])
 
     def _copy_to(self, place: Destination, _checked: bool = False) -> None:
-        adding.copy_items(self._workspace, self._workspace.selection.sounds(), place)
+        workspace = self._workspace
+        self._actions.run_on_items(
+            "Copy", lambda: copying.copy_items(workspace, workspace.selection.sounds(), place)
+        )
 
     def _theme_menu(self) -> QMenu:
         menu = QMenu("&Theme", self._window)

@@ -1,12 +1,14 @@
 """One open document in the window: the gateway of every edit, with undo and redo."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QWidget
 
+from app.formats.containers import drives
 from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.image import Edit, Image
@@ -19,11 +21,24 @@ from app.ui.common.waiting import wait_for
 T = TypeVar("T")
 
 
+@dataclass(eq=False)
+class Trace:
+    """Where the user was when an edit was made, and where it led. Undo and Redo go back there."""
+
+    before: Sequence[Item] = ()
+    after: Sequence[Item] = ()
+    is_undone: bool = False
+
+
 class _Step(QUndoCommand):
-    def __init__(self, label: str, image: Image, edit: Edit, merge: Hashable | None) -> None:
-        super().__init__(plain_caption(label))
-        self._image, self._edit, self._merge = image, edit, merge
-        self._is_applied = True  # pushing calls redo(), but the edit has been made by then
+    def __init__(
+        self, label: str, image: Image, edit: Edit, merge: Hashable | None, walked: list[Trace]
+    ) -> None:
+        """Each time that the step is undone or redone, its trace joins `walked`."""
+        plain = " ".join(label.splitlines())
+        super().__init__(f"{plain}\n{plain_caption(plain)}")  # for the history list, and for the menu
+        self.trace = Trace()
+        self._image, self._edit, self._merge, self._walked = image, edit, merge, walked
 
     def id(self) -> int:
         return -1 if self._merge is None else 1
@@ -36,18 +51,23 @@ class _Step(QUndoCommand):
         return True
 
     def redo(self) -> None:
-        if not self._is_applied:
+        if self.trace.is_undone:  # pushing calls redo() too, but the edit has been made by then
             self._image.apply(self._edit)
-        self._is_applied = True
+            self.trace.is_undone = False
+            self._walked.append(self.trace)
 
     def undo(self) -> None:
         self._image.apply(self._edit.reversed())
-        self._is_applied = False
+        self.trace.is_undone = True
+        self._walked.append(self.trace)
 
 
 class Session(QObject):
     changed = Signal()  # after any edit, undo or redo
     saved = Signal()
+    stepping = Signal(Trace)  # an edit is about to be announced
+    retraced = Signal(Trace)  # after `changed`: the last step that was undone or redone
+    job_wanted = Signal(object)  # a page wants this function of the workspace to be run
 
     def __init__(self, document: Document, window: QWidget | None = None, untitled: str = "Untitled") -> None:
         super().__init__()
@@ -57,10 +77,16 @@ class Session(QObject):
         self._untitled = untitled
         self.undo_stack = QUndoStack(self)
         self.undo_stack.indexChanged.connect(self.changed)
+        self.undo_stack.indexChanged.connect(self._tell_of_walk)
+        self.fresh: Trace | None = None  # that of the last edit, until the job that made it has ended
+        self._walked: list[Trace] = []
 
     @property
     def title(self) -> str:
-        return self.document.path.name if self.document.path else self._untitled
+        document = self.document
+        return (
+            drives.titled(document.path.name, document.image.container) if document.path else self._untitled
+        )
 
     def owns(self, item: Item) -> bool:
         return item.medium.image is self.document.image
@@ -126,8 +152,21 @@ class Session(QObject):
     def _push(self, label: str, edit: Edit, merge: Hashable | None) -> None:
         if edit:
             self.is_dragging = merge is not None
-            self.undo_stack.push(_Step(label, self.document.image, edit, merge))
+            step = _Step(label, self.document.image, edit, merge, self._walked)
+            self.fresh = step.trace
+            QTimer.singleShot(0, self, self._end_job)
+            self.stepping.emit(step.trace)
+            self.undo_stack.push(step)
             self.is_dragging = False
+
+    def _end_job(self) -> None:
+        self.fresh = None
+
+    def _tell_of_walk(self) -> None:
+        if self._walked:
+            last, self.fresh = self._walked[-1], None
+            self._walked.clear()
+            self.retraced.emit(last)
 
 
 def found_in(document: Document, items: Iterable[Item]) -> list[Item]:

@@ -2,14 +2,25 @@
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent, QPalette
-from PySide6.QtWidgets import QApplication, QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QMainWindow,
+    QSplitter,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
-from app.ui.actions import Actions
+from app.ui.actions import NEW_ITEMS, Actions
 from app.ui.autosave import Autosave
+from app.ui.common.item_list import ItemList
+from app.ui.common.mime import dragged_items
 from app.ui.jobs import dropping, opening, saving
+from app.ui.list_selection import ListSelection
 from app.ui.menus import Menus
 from app.ui.pages.host import PageHost
 from app.ui.panels.check import CheckPanel
+from app.ui.panels.history import HistoryPanel
 from app.ui.panels.library import LibraryPanel
 from app.ui.panels.notices import NoticeBar
 from app.ui.panels.status import StatusBar
@@ -17,12 +28,14 @@ from app.ui.panels.welcome import Welcome
 from app.ui.playback.audition import Audition
 from app.ui.playback.listening import Listener
 from app.ui.playback.transport import Transport
+from app.ui.selection import place_of
 from app.ui.settings import Settings
 from app.ui.tree.browser import Browser
 from app.ui.workspace import Workspace
 
 _FIRST_SIZE = QSize(1280, 800)
 _FRAME = QSize(8, 40)  # the title bar and borders, whose size is not known before the window is shown
+_ON_EMPTY_PAGE = (*(f"new_{kind}" for kind in NEW_ITEMS), "import")
 
 
 class MainWindow(QMainWindow):
@@ -32,6 +45,7 @@ class MainWindow(QMainWindow):
         self.audition = audition or Audition(self)
         self.browser = Browser(workspace)
         self.check_panel, self.library_panel = CheckPanel(workspace), LibraryPanel(workspace)
+        self.history_panel, self.lists = HistoryPanel(workspace), ListSelection(workspace)
         self.notices, self.welcome = NoticeBar(workspace), Welcome(workspace)
         self.pages, self.transport = PageHost(self.audition), Transport(self.audition)
         self.status = StatusBar(workspace)
@@ -65,17 +79,27 @@ class MainWindow(QMainWindow):
         self.audition.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        self.dragMoveEvent(event)
+        event.setAccepted(bool(dragged_items(event.mimeData())) or event.mimeData().hasUrls())
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
-        event.setAccepted(dropping.is_welcome(event.mimeData(), self.workspace.selection.place))
+        event.setAccepted(self._plan_drop(event) is not None)
 
     def dropEvent(self, event: QDropEvent) -> None:
-        """Outside the tree, a drop goes to what the page shows."""
-        dropping.take(self.workspace, event, self.workspace.selection.place, self.workspace.selection.item)
+        dropping.take(self.workspace, event, self._plan_drop(event))
+
+    def _plan_drop(self, event: QDropEvent) -> dropping.Plan | None:
+        """Outside the tree, a drop goes to the row of a list that it falls on, or to what the page shows."""
+        shown, at = self.workspace.shown, event.position().toPoint()
+        viewport = self.childAt(at)
+        view = viewport.parent() if viewport else None
+        row = view.item_at(viewport.mapFrom(self, at)) if viewport and isinstance(view, ItemList) else None
+        if row and shown.session:
+            return dropping.plan(event.mimeData(), place_of(shown.session, row), [row])
+        return dropping.plan(event.mimeData(), shown.place, shown.rows)
 
     def _lay_out(self) -> None:
-        self._panes = _splitter(Qt.Orientation.Vertical, self.browser, self.check_panel, self.library_panel)
+        panes = (self.browser, self.check_panel, self.library_panel, self.history_panel)
+        self._panes = _splitter(Qt.Orientation.Vertical, *panes)
         self._side = _column(self.menus.tool_bar(), self._panes, stretching=1)
         self._work = _column(self.pages, self.transport, stretching=0)
         self._stage = QStackedWidget()
@@ -99,6 +123,8 @@ class MainWindow(QMainWindow):
         self.browser.browsed.connect(self.listener.browse)
         self.browser.play.connect(self.audition.play)
         self.browser.menu_requested.connect(self.menus.pop_up)
+        self.lists.menu_requested.connect(self.menus.pop_up)
+        self.pages.overview.contents.offer([self.commands[key] for key in _ON_EMPTY_PAGE])
         self.library_panel.results.heard.connect(self.listener.hear_result)
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._follow_focus)
@@ -106,21 +132,25 @@ class MainWindow(QMainWindow):
         self.welcome.demo_wanted.connect(self.play_demo)
 
     def _follow_focus(self, _: QWidget | None, focus: QWidget | None) -> None:
-        """A library result keeps the keyboard until the user turns to the tree or the page again."""
+        """A list keeps the selection and the keyboard until the user turns to the tree or the page again."""
         if focus and (self.browser.isAncestorOf(focus) or self.pages.isAncestorOf(focus)):
+            self.lists.follow_focus(focus)
             self.listener.return_to_tree()
+        elif focus and self.library_panel.isAncestorOf(focus):
+            self.lists.follow_focus(focus)
 
     def _show_page(self) -> None:
-        selection = self.workspace.selection
+        selection = self.workspace.shown
         if selection.session:
             self.pages.show_items(selection.session, selection.local_items)
         else:
             self.pages.clear()
 
     def _show_state(self) -> None:
-        session, is_empty = self.workspace.selection.session, not self.workspace.sessions
+        session, is_empty = self.workspace.shown.session, not self.workspace.sessions
         if session or is_empty:
             self._stage.setCurrentWidget(self.welcome if is_empty else self._work)
+        self.browser.setVisible(not is_empty)
         self._side.setVisible(not is_empty or not self.library_panel.isHidden())
         # Qt puts the unsaved mark in place of [*], and reads a doubled one as the text itself.
         self.setWindowTitle(
@@ -135,7 +165,7 @@ class MainWindow(QMainWindow):
         if not self._halves.restoreState(settings.state("layout/halves")):
             self._halves.setSizes([300, self.width() - 300])
         if not self._panes.restoreState(settings.state("layout/panes")):
-            self._panes.setSizes([360, 280, 280])
+            self._panes.setSizes([300, 240, 360, 180])
         self.library_panel.setVisible(settings.flag("layout/library"))
         self.transport.restore_state(settings)
 

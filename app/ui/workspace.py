@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -13,8 +14,8 @@ from PySide6.QtWidgets import QWidget
 from app.formats.document import Document
 from app.formats.item import Item
 from app.paths import is_demo
-from app.ui.selection import Selection
-from app.ui.session import Session
+from app.ui.selection import Destination, Selection
+from app.ui.session import Session, Trace
 from app.ui.settings import Settings
 
 
@@ -38,11 +39,13 @@ class Workspace(QObject):
     closed = Signal(Session)
     releasing = Signal(Session)  # its files are about to be written or closed: stop reading them
     changed = Signal()  # the selection, or anything about an open image
-    selected = Signal()
+    selected = Signal()  # in the tree, which the page follows
+    picked = Signal()  # in another list, or the selection is the tree's again
     recent_changed = Signal()
     # Requests to the window's parts
     commit = Signal()  # a value that is typed but not confirmed lands in its item
     reveal = Signal(object)  # a list of items
+    unfold = Signal(object)  # the tree shows what this item holds
     notify = Signal(Notice)
     status = Signal(str)
 
@@ -51,17 +54,22 @@ class Workspace(QObject):
         self.window = window
         self.settings = settings
         self.sessions: list[Session] = []
-        self.selection = Selection()
+        self.shown = Selection()  # the tree's
+        self.selection = self.shown  # what the actions work on: the same, unless another list has the focus
         # With their titles, since a delete may move others into their slots.
         self.copied: dict[Item, str] = {}
         self.undo_group = QUndoGroup(self)
         self.is_writing = False
         self._untitled = 0
+        self.reveal.connect(self._note_arrival)
 
     def add(self, document: Document) -> Session:
         self._untitled += document.path is None
         session = Session(document, self.window, f"Untitled {self._untitled}")
         session.changed.connect(self.changed)
+        session.stepping.connect(self._note_whereabouts)
+        session.retraced.connect(partial(self._go_back, session))
+        session.job_wanted.connect(self._run)
         session.saved.connect(self.changed)
         session.saved.connect(self.selected)  # the page names the file, which may be another now
         self.sessions.append(session)
@@ -73,7 +81,8 @@ class Workspace(QObject):
     def remove(self, session: Session) -> None:
         self.releasing.emit(session)
         self.sessions.remove(session)
-        self.copied = {item: title for item, title in self.copied.items() if not session.owns(item)}
+        self.forget_copied(session)
+        self.pick(None)
         self.undo_group.removeStack(session.undo_stack)
         self.closed.emit(session)
         session.close()
@@ -81,11 +90,29 @@ class Workspace(QObject):
 
     def select(self, selection: Selection) -> None:
         self.commit.emit()
-        self.selection = selection
+        self.selection = self.shown = selection
         if selection.session:
             self.undo_group.setActiveStack(selection.session.undo_stack)
         self.selected.emit()
         self.changed.emit()
+
+    def pick(self, selection: Selection | None) -> None:
+        """Let the actions work on the rows of a list, or with None on the tree's again. The page stays."""
+        if (selection := selection or self.shown) != self.selection:
+            self.selection = selection
+            self.picked.emit()
+            self.changed.emit()
+
+    def forget_copied(self, session: Session) -> None:
+        self.copied = {item: title for item, title in self.copied.items() if not session.owns(item)}
+
+    def show_arrival(self, place: Destination) -> None:
+        """After sounds have gone into an item, open its row, and let Undo and Redo go there."""
+        if place.landing and (trace := place.session.fresh):
+            trace.before = trace.after = [place.landing.item]
+            self.undo_group.setActiveStack(place.session.undo_stack)
+            self.unfold.emit(place.landing.item)
+            self.changed.emit()
 
     def undo(self) -> None:
         self.commit.emit()
@@ -98,12 +125,13 @@ class Workspace(QObject):
     def session_of(self, item: Item) -> Session | None:
         return next((session for session in self.sessions if session.owns(item)), None)
 
-    def session_at(self, path: Path, member: str | None = None) -> Session | None:
-        """The one that this file, or this image of an archive, is open in."""
+    def session_at(self, path: Path, member: str | None = None, drive: int = 1) -> Session | None:
+        """The session that this file, this image of an archive or this drive of a card is open in."""
         real = os.path.realpath(path)
         for session in self.sessions:
             paths = filter(None, (session.document.path, *session.document.files))
-            if session.document.hints.member == member and real in map(os.path.realpath, paths):
+            hints = session.document.hints
+            if (hints.member, hints.drive) == (member, drive) and real in map(os.path.realpath, paths):
                 return session
         return None
 
@@ -127,3 +155,23 @@ class Workspace(QObject):
     def forget_recent(self) -> None:
         self.settings.set_recent_files([])
         self.recent_changed.emit()
+
+    def _run(self, job: Callable[["Workspace"], object]) -> None:
+        job(self)
+
+    def _note_whereabouts(self, trace: Trace) -> None:
+        trace.before = trace.after = self.shown.local_items
+
+    def _note_arrival(self, things: Sequence[Item | Session]) -> None:
+        """What a job reveals after its edit is what the edit made."""
+        items = [thing for thing in things if isinstance(thing, Item)]
+        if items and (session := self.session_of(items[0])) and session.fresh:
+            session.fresh.after = items
+
+    def _go_back(self, session: Session, trace: Trace) -> None:
+        wanted = trace.before if trace.is_undone else trace.after
+        items = [item for item in wanted if session.owns(item) and item.exists]
+        if items and items != self.shown.local_items:
+            self.reveal.emit(items)
+        elif self.shown.session is not session or (self.shown.items and not wanted):
+            self.reveal.emit([session])

@@ -100,7 +100,7 @@ def test_no_two_actions_share_a_shortcut_and_all_are_in_a_menu(user):
     keys = Counter(key.toString() for action in actions for key in action.shortcuts())
     assert [key for key, count in keys.items() if count > 1] == []
     user.window.menus.copy_to.aboutToShow.emit()
-    menus = [*user.window.menus.bar.values(), user.window.menus.copy_to]
+    menus = [*user.window.menus.bar.values(), user.window.menus.copy_to, user.window.menus.new_item]
     assert set(user.window.commands.values()) <= {action for menu in menus for action in menu.actions()}
 
 

@@ -7,7 +7,7 @@ from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.progress import Progress
-from app.librarian import editing, rearrange
+from app.librarian import arranging, editing, rearrange
 from app.librarian.filenames import file_name
 from app.ui.common.messages import show_refusal
 from app.ui.common.waiting import run_task, wait_for
@@ -22,11 +22,13 @@ from app.ui.words import describe, describe_files
 from app.ui.workspace import Notice, Workspace
 
 
-def duplicate(workspace: Workspace, session: Session, items: Sequence[Item]) -> None:
+def duplicate(workspace: Workspace, session: Session, items: Sequence[Item], whole: bool = False) -> None:
+    """If `whole`, each twin gets twins of what it uses."""
     workspace.commit.emit()
+    make = arranging.duplicate_whole if whole else rearrange.duplicate
     session.edit_in_background(
         f"Duplicate {describe(items)}",
-        lambda fork, progress: rearrange.duplicate(found_in(fork, items), progress),
+        lambda fork, progress: make(found_in(fork, items), progress),
         lambda twins: workspace.reveal.emit(found_in(session.document, twins)),
     )
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from app.ui.common.plain import plain_label
 from app.ui.dialogs.base import Report, bullets
-from app.ui.session import Session
+from app.ui.session import Session, Trace
 from app.ui.theme import colours, icon
 from app.ui.widgets.buttons import Button, IconButton
 from app.ui.workspace import Notice, Workspace
@@ -21,6 +21,7 @@ class NoticeBar(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.notices: list[Notice] = []
+        self._reports: list[tuple[Notice, Trace]] = []  # those that tell of an edit
         self.buttons: list[Button] = []
         self._symbol, self._waiting = plain_label(), plain_label(muted=True)
         self._headline, self._text = plain_label(wrap=True, bold=True), plain_label(wrap=True)
@@ -43,12 +44,16 @@ class NoticeBar(QWidget):
         self.setAccessibleName("Notices")
         self.hide()
         workspace.notify.connect(self.post)
+        workspace.changed.connect(self._drop_undone)
         workspace.closed.connect(self._drop_those_of)
         workspace.selected.connect(lambda: self._drop_reports_on_others(workspace.selection.session))
 
     def post(self, notice: Notice) -> None:
         # A report of what was done is old news once there is other news; a warning or an offer is not.
         self.notices = [each for each in self.notices if each.waits and each != notice] + [notice]
+        self._reports = [report for report in self._reports if report[0] in self.notices[:-1]]
+        if notice.session and notice.session.fresh:
+            self._reports.append((notice, notice.session.fresh))
         self._show_newest()
 
     def dismiss(self) -> None:
@@ -63,6 +68,12 @@ class NoticeBar(QWidget):
             painter.fillRect(self.rect().adjusted(0, self.height() - 1, 0, 0), colours().border)
             painter.setOpacity(0.12)
             painter.fillRect(self.rect(), tint)
+
+    def _drop_undone(self) -> None:
+        if undone := [notice for notice, trace in self._reports if trace.is_undone]:
+            self._reports = [report for report in self._reports if report[0] not in undone]
+            self.notices = [notice for notice in self.notices if notice not in undone]
+            self._show_newest()
 
     def _drop_those_of(self, session: Session) -> None:
         self.notices = [notice for notice in self.notices if notice.session is not session]

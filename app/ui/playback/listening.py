@@ -14,6 +14,7 @@ class Listener(QObject):
         self._workspace, self._audition = workspace, audition
         self._guest: Session | None = None  # where the library result is from, while one has the keyboard
         workspace.selected.connect(self.follow_selection)
+        workspace.picked.connect(self._follow_list)
         workspace.releasing.connect(self._leave)
 
     @property
@@ -25,6 +26,7 @@ class Listener(QObject):
 
     def follow_selection(self) -> None:
         selection = self._workspace.selection
+        selection = self._workspace.shown if selection.is_elsewhere else selection
         self._guest = None
         self._audition.select(selection.session, next(iter(selection.local_items), None))
 
@@ -44,6 +46,14 @@ class Listener(QObject):
         self._guest = session
         self._audition.select(session, item)
         self._audition.play()
+
+    def _follow_list(self) -> None:
+        """The library says itself what it wants heard."""
+        selection = self._workspace.selection
+        if not (selection.is_elsewhere or self._guest):
+            self.follow_selection()
+            if self.autoplays and selection.item and selection is not self._workspace.shown:
+                self._audition.play()
 
     def _leave(self, session: Session) -> None:
         if session is self._guest:

@@ -55,6 +55,7 @@ class Browser(QWidget):
         workspace.opened.connect(self._show_opened)
         workspace.closed.connect(self.refresh)
         workspace.reveal.connect(self.reveal)
+        workspace.unfold.connect(self._unfold)
 
     @property
     def view(self) -> TreeView:
@@ -79,6 +80,11 @@ class Browser(QWidget):
             self.tree.select_nodes(nodes)
             self.tree.scrollTo(self.tree.currentIndex())
         self._publish()
+
+    def _unfold(self, item: Item) -> None:
+        if node := self._locate(item, self.tree.last_taker or self.tree.current_node()):
+            for row in node.lineage():
+                self.tree.expand(self.tree.rows.index_of(row))
 
     def _locate(self, thing: Item | Session, near: Node | None) -> Node | None:
         if isinstance(thing, Session):
@@ -108,7 +114,7 @@ class Browser(QWidget):
             self.refresh()
 
     def _publish(self) -> None:
-        selection, present = self.view.selection(), self._workspace.selection
+        selection, present = self.view.selection(), self._workspace.shown
         session = present.session if present.session in self._workspace.sessions else None
         # During a drag, and while a search has no row selected, the page goes on showing what it showed.
         if self.view.is_pressed or (selection.place is None and self.view is self.matches):
@@ -117,7 +123,7 @@ class Browser(QWidget):
             selection = self.tree.selection()
         if selection.place is None and session:  # with no row selected, its overview is better than nothing
             selection = Selection(Destination(session))
-        if selection != present:
+        if selection != present or selection.above != present.above:
             self._workspace.select(selection)
 
     def _look_for(self, text: str) -> None:

@@ -33,6 +33,10 @@ class RowDelegate(QStyledItemDelegate):
         if node.symbol:
             icon(node.symbol).paint(painter, QRect(free.left(), free.top(), _ICON, free.height()))
             free.setLeft(free.left() + _ICON + _GAP)
+        if number := node.number():
+            painter.setPen(theme.muted)
+            painter.drawText(free, _LEFT, number)
+            free.setLeft(free.left() + option.fontMetrics.horizontalAdvance(number) + _GAP)
         if remarks.detail:
             painter.setPen(theme.muted)
             detail = option.fontMetrics.elidedText(

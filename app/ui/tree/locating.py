@@ -1,8 +1,9 @@
 """Finds the row at which to show an item, which may stand in many places."""
 
 from app.formats.item import Item
+from app.ui.selection import holder_of
 from app.ui.session import Session
-from app.ui.tree.nodes import Node, holder_of
+from app.ui.tree.nodes import Node
 
 
 def locate(root: Node, session: Session, item: Item, near: Node | None = None) -> Node | None:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.item import Item, Kind
 from app.formats.medium import Medium
-from app.ui.selection import Destination
+from app.ui.selection import Destination, place_of
+from app.ui.selection import holder_of as holder_of
 from app.ui.session import Session
 from app.ui.words import in_sentence
 
@@ -91,6 +93,16 @@ class Node:
             yield node
             node = node.parent
 
+    def item_rows(self) -> list[Item]:
+        """This row's item and those that it stands under, up to a folder, an area or the image."""
+        rows = list(takewhile(lambda node: isinstance(node, ItemNode), self.lineage()))
+        items = [item for row in rows for item in row.items()]
+        return items[:1] + list(takewhile(lambda item: item.medium is items[0].medium, items[1:]))
+
+    def number(self) -> str:
+        """What stands before its name."""
+        return ""
+
     @property
     def is_attached(self) -> bool:
         return all(n.parent and n.parent.children[n.row : n.row + 1] == [n] for n in self.lineage())
@@ -144,10 +156,7 @@ class ItemNode(Node):
 
     @property
     def place(self) -> Destination:
-        session = super().place.session
-        return Destination(
-            session, self.item if self.item.kind.is_container else holder_of(session, self.item)
-        )
+        return place_of(super().place.session, self.item)
 
     @property
     def is_expandable(self) -> bool:
@@ -161,8 +170,16 @@ class ItemNode(Node):
     def title(self) -> str:
         return self.item.kind.label if self.item.kind.is_settings else self.item.title
 
+    def number(self) -> str:
+        """The place as the sampler's screen shows it. A bare count from 0 would only be clutter."""
+        label = self.item.slot_label
+        return "" if self.item.kind.is_settings or label == str(self.item.slot) else label
+
     def tip(self) -> str:
-        return "" if self.item.kind.is_settings else f"{self.item.title}\n{self.item.id}"
+        item = self.item
+        return (
+            "" if item.kind.is_settings else f"{item.title}\n{item.kind.label} {item.slot_label} ({item.id})"
+        )
 
     def remarks(self) -> Remarks:
         return Remarks(self.item.detail(), self.item.marks())
@@ -243,12 +260,6 @@ class SettingsNode(FolderNode):
 
     def items(self) -> list[Item]:
         return self.medium.settings()
-
-
-def holder_of(session: Session, item: Item) -> Item | None:
-    """The area or ROM that an item lies in."""
-    prefix = item.medium.prefix
-    return session.document.medium.by_id(prefix.removesuffix("/")) if prefix else None
 
 
 def _is_small(medium: Medium) -> bool:

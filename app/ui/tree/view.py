@@ -28,6 +28,7 @@ from app.ui.tree.nodes import ImageNode, ItemNode, Node
 from app.ui.workspace import Workspace
 
 _Select = QItemSelectionModel.SelectionFlag
+_UNFOLDING = 900  # milliseconds for which a drag rests on a row before that opens
 
 
 class TreeView(QTreeView):
@@ -42,6 +43,7 @@ class TreeView(QTreeView):
         self._before_press: list[Node] | None = None
         self._chosen: list[Node] = []
         self._drop_row: Node | None = None
+        self._dropped_on: Node | None = None
         self.setModel(model)
         self.setItemDelegate(RowDelegate(model))
         self.setAccessibleName(name)
@@ -53,6 +55,7 @@ class TreeView(QTreeView):
         self.setSelectionMode(QTreeView.SelectionMode.ExtendedSelection)
         self.setDragDropMode(QTreeView.DragDropMode.DragDrop)
         self.setDropIndicatorShown(False)
+        self.setAutoExpandDelay(_UNFOLDING)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.doubleClicked.connect(self._play_leaf)
         model.refreshed.connect(self._keep_a_selection)
@@ -85,7 +88,9 @@ class TreeView(QTreeView):
         nodes, current = self.selected_nodes(), self.current_node()
         items = dict.fromkeys(item for node in nodes for item in node.items())
         images = [node.session for node in nodes if isinstance(node, ImageNode)]
-        return Selection(current.place if current else None, list(items), images)
+        if current is None:
+            return Selection()
+        return Selection(current.place, list(items), images, current.item_rows()[1:])
 
     def select_nodes(self, nodes: Sequence[Node]) -> None:
         selection = QItemSelection()
@@ -151,6 +156,11 @@ class TreeView(QTreeView):
 
     # Dragging and dropping
 
+    @property
+    def last_taker(self) -> Node | None:
+        """The row that the last drop went to, if it is still there."""
+        return self._dropped_on if self._dropped_on and self._dropped_on.is_attached else None
+
     def startDrag(self, actions: Qt.DropAction) -> None:
         if items := self.selection().sounds():
             drag_out(self._workspace, self, items)
@@ -168,20 +178,19 @@ class TreeView(QTreeView):
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
         super().dragMoveEvent(event)  # for scrolling at the edges
         node = self._row_at(event.position().toPoint())
-        is_welcome = dropping.is_welcome(event.mimeData(), node.place if node else None)
-        self._mark_drop(node if is_welcome else None)
+        plan = _plan(event, node)
+        self._mark_drop(_taker(node, plan) if node and plan else None)
         event.setDropAction(Qt.DropAction.CopyAction)
-        event.setAccepted(is_welcome)
+        event.setAccepted(plan is not None)
 
     def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
         super().dragLeaveEvent(event)
         self._mark_drop(None)
 
     def dropEvent(self, event: QDropEvent) -> None:
+        self._dropped_on = self._drop_row
         self.dragLeaveEvent(QDragLeaveEvent())
-        node = self._row_at(event.position().toPoint())
-        item = node.item if isinstance(node, ItemNode) else None
-        dropping.take(self._workspace, event, node.place if node else None, item)
+        dropping.take(self._workspace, event, _plan(event, self._row_at(event.position().toPoint())))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -200,3 +209,13 @@ class TreeView(QTreeView):
         if node is not self._drop_row:
             self._drop_row = node
             self.viewport().update()
+
+
+def _plan(event: QDropEvent, node: Node | None) -> dropping.Plan | None:
+    return dropping.plan(event.mimeData(), node.place if node else None, node.item_rows() if node else ())
+
+
+def _taker(node: Node, plan: dropping.Plan) -> Node:
+    """The row that a drop really goes to, which may stand above the one under the pointer."""
+    rows = list(node.lineage())
+    return next((row for row in rows if isinstance(row, ItemNode) and row.item == plan.taker), rows[-1])

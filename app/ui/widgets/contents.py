@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, Signal
-from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QTableView
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPoint, Qt, Signal
+from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtWidgets import QHBoxLayout, QTableView, QWidget
 
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
 from app.ui.common.indexes import ROOT, Index, Role
+from app.ui.common.item_list import ItemList
 from app.ui.common.plain import plain_tooltip
+from app.ui.widgets.buttons import Button
 from app.ui.widgets.tables import CalmTable
 
-_COLUMNS = {"Name": 26, "Destination": 17, "Details": 24, "Remarks": 20}  # widths in digits
+_COLUMNS = {"Name": 26, "Place": 17, "Details": 24, "Remarks": 20}  # widths in digits
 
 
 class _Model(QAbstractTableModel):
@@ -28,6 +30,9 @@ class _Model(QAbstractTableModel):
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return len(_COLUMNS)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        return super().flags(index) | Qt.ItemFlag.ItemIsDragEnabled
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         across = orientation == Qt.Orientation.Horizontal
@@ -49,12 +54,12 @@ class _Model(QAbstractTableModel):
         if row not in self.rows:
             item = self.items[row]
             marks = item.marks()
-            place = "Settings" if item.kind.is_settings else f"{item.kind.label} {item.slot}"
+            place = "Settings" if item.kind.is_settings else f"{item.kind.label} {item.slot_label}"
             self.rows[row] = (item.title, place, item.detail(), " ".join(m.message for m in marks)), marks
         return self.rows[row]
 
 
-class Contents(CalmTable):
+class Contents(ItemList, CalmTable):
     navigate = Signal(object)
 
     def __init__(self) -> None:
@@ -63,19 +68,53 @@ class Contents(CalmTable):
         self._when_empty = ""
         self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setSelectionMode(QTableView.SelectionMode.ExtendedSelection)
+        self.setDragDropMode(QTableView.DragDropMode.DragOnly)
         self.verticalHeader().hide()
         for column, digits in enumerate(_COLUMNS.values()):
             self.setColumnWidth(column, digits * self.fontMetrics().horizontalAdvance("0"))
         self.activated.connect(self._go)
+        self._offers = QWidget(self.viewport())
+        self._offer_row = QHBoxLayout(self._offers)
+
+    def offer(self, actions: Sequence[QAction]) -> None:
+        """While the list is empty, it shows a button for each of these actions that is enabled."""
+        for action in actions:
+            button = Button(action.iconText() + "…", action.trigger)
+            button.setIcon(action.icon())
+            action.enabledChanged.connect(button.setVisible)
+            action.enabledChanged.connect(self._place_offers)
+            self._offer_row.addWidget(button)
+            button.setVisible(action.isEnabled())
+
+    def selected_items(self) -> list[Item]:
+        ranges = self.selectionModel().selection()
+        spans = sorted((ranges.at(n).top(), ranges.at(n).bottom()) for n in range(ranges.count()))
+        return list(dict.fromkeys(i for top, bottom in spans for i in self._model.items[top : bottom + 1]))
+
+    def item_at(self, position: QPoint) -> Item | None:
+        index = self.indexAt(position)
+        return self._model.items[index.row()] if index.isValid() else None
 
     def show_items(self, items: Sequence[Item], when_empty: str = "") -> None:
         self._when_empty, self._model.rows = when_empty, {}
         if list(items) != list(self._model.items):
+            chosen, row = self.selected_items(), self.currentIndex().row()
             self._model.beginResetModel()
             self._model.items = items
             self._model.endResetModel()
+            if chosen and items and chosen[0].medium is items[0].medium and chosen[0].kind == items[0].kind:
+                self.selectRow(min(row, len(items) - 1))  # after a delete, the row that took its place
+        self._offers.setVisible(not items)
+        self._place_offers()
         self.viewport().update()
+
+    def keyboardSearch(self, search: str) -> None:
+        """Letters play notes."""
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._place_offers()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -84,6 +123,12 @@ class Contents(CalmTable):
                 painter.setPen(theme.colours().muted)
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(40, 0, -40, 0), flags, self._when_empty)
+
+    def _place_offers(self) -> None:
+        """The buttons stand under the sentence in the middle."""
+        self._offers.adjustSize()
+        middle = self.viewport().rect().center()
+        self._offers.move(middle.x() - self._offers.width() // 2, middle.y() + self.fontMetrics().height())
 
     def _go(self, index: QModelIndex) -> None:
         self.navigate.emit(self._model.items[index.row()])

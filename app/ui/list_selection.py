@@ -1,0 +1,90 @@
+"""One selection: a list of items that has the focus takes the tree's place for Space, the menus and drags."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+
+from PySide6.QtCore import QObject, QPoint, Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QAbstractItemView, QWidget
+
+from app.formats.errors import WavebankError
+from app.formats.item import Item
+from app.ui.common.item_list import ItemList
+from app.ui.common.messages import show_refusal
+from app.ui.dragging import drag_out
+from app.ui.selection import Selection, place_of
+from app.ui.workspace import Workspace
+
+
+class ListSelection(QObject):
+    menu_requested = Signal(QPoint, list)  # with the list's own actions
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.shortcuts: Sequence[QAction] = ()  # the actions whose keys work only in the tree and the lists
+        self._workspace = workspace
+        self._view: QAbstractItemView | None = None
+
+    def follow_focus(self, focus: QWidget) -> None:
+        self._view = focus if isinstance(focus, ItemList) and isinstance(focus, QAbstractItemView) else None
+        if self._view:
+            self._join(self._view)
+        self._publish()
+
+    @contextmanager
+    def fetched(self, to_edit: bool) -> Iterator[None]:
+        """While an action runs, rows whose images may not be open stand for their items.
+
+        Raises WavebankError if one of those images cannot be opened.
+        """
+        workspace, view = self._workspace, self._view
+        if not (workspace.selection.is_elsewhere and isinstance(view, ItemList)):
+            yield
+            return
+        items = view.open_selected() if to_edit else view.selected_items()
+        if to_edit:
+            workspace.reveal.emit(items)
+        workspace.pick(self._selection_of(items))
+        try:
+            yield
+        finally:
+            self._publish()
+
+    def _join(self, view: QAbstractItemView) -> None:
+        assert isinstance(view, ItemList)
+        if view.drag_selection:
+            return
+        view.drag_selection = self._drag
+        view.addActions(self.shortcuts)
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        view.customContextMenuRequested.connect(partial(self._request_menu, view))
+        view.selectionModel().selectionChanged.connect(self._publish)
+        view.model().modelReset.connect(self._publish)
+
+    def _publish(self) -> None:
+        view, workspace = self._view, self._workspace
+        if not (isinstance(view, ItemList) and view.selectionModel().hasSelection()):
+            workspace.pick(None)
+        elif view.is_elsewhere:
+            workspace.pick(Selection(workspace.shown.place, is_elsewhere=True))
+        else:
+            items = [item for item in view.selected_items() if workspace.session_of(item) and item.exists]
+            workspace.pick(self._selection_of(items) if items else None)
+
+    def _selection_of(self, items: Sequence[Item]) -> Selection:
+        session = self._workspace.session_of(items[0]) if items else None
+        return Selection(place_of(session, items[0]) if session else None, items)
+
+    def _drag(self) -> None:
+        view = self._view
+        try:
+            if isinstance(view, ItemList) and (items := Selection(items=view.selected_items()).sounds()):
+                drag_out(self._workspace, view, items)
+        except WavebankError as error:
+            show_refusal(view, "Drag", error)
+
+    def _request_menu(self, view: QAbstractItemView, position: QPoint) -> None:
+        assert isinstance(view, ItemList)
+        self.follow_focus(view)
+        self.menu_requested.emit(view.viewport().mapToGlobal(position), view.own_actions())
