@@ -4,38 +4,15 @@ import pytest
 from app.audio.loops import seam
 from app.formats.document import Document
 from app.formats.errors import WavebankError
-from app.formats.sound.instrument import Instrument, Zone
-from app.formats.sound.pcm import to_floats
 from app.formats.sound.sample import Loop
 from app.librarian import audio_tools
-from app.librarian.adding import add_fitted
 from app.librarian.rendering import RATE, render_notes
-from tests.builders import blank
+from tests.librarian.waves import STEP, every_family, findings, holding, stored
 from tests.sounds import cents, hertz, sample_of, wave
-
-every_family = pytest.mark.parametrize("kind", ["s760-disk", "s770-floppy", "s550-floppy", "srx"])
-STEP = 2**-10  # of the coarsest format, twice
-
-
-def holding(kind, *samples):
-    """The first wave of a new image with these samples."""
-    medium = blank(kind).medium
-    zones = tuple(Zone(sample, pan={"L": -1, "R": 1, None: 0}[sample.side]) for sample in samples)
-    add_fitted(medium, [Instrument("Test", zones)], "Test")
-    return next(item for item in medium.items() if item.kind.has_audio)
 
 
 def tone(level=0.25, **fields):
     return sample_of(wave(67.3, 9000, level), 30000, **fields)
-
-
-def stored(item):
-    sample = item.sample()
-    return to_floats(sample.audio.read(sample.start, sample.end))
-
-
-def findings(item):
-    return [finding.message for finding in item.medium.check()]
 
 
 @every_family

@@ -63,7 +63,7 @@ def test_the_python_interface_takes_what_it_took(offered):
 def test_every_field_key_is_still_known(offered):
     layouts = {title: layout for family in families() for title, layout in family.layouts().items()}
     for title, keys in offered["keys"].items():
-        assert [key for key in keys if key not in layouts[title].fields] == [], title
+        assert [key for key in keys if key not in layouts[title].known] == [], title
 
 
 def test_images_give_the_same_ids_and_values(offered, unpack):

@@ -1,0 +1,177 @@
+"""Saving a sampler's memory: samples at another rate with the same pitch, and stereo pairs in mono."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from app.formats.errors import WavebankError
+from app.formats.exchange.resampling import cents
+from app.formats.item import Item, reach
+from app.formats.medium import Medium
+from app.formats.progress import Progress, unwatched, watched
+from app.formats.schema.fields import Rate
+from app.formats.sound.pcm import Audio, to_integers
+from app.formats.sound.sample import GUARD, Loop, Sample
+from app.formats.words import first_few
+from app.librarian.adding import format_of
+from app.librarian.conform import Conformer
+from app.librarian.sampled import (
+    nearest_allowed,
+    picture_of,
+    sample_of,
+    shared_samples,
+    sharers,
+    stored_floats,
+    with_own_audio,
+    worth_storing,
+)
+
+
+@dataclass(frozen=True)
+class Change:
+    before: int  # bytes of audio on the medium
+    after: int
+    notes: list[str]  # sentences on side effects
+
+
+def change(items: Sequence[Item], rate: int | None, mono: bool, progress: Progress = unwatched) -> Change:
+    """Bring the audio of these items, and of all that they use, to a rate, to mono, or to both."""
+    if not (waves := waves_of(items)):
+        raise WavebankError("There is no audio to resample.")
+    pairs = [wave.halves() for wave in waves if mono and wave.partner()]
+    if mono and not pairs and rate is None:
+        raise WavebankError("There is no stereo pair to make mono.")
+    media = list(dict.fromkeys(wave.medium for wave in waves))
+    before = _audio_bytes(media)
+    with media[0].image.editing():
+        notes = [] if rate is None else _resample_all(waves, rate, progress)
+        _mix_down(pairs)  # last, since deleting the right halves may move slots
+    return Change(before, _audio_bytes(media), notes)
+
+
+def _audio_bytes(media: Iterable[Medium]) -> int:
+    return sum(room.used for medium in media for room in medium.room() if room.is_bytes)
+
+
+def waves_of(items: Iterable[Item]) -> list[Item]:
+    """One item for each wave, or stereo pair, that these items have or use."""
+    return with_own_audio(reach(items, lambda item: item.kind.has_audio))
+
+
+def rates_for(item: Item) -> tuple[int, ...]:
+    """The rates that the item's machine plays, from the highest down."""
+    has_rate = isinstance(item.layout.fields.get("rate"), Rate)
+    rates = format_of(item.medium).rates if has_rate else (sample_of(item).rate,)
+    return tuple(sorted(rates, reverse=True))
+
+
+def size_at(waves: Iterable[Item], rate: int | None = None, mono: bool = False) -> int:
+    """About how many bytes of audio these waves come to at this rate; by default at their own."""
+    size = 0.0
+    for wave in waves:
+        for sample in map(sample_of, wave.halves()[: 1 if mono else 2]):
+            frames = sample.audio.length * (rate or sample.rate) / sample.rate
+            size += frames * (1 if sample.from_deltas else sample.audio.bits / 8)
+    return round(size)
+
+
+def _resample_all(waves: Sequence[Item], rate: int, progress: Progress) -> list[str]:
+    for wave in waves:
+        if rate not in (rates := rates_for(wave)):
+            offered = ", ".join(map(str, rates))
+            raise WavebankError(f"This {wave.medium.description} has no rate {rate}. It has {offered} Hz.")
+    due = [wave for wave in waves if sample_of(wave).rate != rate]
+    # Those that shrink go first, to make room for any that grow.
+    due.sort(key=lambda wave: sample_of(wave).rate < rate)
+    notes = [note for wave in watched(due, progress) for note in _resample(wave, rate)]
+    return list(dict.fromkeys(notes))
+
+
+def _resample(item: Item, rate: int) -> list[str]:
+    # One loop of a wave can be made exact. If only a sub-tone has one, it is that.
+    item = next((sharer for sharer in sharers(item) if sample_of(sharer).loop), item)
+    halves = item.halves()
+    olds = tuple(map(_as_stored, halves))
+    form = replace(format_of(item.medium), rates=(rate,), pairs=True, ping_pong=True, fractional_loops=False)
+    conformer = Conformer(form)
+    news = conformer.samples(olds)
+    notes = _other_loops(item)
+    if (gain := news[0].gain / olds[0].gain) > 1.01:
+        notes.append(f"{item.title} was turned down by {20 * np.log10(gain):.1f} dB, so as not to clip.")
+    for half, old, new in zip(halves, olds, news, strict=True):
+        before = {sharer: sample_of(sharer) for sharer in sharers(half)}
+        half.store_moved(new.audio.read(), _NewPoints(old, new))
+        for sharer, sample in before.items():
+            sharer.store(sharer.record.updated({"rate": rate}))
+            _keep_loop_in_tune(sharer, sample)
+    return notes
+
+
+def _as_stored(item: Item) -> Sample:
+    """The item's sample with all the audio that is worth keeping, in the direction that it is stored in."""
+    sample = sample_of(item)
+    pcm, loop = worth_storing(item), sample.loop
+    if loop and not loop.ping_pong and loop.end >= len(pcm):  # a ROM stores nothing after the seam
+        pcm = np.concatenate([pcm, np.resize(pcm[int(loop.start) :], GUARD)])
+    audio = Audio.of(pcm, sample.audio.bits, sample.audio.emphasised)
+    return replace(sample, audio=audio, reverse=False, from_deltas=False)
+
+
+class _NewPoints:
+    """Where a point of a sample lies after resampling, which may have repeated a short loop a few times."""
+
+    def __init__(self, old: Sample, new: Sample) -> None:
+        self._ratio = new.rate / old.rate * 2 ** ((new.tune - old.tune) / 1200)
+        self._loops = (old.loop, new.loop) if old.loop and new.loop else None
+
+    def __call__(self, point: int) -> int:
+        if self._loops:
+            old, new = self._loops
+            if point >= old.end:
+                return new.end + round((point - old.end) * self._ratio)
+            if point == int(old.start):
+                return int(new.start)
+        return round(point * self._ratio)
+
+
+def _other_loops(item: Item) -> list[str]:
+    own = sample_of(item).loop
+
+    def differs(loop: Loop | None) -> bool:
+        return loop is not None and (own is None or (loop.start, loop.end) != (own.start, own.end))
+
+    if names := list(dict.fromkeys(each.name for each in shared_samples(item) if differs(each.loop))):
+        return [f"Listen to the seam of {first_few(names, 3)}: it loops other frames of {item.title}'s wave."]
+    return []
+
+
+def _keep_loop_in_tune(item: Item, old: Sample) -> None:
+    """A loop on whole frames is a little longer or shorter than it was. Its tuning makes up for that."""
+    fractions = {marker.fraction: 0 for marker in picture_of(item).markers if marker.fraction}
+    item.store(item.record.updated(fractions))
+    new = sample_of(item)
+    if not old.loop or not new.loop or "loop_tune" not in item.record:
+        return
+    stretch = ((new.loop.end - new.loop.start) / new.rate) / ((old.loop.end - old.loop.start) / old.rate)
+    wanted = old.loop.tune + cents(stretch / max(round(stretch), 1))
+    tune = picture_of(item).tune
+    steps = round((wanted - new.loop.tune) / (tune[1] if tune else 1))
+    value = nearest_allowed(item, "loop_tune", item.record.number("loop_tune") + steps)
+    item.store(item.record.updated({"loop_tune": value}))
+
+
+def _mix_down(pairs: Sequence[Sequence[Item]]) -> None:
+    """Mix each stereo pair into its left half, which then also plays wherever the right one did."""
+    for left, right in pairs:
+        sample, mix, other = sample_of(left), stored_floats(left).copy(), stored_floats(right)
+        mix[: len(other)] += other[: len(mix)]
+        for user in right.users():
+            links = (
+                link for link, slot in user.links() if (link.target, slot) == (right.kind.key, right.slot)
+            )
+            user.set({link.key: left.slot for link in links})
+        left.store_audio(to_integers(mix * np.float32(0.5), sample.audio.bits))
+        left.set({"name": sample.name})
+    for medium in dict.fromkeys(right.medium for _, right in pairs):
+        medium.remove([right for _, right in pairs if right.medium is medium])

@@ -1,0 +1,80 @@
+"""Cutting a sample into slices, and making a patch with one slice on each key."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from app.audio.onsets import Hit, find_hits
+from app.formats.errors import WavebankError
+from app.formats.item import Item
+from app.formats.medium import Added
+from app.formats.progress import Progress, unwatched
+from app.formats.sound.instrument import Envelope, Instrument, Span, Stage, Zone
+from app.formats.sound.sample import PANS
+from app.librarian.adding import format_of
+from app.librarian.audio_ranges import SHORTEST, once
+from app.librarian.sampled import heard, sample_of
+
+FIRST_KEY = 36  # C2
+MOST_SLICES = 61  # to C7: five octaves, which every machine has
+USUAL_SENSITIVITY = 0.5
+
+_LEAD_IN = 0.02  # seconds; a first hit that comes sooner is the start itself
+_RING_OUT = Envelope(release=(Stage(0.05, 0),))
+
+
+def hits_of(item: Item) -> list[Hit]:
+    """The candidates for cuts, between the item's start and end."""
+    sample = sample_of(item)
+    found = find_hits(heard(item)[sample.start : sample.end], sample.rate)
+    latest = sample.end - sample.start - _LEAD_IN * sample.rate
+    inside = (hit for hit in found if _LEAD_IN * sample.rate < hit.frame < latest)
+    return [hit._replace(frame=hit.frame + sample.start) for hit in inside]
+
+
+def cuts_at(hits: Sequence[Hit], sensitivity: float = USUAL_SENSITIVITY) -> list[int]:
+    """The cuts at the hits that are clear enough: few at a sensitivity of 0, and nearly all at 1."""
+    bar = 0.9 * 0.02**sensitivity
+    clearest = sorted((hit for hit in hits if hit.strength >= bar), key=lambda hit: -hit.strength)
+    return sorted({hit.frame for hit in clearest[: MOST_SLICES - 1]})
+
+
+def even_cuts(item: Item, count: int) -> list[int]:
+    sample = sample_of(item)
+    return [sample.start + round((sample.end - sample.start) * part / count) for part in range(1, count)]
+
+
+def slices(item: Item, cuts: Sequence[int]) -> list[range]:
+    sample = sample_of(item)
+    return [range(start, stop) for start, stop in pairwise([sample.start, *sorted(cuts), sample.end])]
+
+
+def sliced(item: Item, cuts: Sequence[int]) -> Instrument:
+    """The slices on the keys from C2 up, each at the pitch that it was recorded at."""
+    halves = [sample_of(half) for half in item.halves()]
+    zones = []
+    for number, frames in enumerate(slices(item, cuts)):
+        key, name = FIRST_KEY + number, f"{halves[0].name[:5].strip()} {number + 1:02}".strip()
+        for half in halves:
+            side = half.side if len(halves) == 2 else None
+            sample = replace(once(half, frames), name=name, root_key=key, side=side, tune=0)
+            zone = Zone(sample, f"{key} {side}", name, name, Span(key, key), pan=PANS[side])
+            zones.append(replace(zone, amplitude=_RING_OUT))
+    return Instrument(f"{halves[0].name[:5].strip()} Slices".strip(), tuple(zones))
+
+
+def add_slices(item: Item, cuts: Sequence[int], progress: Progress = unwatched) -> Added:
+    """Add the slices' patch beside the item. Where a machine can, they share the item's wave."""
+    format_of(item.medium)
+    parts = slices(item, cuts)
+    if len(parts) > MOST_SLICES:
+        raise WavebankError(f"There are keys for {MOST_SLICES} slices, not {len(parts)}.")
+    if min(map(len, parts)) < SHORTEST:
+        raise WavebankError(f"{item.title} is too short for that: a slice needs {SHORTEST} frames.")
+    medium, instrument = item.medium, sliced(item, cuts)
+    old_patches = set(medium.items("patch"))
+    with medium.image.editing():
+        added = medium.add([instrument], instrument.name, progress)
+    # What a family reports as added may be the volume that it put the patch in.
+    new_patches = [patch for patch in medium.items("patch") if patch not in old_patches]
+    return Added(new_patches or added.items, added.losses)

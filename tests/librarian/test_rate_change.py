@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+
+from app.cli.main import main
+from app.formats.document import Document
+from app.formats.errors import WavebankError
+from app.formats.sound.sample import Loop
+from app.librarian import audio_ranges, rate_change
+from app.librarian.rendering import RATE, render_notes
+from tests.builders import saved
+from tests.librarian.waves import findings, holding
+from tests.sounds import cents, hertz, impurity, sample_of, wave
+
+RATES = [("s760-disk", 22050), ("s770-floppy", 48000), ("s550-floppy", 15000), ("srx", 24000)]
+
+
+def played(item, seconds=2):
+    return render_notes(item.instrument(), [60], 127, seconds, seconds)
+
+
+def source(period=67, periods=30, **fields):
+    frames = 20000 + period * periods
+    return sample_of(wave(period, frames, 0.25), 30000, **{"loop": Loop(20000, frames)} | fields)
+
+
+@pytest.mark.parametrize(("kind", "rate"), RATES)
+@pytest.mark.parametrize("periods", [1, 31])
+def test_pitch_level_and_a_seamless_loop_are_kept(kind, rate, periods):
+    item = holding(kind, source(periods=periods))
+    before, old = played(item)[RATE:, 0], item.sample()
+    assert rate_change.change([item], rate, mono=False).notes == []
+    after, new = played(item)[RATE:, 0], item.sample()
+    assert new.rate == rate
+    assert new.loop.start / rate == pytest.approx(old.loop.start / old.rate, abs=0.001)
+    assert abs(cents(hertz(after, RATE) / hertz(before, RATE))) < 1
+    assert after.std() == pytest.approx(before.std(), rel=0.02)
+    assert impurity(after) < -60
+    assert not findings(item)
+
+
+def test_a_loop_s_fraction_goes_into_its_tuning():
+    item = holding("s760-floppy", source(periods=2))
+    item.set({"loop_start_fine": 128})
+    before = hertz(played(item)[RATE:, 0], RATE)
+    rate_change.change([item], 22050, mono=False)
+    assert abs(cents(hertz(played(item)[RATE:, 0], RATE) / before)) < 1
+
+
+@pytest.mark.parametrize(
+    "mode", [{"reverse": True, "loop": None}, {"loop": Loop(9000, 22010, ping_pong=True)}]
+)
+def test_the_direction_stays(mode):
+    item = holding("s550-floppy", source(**mode))
+    before = item.record["loop_mode"], item.sample().seconds
+    rate_change.change([item], 15000, mono=False)
+    assert (item.record["loop_mode"], item.sample().seconds) == pytest.approx(before, abs=0.001)
+
+
+def test_sub_tones_follow_and_the_saving_is_measured():
+    item = holding("s550-floppy", source())
+    sub_tone = audio_ranges.new_sample(item, range(6000, 12000))
+    change = rate_change.change([sub_tone], 15000, mono=False)
+    sample = sub_tone.sample()
+    assert (sample.rate, sample.start, sample.end, item.sample().rate) == (15000, 3000, 6000, 15000)
+    assert change.before == 2 * change.after > 0
+
+
+def test_a_rate_that_the_machine_lacks_is_refused():
+    with pytest.raises(WavebankError, match=r"has no rate 22050\. It has 30000, 15000 Hz"):
+        rate_change.change([holding("s550-floppy", source())], 22050, mono=False)
+
+
+def test_a_pair_becomes_one_sample_that_plays_its_mix_on_both_sides():
+    left = holding("s760-floppy", source(side="L"), source(period=134, periods=15, side="R"))
+    [patch] = left.medium.items("patch")
+    before = played(patch, 0.5).mean(axis=1)
+    change = rate_change.change([patch], None, mono=True)
+    [sample] = left.medium.items("sample")
+    assert (sample.name, change.before) == ("Tone", 2 * change.after)
+    assert played(patch, 0.5) == pytest.approx(np.stack([before, before], axis=1), abs=1e-3)
+    assert not findings(sample)
+
+
+def test_the_command_resamples_what_a_patch_uses(tmp_path, capsys):
+    path = saved("s760-floppy", tmp_path)
+    assert main(["resample", str(path), "patch:0", "--rate", "15000"]) == 0
+    assert "now takes" in capsys.readouterr().out
+    with Document.open(path) as document:
+        rates = [item.sample().rate for item in document.medium.items("sample")]
+    assert rates == [15000, 15000, 30000, 30000, 30000]
