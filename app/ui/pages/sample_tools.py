@@ -2,33 +2,51 @@
 
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QWidget
 
+from app.audio.onsets import Hit
 from app.formats.document import Document
 from app.formats.item import Item
+from app.formats.medium import Added
 from app.formats.progress import Progress, watched
+from app.formats.schema.fields import Rate
 from app.formats.sound.sample import Sample
-from app.librarian import audio_tools
+from app.librarian import audio_tools, rate_change, slicing
 from app.librarian.editing import in_bulk
+from app.librarian.sampled import sample_of, with_own_audio
 from app.ui import theme
 from app.ui.common.messages import ask
 from app.ui.common.waiting import run_task
+from app.ui.dialogs.base import Report, bullets
 from app.ui.dialogs.lengths import ask_lengths
+from app.ui.dialogs.resample import ResampleDialog, saving_text
+from app.ui.pages.range_tools import RangeTools
 from app.ui.pages.waves import Waves
 from app.ui.playback.audition import Audition
 from app.ui.session import found_in
+from app.ui.settings import Settings
 from app.ui.widgets.binding import Binding
+
+_RULER = "waveform/seconds"
+_SHORTEST_CROSSFADE = 0.5  # milliseconds
 
 
 class SampleTools(QObject):
+    made = Signal(object)  # this Item, which the window should go to
+
     def __init__(
         self, page: QWidget, binding: Binding, audition: Audition, commit: Callable[[], None]
     ) -> None:
         super().__init__(page)
         self._page, self._binding, self._audition, self._commit = page, binding, audition, commit
         self.waves = Waves(self)
+        self.ranges = RangeTools(page, binding, audition, commit)
+        self.ranges.made.connect(self.made)
+        binding.take_over_rate = self._change_rate
+        self.in_seconds = QAction("Ruler in Secon&ds", self, checkable=True, checked=Settings().flag(_RULER))
+        self.in_seconds.toggled.connect(lambda checked: Settings().setValue(_RULER, checked))
         self.snap = QAction(
             theme.icon("snap"), "&Snap to Zero Crossings", self, checkable=True, iconText="Snap"
         )
@@ -48,10 +66,21 @@ class SampleTools(QObject):
         self.normalise = add("normalise", "&Normalise", "Raise the peak to full scale", self._normalise)
         self.fade = add("fade", "&Fade…", "Fade in, out or both", self._fade)
         self.reverse = add("reverse", "&Reverse", "Turn the audio round", self._reverse)
+        self.slice = add("slice", "Sl&ice…", "Cut it at its hits, and put a slice on each key", self._slice)
+        self.resample = add(
+            "resample", "Resa&mple…", "Save memory with a lower rate, or in mono", self._resample
+        )
+        self.actions = [
+            *(self.slice, self.resample, self._separator()),
+            *(self.find_loop, self.crossfade, self.detect_pitch, self._separator()),
+            *(self.trim, self.normalise, self.fade, self.reverse, self.ranges.menu.menuAction()),
+            *(self._separator(), self.snap, self.in_seconds),
+        ]
+
+    def _separator(self) -> QAction:
         separator = QAction(self)
         separator.setSeparator(True)
-        loops = [self.snap, self.find_loop, self.crossfade, self.detect_pitch]
-        self.actions = [*loops, separator, self.trim, self.normalise, self.fade, self.reverse]
+        return separator
 
     def _action(self, icon: str, text: str, tip: str, do: Callable[[], None]) -> QAction:
         action = QAction(theme.icon(icon), text, self, toolTip=tip, statusTip=tip)
@@ -62,11 +91,14 @@ class SampleTools(QObject):
     def refresh(self) -> None:
         items = self._binding.items
         sample = self._sample() if len(items) == 1 else None
-        for action in (self.find_loop, self.detect_pitch):
+        for action in (self.find_loop, self.detect_pitch, self.slice):
             action.setEnabled(sample is not None)
         self.crossfade.setEnabled(sample is not None and sample.loop is not None)
         for action in (self.trim, self.normalise, self.fade, self.reverse):
             action.setEnabled(sample is not None or (len(items) > 1 and items[0].kind.has_audio))
+        is_sound = any(not item.kind.is_settings for item in items)
+        self.resample.setEnabled(is_sound and items[0].medium.audio_format is not None)
+        self.ranges.refresh()
 
     def _sample(self) -> Sample | None:
         sample = self._binding.item.sample()
@@ -79,14 +111,86 @@ class SampleTools(QObject):
         if found := dialog.choose():
             self._binding.change("Set Loop", lambda item: audio_tools.set_loop(item, found.start, found.end))
         dialog.deleteLater()
+        self.ranges.sound()
 
     def _crossfade(self) -> None:
-        if not (sample := self._sample()) or not (loop := sample.loop):
+        if not (sample := self._sample()) or not sample.loop:
             return
-        longest = 1000 * min(loop.start, loop.end - loop.start) / sample.rate
+        longest = 1000 * audio_tools.longest_crossfade(sample) / sample.rate
+        if longest < _SHORTEST_CROSSFADE:
+            self._binding.notice.emit(audio_tools.why_no_crossfade(sample))
+            return
         text = "The end of the loop is blended with the audio that leads into its start."
-        if lengths := ask_lengths(self._page, "Crossfade Loop", text, {"Length": longest / 2}, longest):
+        suggested = {"Length": longest / 2}
+        if lengths := ask_lengths(
+            self._page, "Crossfade Loop", text, suggested, longest, _SHORTEST_CROSSFADE
+        ):
             self._apply("Crossfade Loop", lambda item: audio_tools.crossfade(item, _frames(item, lengths[0])))
+
+    def _slice(self) -> None:
+        item, fork = self._binding.item, self._binding.session.document.fork()
+        run_task(self._page, "Slice", lambda _: slicing.hits_of(*found_in(fork, [item])), self._ask_for_cuts)
+
+    def _ask_for_cuts(self, hits: list[Hit]) -> None:
+        from app.ui.pages.slice_dialog import SliceDialog  # late: pyqtgraph is slow to load
+
+        item, session = self._binding.item, self._binding.session
+        self.waves.request(session, item.halves())
+        self.waves.finish()
+        cuts = SliceDialog(self._page, item, hits, self.waves.channels, self._audition).choose()
+        self.ranges.sound()
+        if cuts:
+            session.edit_in_background(
+                "Slice",
+                lambda fork, progress: slicing.add_slices(found_in(fork, [item])[0], cuts, progress),
+                self._show_slices,
+            )
+
+    def _show_slices(self, added: Added) -> None:
+        self.made.emit(*found_in(self._binding.session.document, added.items[:1]))
+        self._tell(added.losses)
+
+    def _resample(self) -> None:
+        items = self._binding.items
+        if not (waves := rate_change.waves_of(items)):
+            self._binding.notice.emit("There is no audio to resample.")
+        elif dialog := ResampleDialog(self._page, waves).answered():
+            self._resample_to(items, dialog.rate, dialog.to_mono.isChecked())
+
+    def _change_rate(self, items: Sequence[Item], field: Rate, hertz: int) -> bool:
+        """Ask what a new value in the rate's field is to mean. False lets the form store it."""
+        waves = with_own_audio(items)
+        if field.key != "rate" or all(sample_of(wave).rate == hertz for wave in waves):
+            return False
+        if hertz not in rate_change.rates_for(waves[0]):
+            return False
+        text = (
+            "Resample keeps the pitch and the length, and changes the memory that it takes.\n"
+            "Only Relabel keeps the audio, which then plays faster or slower."
+        )
+        answer = ask(
+            self._page, f"Change the rate to {hertz / 1000:g} kHz", text, ["Resample", "Only Relabel"]
+        )
+        if answer == "Resample":
+            self._resample_to(items, hertz, mono=False)
+        return answer != "Only Relabel"
+
+    def _resample_to(self, items: Sequence[Item], rate: int | None, mono: bool) -> None:
+        self.ranges.select(None)
+        self._binding.session.edit_in_background(
+            "Resample",
+            lambda fork, progress: rate_change.change(found_in(fork, items), rate, mono, progress),
+            lambda done: self._tell(
+                [f"The audio takes {saving_text(done.before, done.after)}.", *done.notes]
+            ),
+        )
+
+    def _tell(self, sentences: Sequence[str]) -> None:
+        """A few sentences pass by at the foot of the page. More are shown until they have been read."""
+        if len(sentences) > 2:
+            Report(self._page, sentences[0], bullets(sentences[1:])).answered()
+        elif sentences:
+            self._binding.notice.emit(" ".join(sentences))
 
     def _detect_pitch(self) -> None:
         item, fork = self._binding.item, self._binding.session.document.fork()
@@ -123,7 +227,7 @@ class SampleTools(QObject):
         binding = self._binding
 
         def run(fork: Document, progress: Progress) -> None:
-            items = _with_own_audio(found_in(fork, binding.items))
+            items = with_own_audio(found_in(fork, binding.items))
             with in_bulk(items):
                 for item in watched(items, progress):
                     tool(item)
@@ -141,14 +245,3 @@ class SampleTools(QObject):
 def _frames(item: Item, milliseconds: float) -> int:
     sample = item.sample()
     return round(milliseconds * sample.rate / 1000) if sample else 0
-
-
-def _with_own_audio(items: Sequence[Item]) -> list[Item]:
-    """A tool takes along a stereo partner and whatever shares the audio, which must not get it twice."""
-    chosen, covered = [], set()
-    for item in items:
-        if (sample := item.sample()) and sample.audio.frames and sample.audio.key not in covered:
-            chosen.append(item)
-            halves = (half.sample() for half in (item, item.partner()) if half)
-            covered |= {half.audio.key for half in halves if half}
-    return chosen

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import cast
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
@@ -14,13 +14,15 @@ from app.formats.item import Item
 from app.formats.pictures import Marker, Role, WavePicture
 from app.formats.sound.sample import Sample
 from app.ui import theme
+from app.ui.dragging import drag_audio_out
 from app.ui.pages.sample_tools import SampleTools
 from app.ui.playback.audition import Audition
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.buttons import menu_button, tool_button
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.seam import SeamView
-from app.ui.widgets.wave_view import Overview, WaveView
+from app.ui.widgets.wave_view import WaveView
+from app.ui.widgets.wave_zoom import Overview
 
 _SNAP_REACH = 4096  # frames
 _QUIET = 0.1  # a peak below this is drawn larger
@@ -32,6 +34,7 @@ class WaveEditor(QWidget):
         self._binding, self._index, self._audition, self._tools = binding, index, audition, tools
         self._waves = tools.waves
         self._halves: list[Item] = []
+        self._description, self._rate = "", 1
         self._step = object()  # edits with one token are one undo step
         self.setMinimumHeight(150)
         self.facts = ElidedLabel(muted=True)
@@ -44,6 +47,21 @@ class WaveEditor(QWidget):
         audition.ticked.connect(self._show_playheads)
         self.zoom_to_loop = self._action("loop", "Zoom to the loop", self._look_at_loop)
         self._arrange()
+        self._join_range_tools()
+
+    def _join_range_tools(self) -> None:
+        view, ranges = self.view, self._tools.ranges
+        view.snap = self._snapped
+        view.selected.connect(ranges.select)
+        view.let_go.connect(ranges.sound)
+        view.range_dragged.connect(self._drag_range_out)
+        view.ruler_clicked.connect(self._tools.in_seconds.trigger)
+        view.addActions(ranges.menu.actions())
+        view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        view.customContextMenuRequested.connect(self._pop_up)
+        ranges.changed.connect(self._show_selection)
+        ranges.zoom_wanted.connect(self._look_at_range)
+        self._tools.in_seconds.toggled.connect(self._show_selection)
 
     def _arrange(self) -> None:
         column, row, waves = QVBoxLayout(self), QHBoxLayout(), QVBoxLayout()
@@ -59,7 +77,12 @@ class WaveEditor(QWidget):
     def _toolbar(self) -> QHBoxLayout:
         more = menu_button("sample", "Tools", lambda menu: menu.addActions(self._tools.actions))
         more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        more.setToolTip("Crossfade, detect pitch, trim, normalise, fade, reverse")
+        more.setToolTip("Resample, crossfade, detect pitch, trim, normalise, fade, reverse")
+        ranges = menu_button(
+            "range", "Range", lambda menu: menu.addActions(self._tools.ranges.menu.actions())
+        )
+        ranges.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        ranges.setToolTip("Drag across the waveform to select a range, and edit it here")
         row = QHBoxLayout()
         row.addWidget(self.facts, 1)
         for action in (
@@ -72,6 +95,8 @@ class WaveEditor(QWidget):
         row.addSpacing(8)
         row.addWidget(tool_button(self._tools.snap, with_text=True))
         row.addWidget(tool_button(self._tools.find_loop, with_text=True))
+        row.addWidget(tool_button(self._tools.slice, with_text=True))
+        row.addWidget(ranges)
         row.addWidget(more)
         return row
 
@@ -113,7 +138,9 @@ class WaveEditor(QWidget):
         self.zoom_to_loop.setEnabled(loop is not None)
         turns_round = sample is not None and sample.loop is not None and sample.loop.ping_pong
         self.seam.setVisible("loop_start" in trace.points and not turns_round)
-        self.facts.setText(self._describe(sample, loop, peak) if sample else "")
+        self._description = self._describe(sample, loop, peak) if sample else ""
+        self._rate = sample.rate if sample else 1
+        self._show_selection()
 
     def _describe(self, sample: Sample, loop: tuple[int, int] | None, peak: float) -> str:
         facts = [f"{sample.audio.length:,} frames at {sample.rate / 1000:g} kHz"]
@@ -133,6 +160,28 @@ class WaveEditor(QWidget):
             self.view.show_playheads(
                 [at for heard, at in self._audition.player.playheads() if heard == source]
             )
+
+    # The selected range
+
+    def _show_selection(self) -> None:
+        frames, in_seconds = self._tools.ranges.selection, self._tools.in_seconds.isChecked()
+        self.view.show_selection(frames)
+        self.view.ruler.count_in(self._rate if in_seconds else None)
+        if not frames:
+            self.facts.setText(self._description)
+            return
+        lengths = (len(frames), frames.start, frames.stop)
+        texts = (f"{count / self._rate:.3f} s" if in_seconds else f"{count:,}" for count in lengths)
+        self.facts.setText("Selected: {}, from {} to {}".format(*texts))
+
+    def _look_at_range(self, frames: range) -> None:
+        self.view.look_at(frames.start - len(frames) / 20, frames.stop + len(frames) / 20)
+
+    def _pop_up(self, at: QPoint) -> None:
+        self._tools.ranges.menu.popup(self.view.viewport().mapToGlobal(at))
+
+    def _drag_range_out(self) -> None:
+        drag_audio_out(self.view, self._tools.ranges.clip())
 
     # Markers
 

@@ -1,4 +1,4 @@
-"""The markers and playheads over a waveform."""
+"""The markers, the playheads and the selected range over a waveform."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,7 @@ FLAGS: dict[Role, tuple[str, int]] = {
     "release_end": ("Release end", -3),
     "end": ("End", -1),
 }
-_REACH = 6  # pixels
+REACH = 6  # pixels
 
 
 class Markers(QGraphicsItem):
@@ -30,6 +30,7 @@ class Markers(QGraphicsItem):
         super().__init__(trace)
         self._trace, self._font, self._metrics = trace, font, QFontMetrics(font)
         self.chosen: Role | None = None
+        self.selection: range | None = None
         self.playheads: Sequence[float] = ()
 
     def boundingRect(self) -> QRectF:
@@ -40,7 +41,11 @@ class Markers(QGraphicsItem):
         return FLAGS["end" if is_plain_end else role][0]
 
     def flag(self, role: Role) -> QRectF:
-        whole, x, row = self._trace.boundingRect(), self._x(self._trace.points[role]), FLAGS[role][1]
+        whole, x, row = (
+            self._trace.boundingRect(),
+            self._trace.pixel_of(self._trace.points[role]),
+            FLAGS[role][1],
+        )
         width, height = self._metrics.horizontalAdvance(self.label(role)) + 8, self._metrics.height() + 2
         top = row * (height + 2) + (2 if row >= 0 else whole.height())
         return QRectF(x if x < whole.width() / 2 else x - width, top, width, height)
@@ -48,17 +53,21 @@ class Markers(QGraphicsItem):
     def at(self, point: QPointF) -> Role | None:
         hits = []
         for role, frame in self._trace.points.items():
-            flag, away = self.flag(role), abs(self._x(frame) - point.x())
-            if flag.contains(point) or away <= _REACH:
+            flag, away = self.flag(role), abs(self._trace.pixel_of(frame) - point.x())
+            if flag.contains(point) or away <= REACH:
                 hits.append((not flag.contains(point), away // 3, abs(flag.center().y() - point.y()), role))
         return min(hits)[-1] if hits else None
 
     def paint(self, painter: QPainter, *_: object) -> None:
         colours, height = theme.colours(), self._trace.boundingRect().height()
+        if self.selection is not None:
+            self._paint_selection(painter, self.selection, height)
         for frame in self.playheads:
-            painter.fillRect(QRectF(self._x(frame), 0, 1, height), colours.playhead)
+            painter.fillRect(QRectF(self._trace.pixel_of(frame), 0, 1, height), colours.playhead)
         for role, frame in self._trace.points.items():
-            painter.fillRect(QRectF(self._x(frame), 0, 1 + (role == self.chosen), height), self._colour(role))
+            painter.fillRect(
+                QRectF(self._trace.pixel_of(frame), 0, 1 + (role == self.chosen), height), self._colour(role)
+            )
         painter.setFont(self._font)
         for role in self._trace.points:
             colour, flag = self._colour(role), self.flag(role)
@@ -68,8 +77,12 @@ class Markers(QGraphicsItem):
             painter.setPen(colours.canvas if role == self.chosen else colour)
             painter.drawText(flag, Align.AlignCenter, self.label(role))
 
-    def _x(self, frame: float) -> int:
-        return round(min(max(self._trace.x_of(frame), -1000), 1 << 14))
+    def _paint_selection(self, painter: QPainter, frames: range, height: float) -> None:
+        left, right = map(self._trace.pixel_of, (frames.start, frames.stop))
+        accent = theme.colours().accent
+        painter.fillRect(QRectF(left, 0, right - left, height), faded(accent, 60))
+        for edge in (left, right):
+            painter.fillRect(QRectF(edge, 0, 1, height), accent)
 
     def _colour(self, role: Role) -> QColor:
         colours = theme.colours()

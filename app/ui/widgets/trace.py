@@ -40,6 +40,10 @@ class Trace(QGraphicsItem):
         first, last = self._box.viewRange()[0]
         return float((frame - first) / (last - first) * self._box.width())
 
+    def pixel_of(self, frame: float) -> int:
+        """The column of a frame, kept near enough to the view for Qt to draw there."""
+        return round(min(max(self.x_of(frame), -1000), 1 << 14))
+
     def paint(self, painter: QPainter, *_: object) -> None:
         colours, whole, points = theme.colours(), self.boundingRect(), self.points
         if not self.channels:

@@ -1,67 +1,55 @@
-"""The zoomable waveform with its markers and playheads, and the overview strip under it."""
+"""The waveform of a sample's page: its markers, its playheads, and the range that is selected."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
-import pyqtgraph as pg
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QApplication
 
 from app.formats.pictures import Role
-from app.ui import theme
 from app.ui.common.keys import ARROWS
 from app.ui.widgets.canvas import small
-from app.ui.widgets.markers import FLAGS, Markers
-from app.ui.widgets.peaks import Peaks
-from app.ui.widgets.plot import Plot
-from app.ui.widgets.trace import Trace
+from app.ui.widgets.markers import FLAGS, REACH, Markers
+from app.ui.widgets.wave_zoom import ZoomingWave
 
-_FEWEST_FRAMES = 12
-_ZOOM_KEYS: dict[int, float] = {
-    Qt.Key.Key_Plus: 0.5,
-    Qt.Key.Key_Equal: 0.5,
-    Qt.Key.Key_Minus: 2,
-    Qt.Key.Key_0: 1e9,
-}
-_PAGE_KEYS: dict[int, float] = {Qt.Key.Key_PageUp: -0.8, Qt.Key.Key_PageDown: 0.8}
 _HELP = (
-    "Drag a marker or its flag. The wheel zooms, a drag elsewhere scrolls, a double click shows all.\n"
+    "Drag a marker or its flag to move it, and drag elsewhere to select a range. The wheel zooms.\n"
     "Up and Down choose a marker, Left and Right move it. + and − zoom, and Page Up and Down scroll."
 )
 
 
-class _FrameAxis(pg.AxisItem):  # type: ignore[misc]
-    def tickSpacing(self, low: float, high: float, size: float) -> list[tuple[float, float]]:
-        least = max((high - low) * 90 / max(size, 1), 1)
-        steps = (digit * 10**power for power in range(10) for digit in (1, 2, 5))
-        return [(next(step for step in steps if step >= least), 0)]
-
-    def tickStrings(self, values: Sequence[float], *_: float) -> list[str]:
-        return [f"{value:,.0f}" for value in values]
+class _HeldMarker(NamedTuple):
+    role: Role
+    offset: float  # frames from the marker to the pointer
 
 
-class WaveView(Plot):
+class _HeldEdge(NamedTuple):
+    anchor: int  # the range's other end
+
+
+class _HeldRange(NamedTuple):
+    at: QPointF
+
+
+class _HeldWave(NamedTuple):
+    frame: float
+
+
+class WaveView(ZoomingWave):
     dragged = Signal(str, int)  # a marker's role, and the frame that it was taken to
     nudged = Signal(str, int)  # its role, and by how many frames
     let_go = Signal()
+    selected = Signal(object)  # a range of frames; an empty one is a cursor, to paste at
+    range_dragged = Signal()  # the selected range is being dragged away
+    ruler_clicked = Signal()
 
     def __init__(self) -> None:
         super().__init__("Waveform", _HELP)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.trace = Trace(self.box)
         self.markers = Markers(self.trace, small(self.font()))
-        self.frames = 0
         self.current: Role = "start"
-        self._axis = _FrameAxis("bottom", linkView=self.box, maxTickLength=3)
-        self._axis.setStyle(tickFont=small(self.font()), tickTextOffset=1, autoExpandTextSpace=False)
-        self._axis.enableAutoSIPrefix(False)
-        self._axis.setHeight(self.fontMetrics().height() + 4)
-        self.grid.addItem(self._axis, 1, 0)
-        self._held: tuple[Role | None, float] | None = None  # a marker or the wave, and where it was taken
-
-    def restyle(self, colours: theme.Colours) -> None:
-        super().restyle(colours)
-        self._axis.setPen(colours.border)
-        self._axis.setTextPen(colours.muted)
+        self.snap: Callable[[int], int] = lambda frame: frame
+        self._held: _HeldMarker | _HeldEdge | _HeldRange | _HeldWave | None = None
 
     # What it shows
 
@@ -74,86 +62,119 @@ class WaveView(Plot):
             self.markers.playheads = frames
             self.trace.update()
 
-    @property
-    def span(self) -> tuple[float, float]:
-        first, last = self.box.viewRange()[0]
-        return first, last
+    def show_selection(self, frames: range | None) -> None:
+        self.markers.selection = frames
+        self.trace.update()
 
-    def look_at(self, first: float, last: float) -> None:
-        total = max(self.frames, _FEWEST_FRAMES)
-        length = min(max(last - first, _FEWEST_FRAMES), total)
-        first = min(max((first + last - length) / 2, 0), total - length)
-        self.box.setXRange(first, first + length)
-        self.box.updateMatrix()  # left to the painting, this would ask for a second one
+    def worked_on(self) -> int:
+        return self.trace.points.get(self.current, -1)
 
-    def show_all(self) -> None:
-        self.look_at(0, self.frames)
-
-    def zoom(self, factor: float, about: float | None = None) -> None:
-        """Zoom, by default about the chosen marker if that is in view, or else about the middle."""
-        first, last = self.span
-        if about is None:
-            marker = self.trace.points.get(self.current, -1)
-            about = marker if first < marker < last else (first + last) / 2
-        factor = max(factor, _FEWEST_FRAMES / (last - first))
-        self.look_at(about - (about - first) * factor, about + (last - about) * factor)
-
-    def scroll_by(self, frames: float) -> None:
-        self.look_at(*(edge + frames for edge in self.span))
-
-    # Mouse and keys
+    # Mouse
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        if event.button() == Qt.MouseButton.LeftButton:
-            role, frame = self.markers.at(event.position()), self.frame_at(event.position().x())
-            self._held = (role, frame - self.trace.points[role]) if role else (None, frame)
-            self._choose(role or self.current)
+        if event.button() == Qt.MouseButton.MiddleButton:
+            self._held = _HeldWave(self.frame_at(event.position().x()))
+        elif event.button() != Qt.MouseButton.LeftButton or not self.frames:
+            return
+        elif event.position().y() > self.box.height():
+            self.ruler_clicked.emit()
+        else:
+            self._held = self._take_hold(event)
+            self._choose(self._held.role if isinstance(self._held, _HeldMarker) else self.current)
+            if isinstance(self._held, _HeldEdge):
+                self._select_to(self._held.anchor, event)
+
+    def _take_hold(self, event: QMouseEvent) -> _HeldMarker | _HeldEdge | _HeldRange:
+        """What a press here would take: a marker, an end of the range, the range, or a new range's end."""
+        at, frame, selection = event.position(), self.frame_under(event), self.markers.selection
+        extends = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if not extends and (role := self.markers.at(at)):
+            return _HeldMarker(role, self.frame_at(at.x()) - self.trace.points[role])
+        if selection is not None:
+            near, far = sorted((selection.start, selection.stop), key=lambda edge: abs(edge - frame))
+            if extends or (selection and abs(self.trace.x_of(near) - at.x()) <= REACH):
+                return _HeldEdge(far)
+            if frame in selection:
+                return _HeldRange(at)
+        return _HeldEdge(self.snap(frame))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        frame, shapes = self.frame_at(event.position().x()), Qt.CursorShape
-        if self._held is None:
-            self.viewport().setCursor(
-                shapes.SplitHCursor if self.markers.at(event.position()) else shapes.ArrowCursor
-            )
-        elif role := self._held[0]:
-            self.dragged.emit(role, round(frame - self._held[1]))
-        else:
-            self.scroll_by(self._held[1] - frame)
+        frame = self.frame_at(event.position().x())
+        match self._held:
+            case _HeldMarker(role, offset):
+                self.dragged.emit(role, round(frame - offset))
+            case _HeldEdge(anchor):
+                self._select_to(anchor, event)
+            case _HeldWave(taken):
+                self.scroll_by(taken - frame)
+            case _HeldRange(at):
+                if (event.position() - at).manhattanLength() >= QApplication.startDragDistance():
+                    self._held = None
+                    self.range_dragged.emit()
+            case None:
+                self.viewport().setCursor(self._cursor_for(event))
+
+    def _cursor_for(self, event: QMouseEvent) -> Qt.CursorShape:
+        if event.position().y() > self.box.height():
+            return Qt.CursorShape.PointingHandCursor
+        held, selection = self._take_hold(event), self.markers.selection
+        if isinstance(held, _HeldRange):
+            return Qt.CursorShape.OpenHandCursor
+        is_edge = (
+            isinstance(held, _HeldEdge) and selection and held.anchor in (selection.start, selection.stop)
+        )
+        is_sideways = is_edge or isinstance(held, _HeldMarker)
+        return Qt.CursorShape.SplitHCursor if is_sideways else Qt.CursorShape.IBeamCursor
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if isinstance(self._held, _HeldRange):  # a mere click in the range puts the cursor there
+            self._select_to(self.snap(self.frame_under(event)), event)
         self._held = None
         self.let_go.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if self.markers.at(event.position()):
+        """Select what lies between the markers on either side."""
+        if self.markers.at(event.position()) or event.position().y() > self.box.height():
             self.mousePressEvent(event)
-        else:
-            self.show_all()
+        elif event.button() == Qt.MouseButton.LeftButton:
+            frame, points = self.frame_under(event), self.trace.points.values()
+            start = max((point for point in points if point <= frame), default=0)
+            stop = min((point for point in points if point > frame), default=self.frames)
+            self.selected.emit(range(start, min(stop, self.frames)))
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        turn, (first, last) = event.angleDelta(), self.span
-        if abs(turn.x()) > abs(turn.y()) or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self.scroll_by((turn.x() or turn.y()) / -1200 * (last - first))
-        else:
-            self.zoom(1.5 ** (-turn.y() / 120), self.frame_at(event.position().x()))
+    def _select_to(self, anchor: int, event: QMouseEvent) -> None:
+        start, stop = sorted((anchor, self.snap(self.frame_under(event))))
+        self.selected.emit(range(max(start, 0), min(stop, self.frames)))
+
+    # Keys
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        (right, down), (first, last) = ARROWS.get(event.key(), (0, 0)), self.span
+        right, down = ARROWS.get(event.key(), (0, 0))
         roles = [role for role in FLAGS if role in self.trace.points]
         if down and roles:
             place = roles.index(self.current) + down if self.current in roles else 0
             self._choose(roles[place % len(roles)])
-            self._follow_marker()
+            self.bring_into_view(self.worked_on())
+        elif right and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+            self._move_range_end(right * self.step_of(event))
         elif right and self.current in roles:
-            size = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
-            self.nudged.emit(self.current, right * size * max(int((last - first) / self.box.width()), 1))
-            self._follow_marker()
-        elif event.key() in _ZOOM_KEYS:
-            self.zoom(_ZOOM_KEYS[event.key()])
-        elif event.key() in _PAGE_KEYS:
-            self.scroll_by(_PAGE_KEYS[event.key()] * (last - first))
+            self.nudged.emit(self.current, right * self.step_of(event))
+            self.bring_into_view(self.worked_on())
+        elif event.text() in ("[", "]") and self.current in roles:
+            self._end_range_at_marker(is_start=event.text() == "[")
         else:
-            event.ignore()
+            super().keyPressEvent(event)
+
+    def _end_range_at_marker(self, is_start: bool) -> None:
+        marker, old = min(self.worked_on(), self.frames), self.markers.selection
+        start, stop = (marker, marker) if old is None else (old.start, old.stop)
+        self.selected.emit(
+            range(marker, max(stop, marker)) if is_start else range(min(start, marker), marker)
+        )
+
+    def _move_range_end(self, frames: int) -> None:
+        if (old := self.markers.selection) is not None:
+            self.selected.emit(range(old.start, min(max(old.stop + frames, old.start), self.frames)))
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         self._show_choice()
@@ -171,40 +192,3 @@ class WaveView(Plot):
     def _show_choice(self) -> None:
         self.markers.chosen = self.current if self.hasFocus() else None
         self.trace.update()
-
-    def _follow_marker(self) -> None:
-        (first, last), frame = self.span, self.trace.points[self.current]
-        if not first <= frame <= last:
-            self.scroll_by(frame - (first + last) / 2)
-
-
-class Overview(Plot):
-    """The whole sample, dimmed where the waveform does not show it."""
-
-    def __init__(self, view: WaveView) -> None:
-        super().__init__("Overview", "The whole sample. Click or drag to scroll the waveform.")
-        self.setFixedHeight(30)
-        self.trace = Trace(self.box)
-        self._view = view
-        view.box.sigXRangeChanged.connect(self._follow)
-
-    def show_audio(self, channels: Sequence[Peaks]) -> None:
-        self.trace.channels = channels[:1]
-        self.trace.gain = 1 / max([1e-4, *(peaks.peak for peaks in channels[:1])])
-        self.box.setXRange(0, max(self._view.frames, 1))
-        self._follow()
-
-    def _follow(self) -> None:
-        first, last = self._view.span
-        self.trace.lit = range(int(first), int(last) + 1)
-        self.trace.update()
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.mouseMoveEvent(event)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if event.buttons() & Qt.MouseButton.LeftButton:
-            self._view.scroll_by(self.frame_at(event.position().x()) - sum(self._view.span) / 2)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        self._view.zoom(1.5 ** (-event.angleDelta().y() / 120))

@@ -239,4 +239,6 @@ def test_fade_crossfade_and_trim_change_the_frames_that_were_asked_for(rig):
 
 def test_the_tools_are_off_for_an_item_without_audio(rig):
     rig.visit("patch", "Split")
-    assert [a for a in rig.host.sample_actions() if a.isEnabled() and a.text()] == [rig.host.tools.snap]
+    tools = rig.host.tools
+    enabled = [action for action in rig.host.sample_actions() if action.isEnabled() and action.text()]
+    assert enabled == [tools.resample, tools.snap, tools.in_seconds]
