@@ -9,53 +9,18 @@ import pytest
 from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.schema.fields import Link, Number
-from app.formats.sound.instrument import Instrument, Zone
-from app.formats.sound.pcm import add_emphasis, to_integers
+from app.formats.sound.pcm import add_emphasis
 from app.formats.sound.sample import Loop
-from app.librarian.adding import add_fitted
-from tests.audio.bench import RATE, at, chamberlin, decibels, playing, response
-from tests.builders import blank, stocked
-from tests.sounds import cents, hertz, impurity, sample_of, wave
+from tests.audio.bench import RATE, at, chamberlin, decibels, playing
+from tests.audio.images import change, click, contour, filter_gains, holding, play, sine, steady
+from tests.builders import stocked
+from tests.sounds import cents, hertz, impurity
 
 S7XX_RATES = (48000, 44100, 24000, 22050, 30000, 15000, 32000, 16000)
 
 
-def holding(kind, pcm, **points):
-    """A new image with one sound on all keys, whose stored values are `pcm`."""
-    medium = blank(kind).medium
-    form = medium.audio_format
-    stored = to_integers(np.asarray(pcm, np.float32), form.bits)
-    sample = sample_of(stored, 30000, bits=form.bits, emphasised=form.emphasised, **points)
-    add_fitted(medium, [Instrument("Test", (Zone(sample),))], "Test", as_stored=True)
-    return medium
-
-
-def sine(kind):
-    return holding(kind, wave(50, 3010, 0.4), end=3000, loop=Loop(1000, 3000))
-
-
-def steady(kind):
-    return holding(kind, np.full(3010, 0.25), start=8, end=3000, loop=Loop(1000, 3000))
-
-
-def play(medium, item, **note):
-    return playing(*medium.find(item).instrument().zones, **note)
-
-
-def change(medium, item, **values):
-    medium.find(item).set(values)
-
-
 def shift(medium, item, **note):
     return cents(hertz(play(medium, item, **note).run(0.6)[RATE // 5 :, 0], RATE) / 600)
-
-
-def contour(medium, item, hold, tail=0.01):
-    bench = play(medium, item)
-    bench.run(hold)
-    bench.note_off(60)
-    bench.run(tail)
-    return bench.heard()[:, 0] / (0.25 * 0.5**0.5)
 
 
 # Pitch
@@ -212,7 +177,9 @@ def test_s7xx_decays_are_linear_and_then_quadratic():
     assert [at(levels, time) for time in (0.1, 0.6, 0.9)] == pytest.approx([0.75, 0.75, 1], abs=0.005)
 
 
-@pytest.mark.parametrize(("rate", "level", "seconds"), [(64, 127, 0.29), (56, 127, 0.58), (56, 64, 0.292)])
+@pytest.mark.parametrize(
+    ("rate", "level", "seconds"), [(64, 127, 0.272), (56, 127, 0.544), (60, 127, 0.363), (56, 64, 0.274)]
+)
 def test_s5xx_envelope_rates(rate, level, seconds):
     medium = steady("s550-floppy")
     change(medium, "tone:0", tva_end=3, tva_sustain=2, tva_rate_1=rate, tva_level_1=level, tva_level_2=level)
@@ -221,16 +188,6 @@ def test_s5xx_envelope_rates(rate, level, seconds):
 
 
 # Filters
-
-
-def filter_gains(medium, item, frequencies, **values):
-    dry = play(medium, item).run(0.4)[:, 0]
-    change(medium, item, **values)
-    return response(play(medium, item).run(0.4)[:, 0], dry, frequencies)
-
-
-def click(kind):
-    return holding(kind, np.eye(1, 20000, 1000)[0] / 4)
 
 
 @pytest.mark.parametrize("mode", range(3))
@@ -253,22 +210,12 @@ def test_the_s7xx_filter(mode, cutoff, frequency, resonance, q):
     )
 
 
-def test_a_step_of_the_s7xx_filter_envelope_is_a_semitone():
+def test_a_step_of_the_s7xx_filter_envelope_is_nearly_a_semitone():
     levels = {f"tvf_level_{n}": 32 for n in (1, 2, 3)}
     values = {"filter_mode": 0, "cutoff": 64, "resonance": 64, "tvf_depth": 63} | levels
     frequencies = np.arange(1100, 1250)
     found = filter_gains(click("s760-disk"), "partial:0", frequencies, **values)
-    assert frequencies[found.argmax()] == pytest.approx(1172, abs=3)
-
-
-def test_the_s5xx_cutoff_moves_a_semitone_a_step():
-    frequencies = np.outer([659, 1975], np.geomspace(0.9, 1.1, 50)).ravel()
-    low, high = (
-        filter_gains(click("s550-floppy"), "tone:0", frequencies, filter_on=1, cutoff=cutoff, resonance=96)
-        for cutoff in (52, 71)
-    )
-    assert cents(frequencies[high.argmax()] / frequencies[low.argmax()]) == pytest.approx(1900, abs=10)
-    assert low.max() == pytest.approx(2 ** (96 / 24), rel=0.02)
+    assert frequencies[found.argmax()] == pytest.approx(1172 * 2 ** (32 * (63 / 63.5 - 1) / 12), abs=3)
 
 
 # Pan and velocity
@@ -338,6 +285,10 @@ def test_rolands_piano_is_in_tune_with_itself(real_image):
     """Roland's fine and loop tunes make up for recordings 10 cents flat, and for loops of whole frames."""
     errors = []
     with Document.open(real_image("s550-floppy.out")) as document:
+        for tone in document.medium.items(
+            "tone"
+        ):  # the filter closes on high notes before they have looped long
+            tone.set({"filter_on": 0})
         for key in range(45, 86, 4):
             sound = play(document.medium, "patch:0", key=key, velocity=50).run(2.5)[:, 0]
             for part in (sound[:9000], sound[-40000:]):

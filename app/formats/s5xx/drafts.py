@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from app.formats.s5xx.records import patch, tone
 from app.formats.s5xx.storage import SEGMENT_FRAMES, Storage, segments_for
 from app.formats.s5xx.tone_item import NEEDS_ROM, Tone
 from app.formats.schema.record import Layout, Record
-from app.formats.sound.fitting import loudest, zones_by_key
+from app.formats.sound.fitting import long_enough, loudest, zones_by_key
 from app.formats.sound.instrument import Instrument, Zone
 from app.formats.sound.pcm import Pcm
 
@@ -115,7 +115,9 @@ class Drafts:
         return draft
 
     def _compose_tone(self, zone: Zone, scale: float) -> ToneDraft:
-        record = tone.layout(tone.Sort.ORIGINAL).blank.fitted(from_instrument.tone_values(zone, scale))
+        zone = replace(zone, sample=long_enough(zone.sample, tone.SHORTEST))
+        values = from_instrument.tone_values(zone, scale, self._medium.model.s50)
+        record = tone.layout(tone.Sort.ORIGINAL).blank.fitted(values)
         key = (zone.sample.audio.key, record.data)
         if key not in self.tones:
             named = record.updated({"name": fit_name(zone.sample.name, tone.NAME_LENGTH)})

@@ -6,10 +6,14 @@ from dataclasses import replace
 from app.formats.s5xx import laws, to_instrument
 from app.formats.s5xx.records.patch import KeyMode
 from app.formats.s5xx.records.tone import MAX_FRAMES, Mode
+from app.formats.sound.filter_fitting import cutoff_and_depth, shifted, velocity_as_sweep
 from app.formats.sound.fitting import (
     fewer_stages,
+    level_of,
+    lfo_onset,
     nearest,
     nearest_curve,
+    nearest_response,
     seconds_as,
     unsupported,
     with_guard,
@@ -19,6 +23,9 @@ from app.formats.sound.pcm import Pcm
 from app.formats.sound.sample import Sample
 
 Values = dict[str, float]
+
+_CURVES = range(6)
+_HIGHEST_AUDIBLE = 15_000  # hertz, at the higher of the two rates
 
 
 def wave(sample: Sample) -> Pcm:
@@ -68,7 +75,8 @@ def _envelope_values(name: str, envelope: Envelope) -> Values:
         f"{name}_velocity_rate": envelope.attack_by_velocity / laws.VELOCITY_HALVINGS,
         f"{name}_key_rate": envelope.time_by_key / laws.KEY_HALVINGS,
     }
-    level = 0.0
+    level, halvings = 0.0, min(max(envelope.attack_by_velocity, 0), 127 * laws.VELOCITY_HALVINGS)
+    attack[0] = replace(attack[0], seconds=attack[0].seconds / 2**halvings)  # its time at velocity 127
     for number, stage in enumerate([*attack, *release], 1):
         way = 1 if envelope.by_rate else abs(stage.level - level) or 1
         rate = nearest(to_instrument.TIMES[name], seconds_as(stage, Shape.LINEAR) / way, range(127, 0, -1))
@@ -81,16 +89,26 @@ def _tvf_values(zone: Zone, root: float) -> Values:
     tvf = zone.filter
     if tvf is None or tvf.mode != FilterMode.LOW_PASS:
         return {"filter_on": 0}
+    is_still = not (tvf.sweep or tvf.key_follow or tvf.velocity_cents or any(o.cutoff for o in zone.lfos))
+    if is_still and tvf.corner() >= _HIGHEST_AUDIBLE:
+        return {"filter_on": 0}
+    resonance = nearest(laws.resonance, tvf.q)
+    wanted = velocity_as_sweep(shifted(tvf, (root - tvf.key_centre) * tvf.key_follow))
+    cutoff, cents = cutoff_and_depth(wanted, laws.cutoff, laws.resonance(resonance), laws.CLOCK)
     values: Values = {
-        "cutoff": nearest(laws.cutoff, tvf.corner() * 2 ** ((root - tvf.key_centre) * tvf.key_follow / 1200)),
-        "resonance": nearest(laws.resonance, tvf.q),
+        "cutoff": cutoff,
+        "resonance": resonance,
         "cutoff_key_follow": tvf.key_follow / laws.CUTOFF_KEY_CENTS,
     }
-    if sweep := tvf.sweep:
+    if sweep := wanted.sweep:
+        steps, response = cents / laws.CUTOFF_CENTS, sweep.velocity
+        if not tvf.sweep:  # velocity moves only half of the depth, so the other half is taken off the cutoff
+            values["cutoff"], steps = cutoff - steps, steps / laws.TVF_VELOCITY_REACH
+            response = tuple(1 - laws.TVF_VELOCITY_REACH * (1 - factor) for factor in response)
         values |= _envelope_values("tvf", sweep.envelope) | {
-            "tvf_depth": abs(sweep.cents) / laws.CUTOFF_CENTS,
-            "tvf_polarity": sweep.cents < 0,
-            "tvf_curve": nearest_curve(laws.tvf_velocity, sweep.velocity, range(6)),
+            "tvf_depth": abs(steps),
+            "tvf_polarity": steps < 0,
+            "tvf_curve": nearest_curve(laws.tvf_velocity, response, _CURVES),
         }
     return values
 
@@ -101,30 +119,32 @@ def _lfo_values(zone: Zone) -> Values:
     lfo = zone.lfos[0]
     return {
         "lfo_rate": nearest(laws.lfo_rate, lfo.hertz),
+        "lfo_mode": lfo.waveform == Waveform.BEND_UP and lfo.offset == 1,
         "lfo_key_sync": lfo.key_sync,
-        "lfo_delay": nearest(laws.lfo_delay, lfo.delay + lfo.fade),
-        "lfo_polarity": (lfo.pitch or lfo.cutoff or lfo.level) < 0,
-        "lfo_pitch": abs(lfo.pitch) / laws.vibrato(1),
+        "lfo_delay": nearest(laws.lfo_delay, lfo_onset(lfo, laws.LFO_SILENT_SHARE)),
+        "lfo_polarity": (lfo.pitch or lfo.cutoff or -lfo.level) < 0,
+        "lfo_pitch": abs(lfo.pitch) / laws.VIBRATO_CENTS,
         "lfo_cutoff": abs(lfo.cutoff) / laws.LFO_CUTOFF_CENTS,
-        "lfo_level": abs(lfo.level) * 127,
+        "lfo_level": nearest(lambda depth: laws.tremolo(depth)[1], -abs(lfo.level)),
     }
 
 
-def tone_values(zone: Zone, loudest: float) -> Values:
+def _level_values(zone: Zone, scale: float) -> Values:
+    """A tone has no level by key, so it takes that of its middle key. An X-Fade turns a curve round."""
+    octaves = ((zone.keys.low + zone.keys.high) / 2 - zone.amplitude.key_centre) / 12
+    rising = max(zone.velocity, zone.velocity[::-1], key=lambda curve: curve[127])
+    wanted = replace(zone, gain=zone.gain * 10 ** (zone.gain_by_key * octaves / 20), velocity=rising)
+    curve, [gain] = nearest_response([laws.tva_velocity(curve) for curve in _CURVES], [wanted], scale)
+    return {"tva_curve": curve, "level": level_of(gain)}
+
+
+def tone_values(zone: Zone, loudest: float, s50: bool = False) -> Values:
     amplitude = zone.amplitude
     if zone.one_shot:  # there is no such switch, but a release can be too slow to hear
         amplitude = replace(amplitude, release=(Stage(60, 0),))
     values = _pitch_values(zone) | _envelope_values("tva", amplitude) | _lfo_values(zone)
-    return (
-        values
-        | _tvf_values(zone, values["root_key"])
-        | {
-            "level": 127 * zone.gain * zone.sample.gain / loudest,
-            "tva_curve": nearest_curve(
-                laws.tva_velocity, max(zone.velocity, zone.velocity[::-1], key=lambda c: c[127]), range(6)
-            ),
-        }
-    )
+    under_tremolo = 1 if s50 else laws.tremolo(int(values.get("lfo_level", 0)))[0]
+    return values | _tvf_values(zone, values["root_key"]) | _level_values(zone, loudest * under_tremolo)
 
 
 def softest_and_loudest(layer: Sequence[Zone]) -> list[Zone]:
@@ -154,7 +174,9 @@ def losses(layers: Sequence[Sequence[Zone]], s50: bool) -> list[str]:
             "reverse loops": lambda z: z.sample.reverse and z.sample.loop,
             "this filter": lambda z: z.filter and (s50 or z.filter.mode != FilterMode.LOW_PASS),
             "pitch envelopes": lambda z: z.pitch,
-            "LFO shapes other than a sine": lambda z: any(o.waveform != Waveform.SINE for o in z.lfos),
+            "LFO shapes other than a triangle": lambda z: any(
+                o.waveform not in (Waveform.SINE, Waveform.TRIANGLE) for o in z.lfos
+            ),
             "key follow other than on or off": lambda z: z.key_follow not in (0, 100),
             "key and velocity fades": lambda z: any(
                 s.fade_low or s.fade_high for s in (z.keys, z.velocities)

@@ -70,6 +70,9 @@ def _envelope(tone: Record, name: str) -> Envelope:
         if n in (held, last) and stage.level < (stages[-1].level if stages else 0):
             stage = Stage(seconds_as(stage, Shape.EXPONENTIAL), stage.level, Shape.EXPONENTIAL)
         stages.append(stage)
+    # Velocity only slows the first stage, of soft notes. The envelope's times are those at velocity 64.
+    halvings = laws.VELOCITY_HALVINGS * value(f"{name}_velocity_rate")
+    stages[0] = replace(stages[0], seconds=stages[0].seconds * 2**halvings)
     release = stages[held:]
     if name == "tva" and (not release or release[-1].level):
         release.append(Stage(0.005, 0))  # the voice ends at the end point, whatever its level
@@ -77,17 +80,14 @@ def _envelope(tone: Record, name: str) -> Envelope:
         tuple(stages[:held]),
         tuple(release),
         by_rate=True,
-        attack_by_velocity=laws.VELOCITY_HALVINGS * value(f"{name}_velocity_rate"),
+        attack_by_velocity=halvings,
         time_by_key=laws.KEY_HALVINGS * value(f"{name}_key_rate"),
     )
 
 
 def tvf(tone: Record) -> Filter | None:
     value = tone.clamped
-    is_open = value("cutoff") == 127 and not (
-        value("resonance") or (value("tvf_depth") and value("tvf_polarity"))
-    )
-    if not value("filter_on") or is_open:
+    if not value("filter_on"):
         return None
     cents = laws.CUTOFF_CENTS * value("tvf_depth") * (-1 if value("tvf_polarity") else 1)
     return Filter(
@@ -97,23 +97,24 @@ def tvf(tone: Record) -> Filter | None:
         laws.CUTOFF_KEY_CENTS * value("cutoff_key_follow"),
         value("root_key"),
         sweep=Sweep(_envelope(tone, "tvf"), cents, laws.tvf_velocity(value("tvf_curve"))) if cents else None,
+        clock=laws.CLOCK,
     )
 
 
 def lfo_of(tone: Record, s50: bool) -> Lfo:
     value = tone.clamped
     sign = -1 if value("lfo_polarity") and not s50 else 1
-    half, holds = laws.lfo_delay(value("lfo_delay")) / 2, value("lfo_mode") == 1
+    delay, holds = laws.lfo_delay(value("lfo_delay")), value("lfo_mode") == 1
     return Lfo(
         laws.lfo_rate(value("lfo_rate")),
-        Waveform.BEND_UP if holds else Waveform.SINE,
-        delay=half,
-        fade=half,
+        Waveform.BEND_UP if holds else Waveform.TRIANGLE,
+        delay=delay * laws.LFO_SILENT_SHARE,
+        fade=delay * (1 - laws.LFO_SILENT_SHARE),
         key_sync=bool(value("lfo_key_sync")),
         offset=1 if holds else 0,
-        pitch=sign * laws.vibrato(value("lfo_pitch")),
+        pitch=sign * laws.VIBRATO_CENTS * value("lfo_pitch"),
         cutoff=0 if s50 else sign * laws.LFO_CUTOFF_CENTS * value("lfo_cutoff"),
-        level=0 if s50 else sign * value("lfo_level") / 127,
+        level=0 if s50 else sign * laws.tremolo(value("lfo_level"))[1],
     )
 
 
@@ -130,7 +131,7 @@ def zone(tone: Record, wave: Sample, master_tune: int, s50: bool) -> Zone:
         keys=Span(0, min(wave.root_key + laws.HIGHEST_INTERVAL, 127) if follows else 127),
         tune=master_tune * laws.MASTER_TUNE_CENTS + (0 if follows or s50 else 100 * value("shift")),
         key_follow=100 * follows,
-        gain=laws.gain(value("level")),
+        gain=laws.gain(value("level")) * (1 if s50 else laws.tremolo(value("lfo_level"))[0]),
         velocity=laws.tva_velocity(value("tva_curve")),
         amplitude=_envelope(tone, "tva"),
         filter=None if s50 else tvf(tone),
@@ -162,6 +163,7 @@ def in_patch(alone: Zone, patch: Record, table: int, keys: Span, takes_aftertouc
         bend_up=bend,
         bend_down=bend,
         routes=tuple(routes),
+        filter=alone.filter and replace(alone.filter, key_centre=alone.filter.key_centre - shift),
     )
     yield from _by_key_mode(played, patch, table)
 

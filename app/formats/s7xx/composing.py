@@ -11,9 +11,10 @@ from app.formats.s7xx import from_instrument
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for
 from app.formats.s7xx.records import partial, patch, volume
 from app.formats.s7xx.records.common import KEYS, NAME_LENGTH
+from app.formats.s7xx.records.sample import SHORTEST_LOOP
 from app.formats.s7xx.storage import TAIL_FRAMES, Storage, segments_for
 from app.formats.s7xx.to_instrument import split_name
-from app.formats.sound.fitting import loudest, zones_by_key
+from app.formats.sound.fitting import long_enough, loudest, zones_by_key
 from app.formats.sound.instrument import Instrument, Zone
 from app.formats.sound.sample import Sample
 
@@ -24,6 +25,7 @@ class Composer:
     """Makes the volumes, performances, patches, partials and samples that play some instruments."""
 
     def __init__(self, medium: Storage) -> None:
+        self._medium = medium
         self.losses: list[str] = []
         self.patches: list[Draft | None] = []  # one for each instrument, or None if it has no sound here
         self._taken = {kind: set(medium.names(kind).values()) for kind in BODY_SIZES}
@@ -54,8 +56,12 @@ class Composer:
             self.losses.append(f"{instrument.name}: the S-7XX cannot hold {'; '.join(lost)}.")
         if not layers:
             return None
-        partials = {indices: self._partial(_loudest_four(zones), scale) for indices, zones in layers.items()}
         values = from_instrument.patch_values(instrument.zones)
+        is_one_shot = bool(values["one_shot"]) and self._medium.is_s760  # the others ignore that switch
+        partials = {
+            indices: self._partial(_loudest_four(zones), scale, is_one_shot)
+            for indices, zones in layers.items()
+        }
         groups = list(dict.fromkeys(zone.group for zone in instrument.zones if zone.group))
         for key, indices in stacks.items():
             zone = layers[indices][0]
@@ -65,8 +71,8 @@ class Composer:
         links = {patch.partial_key(key): partials[indices] for key, indices in stacks.items()}
         return self._draft("patch", instrument.name, values, links)
 
-    def _partial(self, zones: Sequence[Zone], scale: float) -> Draft:
-        values = from_instrument.partial_values(zones, scale)
+    def _partial(self, zones: Sequence[Zone], scale: float, in_one_shot_patch: bool) -> Draft:
+        values = from_instrument.partial_values(zones, scale, in_one_shot_patch)
         links = {f"slot_{n}_sample": self._sample(zone.sample) for n, zone in enumerate(zones, 1)}
         key = (tuple(values.items()), tuple(links.values()))
         if key not in self._partials:
@@ -77,6 +83,7 @@ class Composer:
         return self._partials[key]
 
     def _sample(self, source: Sample) -> Draft:
+        source = long_enough(source, SHORTEST_LOOP)
         values = from_instrument.sample_values(source)
         key = (source.audio.key, source.side, tuple(values.items()))
         if key not in self._samples:

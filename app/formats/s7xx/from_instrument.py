@@ -1,27 +1,35 @@
 """Turns the neutral instrument into the values of S-7XX records: the way back through `to_instrument`."""
 
+import math
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import replace
+from functools import cache
 from itertools import product
 
 from app.formats.s7xx import laws, to_instrument
 from app.formats.s7xx.records.partial import FILTER_OFF
-from app.formats.s7xx.records.sample import Mode
+from app.formats.s7xx.records.sample import LOOP_GAP, SHORTEST_LOOP, Mode
 from app.formats.s7xx.storage import TAIL_FRAMES
+from app.formats.sound.filter_fitting import cutoff_and_depth, velocity_as_sweep
 from app.formats.sound.fitting import (
     fewer_stages,
+    level_of,
+    lfo_onset,
     nearest,
     nearest_curve,
+    nearest_response,
     seconds_as,
     unsupported,
     with_guard,
 )
-from app.formats.sound.instrument import Curve, Envelope, Stage, Zone
+from app.formats.sound.instrument import Curve, Envelope, Shape, Stage, Zone
 from app.formats.sound.sample import Sample
 
 Values = dict[str, float]
 
 _SIGNED = range(-63, 64)
+_CURVE_SETTINGS = list(product((1, 0, 2, 3), sorted(range(-60, 61, 4), key=abs)))  # the plainest first
+_COARSE_LEVEL = 32  # below this, a step of level is over a quarter of a decibel
 _PAN_CODES = {mode: code for code, mode in to_instrument.PAN_MODES.items()}
 
 
@@ -55,9 +63,11 @@ def sample_values(sample: Sample) -> Values:
         loop_start, end = loop.start, loop.end
     # An unused release loop lies where the samplers put it, past the loop's end, and marks the audio's end.
     release_start = float(
-        max(end + 10, (sample.end if mode == Mode.FORWARD_ONCE else sample.audio.length) - 4)
+        max(
+            end + LOOP_GAP, (sample.end if mode == Mode.FORWARD_ONCE else sample.audio.length) - SHORTEST_LOOP
+        )
     )
-    release_end = int(release_start) + 4
+    release_end = int(release_start) + SHORTEST_LOOP
     if release and mode == Mode.FORWARD_RELEASE:
         release_start, release_end = release.start, release.end
     return {
@@ -74,13 +84,13 @@ def sample_values(sample: Sample) -> Values:
     }
 
 
-def _slot_values(number: int, zone: Zone, loudest: float) -> Values:
+def _slot_values(number: int, zone: Zone, gain: float) -> Values:
     stored_root = min(max(zone.sample.root_key, 21), 108)
     cents = zone.cents(stored_root)
     coarse = round(cents / 100)
     values: Values = {
         "key_follow": zone.key_follow * 8 / 100,
-        "level": 127 * zone.gain * zone.sample.gain / loudest,
+        "level": level_of(gain),
         "pan": _PAN_CODES.get(zone.pan_mode, min(max(32 * zone.pan, -32), 32)),
         "coarse_tune": coarse,
         "fine_tune": cents - 100 * coarse,
@@ -92,11 +102,25 @@ def _slot_values(number: int, zone: Zone, loudest: float) -> Values:
     return {f"slot_{number}_{key}": value for key, value in values.items()}
 
 
+def _three_stages(envelope: Envelope) -> list[Stage]:
+    """The stages up to the sustain. Only the third is curved, so a curved decay goes there."""
+    levels = (envelope.start, *(stage.level for stage in envelope.attack))
+    moving = [s for s, before in zip(envelope.attack, levels, strict=False) if s.seconds or s.level != before]
+    *first, last = fewer_stages(moving, 3) or [Stage(0, envelope.start)]
+    if last.shape == Shape.LINEAR:
+        return [*first, last, *[Stage(0, last.level)] * (2 - len(first))]
+    before = first[-1].level if first else envelope.start
+    if last.shape == Shape.EXPONENTIAL and len(first) < 2:
+        # A line most of the way and then a curve follow it within 3 dB, down to 30 dB below.
+        first.append(Stage(0.145 * last.seconds, last.level + 0.3 * (before - last.level)))
+        last = Stage(0.55 * last.seconds, last.level, Shape.QUADRATIC)
+    pause = Stage(0, first[-1].level if first else before)
+    return [*first, *[pause] * (2 - len(first)), last]
+
+
 def _envelope_values(name: str, envelope: Envelope) -> Values:
     envelope = envelope.timed()
-    attack = fewer_stages(envelope.attack, 3) or [Stage(0, envelope.start)]
-    attack += [Stage(0, attack[-1].level)] * (3 - len(attack))
-    stages = [*attack, *(fewer_stages(envelope.release, 1) or [Stage(0, 0)])]
+    stages = [*_three_stages(envelope), *(fewer_stages(envelope.release, 1) or [Stage(0, 0)])]
     values: Values = {
         f"{name}_time_velocity": envelope.attack_by_velocity / laws.VELOCITY_HALVINGS,
         f"{name}_release_velocity": envelope.release_by_velocity / laws.VELOCITY_HALVINGS,
@@ -109,30 +133,48 @@ def _envelope_values(name: str, envelope: Envelope) -> Values:
     return values
 
 
-@lru_cache(maxsize=256)
-def _velocity_values(curve: Curve) -> Values:
-    settings = product(range(4), sorted(range(-60, 61, 4), key=abs))
-    number, sense = nearest_curve(lambda setting: laws.velocity(*setting), curve, settings)
-    return {"tva_curve": number, "tva_curve_sense": sense}
+@cache
+def _velocity_curves() -> list[Curve]:
+    return [laws.velocity(*setting) for setting in _CURVE_SETTINGS]
+
+
+def _mix_values(zones: Sequence[Zone], loudest: float) -> Values:
+    """The slots share one velocity curve. Very quiet ones get their precision from the partial's level."""
+    index, gains = nearest_response(_velocity_curves(), zones, loudest)
+    level = math.ceil(127 * max(gains)) if 0 < 127 * max(gains) < _COARSE_LEVEL else 127
+    curve, sense = _CURVE_SETTINGS[index]
+    values: Values = {"tva_curve": curve, "tva_curve_sense": sense, "level": level}
+    for number, (zone, gain) in enumerate(zip(zones, gains, strict=True), 1):
+        values |= _slot_values(number, zone, gain / laws.gain(level))
+    return values
 
 
 def _tvf_values(zone: Zone) -> Values:
-    """The TVF's envelope also moves the pitch, so the filter's wins where a zone has both."""
-    tvf = zone.filter
+    """The TVF's envelope also moves the pitch, so the filter's wins where the two differ."""
+    tvf = zone.filter if zone.pitch or not zone.filter else velocity_as_sweep(zone.filter)
     cutoff_sweep = tvf.sweep if tvf else None
     values: Values = {"filter_mode": FILTER_OFF}
     if sweep := cutoff_sweep or zone.pitch:
-        values |= _envelope_values("tvf", sweep.envelope)
-        values["tvf_velocity_sense"] = (sweep.velocity[127] - sweep.velocity[0]) / laws.SHARE
-        values["pitch_depth"] = 0 if cutoff_sweep else sweep.cents / laws.PITCH_SWEEP_CENTS
+        depth = sweep.velocity[127] - sweep.velocity[0]
+        values |= _envelope_values("tvf", sweep.envelope) | {
+            "tvf_velocity_sense": depth / laws.SHARE,
+            "tvf_curve": nearest_curve(
+                lambda curve: laws.velocity(curve, 0, depth), sweep.velocity, (1, 2, 3)
+            ),
+            "tvf_depth_key_follow": sweep.depth_by_key / laws.SHARE,
+        }
+        if zone.pitch and zone.pitch.envelope == sweep.envelope:
+            values["pitch_depth"] = zone.pitch.cents / laws.PITCH_SWEEP_CENTS
     if tvf:
+        resonance = nearest(laws.resonance, tvf.q)
+        cutoff, cents = cutoff_and_depth(tvf, laws.cutoff, laws.resonance(resonance), laws.CLOCK)
         values |= {
             "filter_mode": to_instrument.FILTER_MODES.index(tvf.mode),
-            "cutoff": nearest(laws.cutoff, tvf.cutoff),
-            "resonance": nearest(laws.resonance, tvf.q),
+            "cutoff": cutoff,
+            "resonance": resonance,
             "cutoff_key_follow": tvf.key_follow / laws.CUTOFF_KEY_CENTS,
             "tvf_key_point": tvf.key_centre,
-            "tvf_depth": cutoff_sweep.cents / laws.cutoff_sweep(1) if cutoff_sweep else 0,
+            "tvf_depth": cents / laws.cutoff_sweep(1),
         }
     return values
 
@@ -145,7 +187,9 @@ def _lfo_values(zone: Zone) -> Values:
         "lfo_waveform": to_instrument.WAVEFORMS.index(lfo.waveform),
         "lfo_rate": nearest(laws.lfo_rate, lfo.hertz),
         "lfo_key_sync": lfo.key_sync,
-        "lfo_delay": nearest(laws.seconds, 2 * lfo.delay + lfo.fade),
+        "lfo_delay": nearest(laws.lfo_delay, lfo_onset(lfo, laws.LFO_SILENT_SHARE)),
+        "lfo_delay_key_follow": lfo.delay_by_key / laws.SHARE,
+        "lfo_detune": lfo.detune / laws.LFO_DETUNE,
         "lfo_pitch": nearest(laws.vibrato, lfo.pitch, _SIGNED),
         "lfo_cutoff": lfo.cutoff / laws.LFO_CUTOFF_CENTS,
         "lfo_level": lfo.level / laws.SHARE,
@@ -153,16 +197,19 @@ def _lfo_values(zone: Zone) -> Values:
     }
 
 
-def partial_values(zones: Sequence[Zone], loudest: float) -> Values:
+def partial_values(zones: Sequence[Zone], loudest: float, in_one_shot_patch: bool = False) -> Values:
     """Up to four zones. They share the envelopes, filter and LFO of the first."""
-    first = zones[0]
-    values = _envelope_values("tva", first.amplitude) | _tvf_values(first) | _lfo_values(first)
-    values |= _velocity_values(first.velocity) | {
-        "level_key_follow": first.gain_by_key / laws.LEVEL_KEY_DECIBELS
-    }
-    for number, zone in enumerate(zones, 1):
-        values |= _slot_values(number, zone, loudest)
-    return values
+    first, amplitude = zones[0], zones[0].amplitude
+    if first.one_shot and not (in_one_shot_patch or first.sample.loop):
+        amplitude = replace(
+            amplitude, release=(Stage(60, 0),)
+        )  # the slowest release stands in for the switch
+    values = _envelope_values("tva", amplitude) | _tvf_values(first) | _lfo_values(first)
+    return (
+        values
+        | _mix_values(zones, loudest)
+        | {"level_key_follow": first.gain_by_key / laws.LEVEL_KEY_DECIBELS}
+    )
 
 
 def patch_values(zones: Sequence[Zone]) -> Values:

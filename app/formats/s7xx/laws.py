@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from app.formats.sound.filter_fitting import clocked_hertz
 from app.formats.sound.instrument import FLAT, Curve, velocity_curve
 from app.formats.words import time_text
 
@@ -30,7 +31,7 @@ def describe_time(value: int) -> str:
 
 def cutoff(value: int) -> float:
     """Good: inferred from the coefficients that the system gives the chip."""
-    return CLOCK / math.pi * math.asin(2 ** ((min(max(value, 0), 127) - 127) / 12) / 2)
+    return clocked_hertz(2 ** ((min(max(value, 0), 127) - 127) / 12), CLOCK)
 
 
 def resonance(value: int) -> float:
@@ -39,8 +40,8 @@ def resonance(value: int) -> float:
 
 
 def cutoff_sweep(depth: int) -> float:
-    """Cents at full level. Good: at depth 63, a step of level is a semitone."""
-    return 127 * 100 * depth / 63
+    """Cents at full level. Good: a step of level is depth / 63.5 semitones."""
+    return 127 * 100 * depth / 63.5
 
 
 def key_follow(value: int) -> float:
@@ -51,6 +52,11 @@ def key_follow(value: int) -> float:
 def pan(*stages: int) -> float:
     """Two sources: the stages add, and the sum is clamped."""
     return min(max(sum(stages), -32), 32) / 32
+
+
+def lfo_delay(value: int) -> float:
+    """The seconds until the LFO has its full depth. Inferred: it fits the manual's 0.01 to 22 s."""
+    return 0.01 * 2 ** (value / 11.45)
 
 
 # One source: the S-760's EQ frequencies, from -12 to 12.
@@ -94,6 +100,8 @@ def vibrato(depth: int) -> float:
     """Cents."""
     return 300 * depth * abs(depth) / 63**2
 
+
+LFO_SILENT_SHARE = 0.25  # of its delay, as on the S-5XX; it fades in over the rest
 
 # What one step of a ±63 parameter is worth.
 SHARE = 1 / 63

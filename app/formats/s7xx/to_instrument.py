@@ -154,10 +154,12 @@ def tvf(partial: Record, patch: Record) -> Filter | None:
 
 def lfo_of(partial: Record) -> Lfo:
     value = partial.clamped
+    delay = laws.lfo_delay(value("lfo_delay"))
     return Lfo(
         laws.lfo_rate(value("lfo_rate")),
         WAVEFORMS[value("lfo_waveform")],
-        fade=laws.seconds(value("lfo_delay")),
+        delay=delay * laws.LFO_SILENT_SHARE,
+        fade=delay * (1 - laws.LFO_SILENT_SHARE),
         delay_by_key=laws.SHARE * value("lfo_delay_key_follow"),
         key_sync=bool(value("lfo_key_sync")),
         detune=laws.LFO_DETUNE * value("lfo_detune"),

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from app.formats.sound.instrument import Curve, Instrument, Shape, Stage, Zone
+from app.formats.sound.instrument import Curve, Instrument, Lfo, Shape, Stage, Zone
 from app.formats.sound.pcm import Audio, Pcm
 from app.formats.sound.sample import Sample, forward
 
@@ -15,6 +15,7 @@ T = TypeVar("T")
 
 # The area under what remains of a stage: stages of equal area sound about equally long.
 _AREAS = {Shape.LINEAR: 1 / 2, Shape.QUADRATIC: 1 / 3, Shape.EXPONENTIAL: 1 / math.log(1000)}
+_SOFTEST = 0.01  # velocity factors below this, 40 dB down, all count as this
 
 
 def nearest(law: Callable[[int], float], wanted: float, values: Iterable[int] = range(128)) -> int:
@@ -24,6 +25,32 @@ def nearest(law: Callable[[int], float], wanted: float, values: Iterable[int] = 
 
 def nearest_curve(law: Callable[[T], Curve], wanted: Curve, settings: Iterable[T]) -> T:
     return min(settings, key=lambda setting: math.dist(law(setting)[7::12], wanted[7::12]))
+
+
+def nearest_response(curves: Sequence[Curve], zones: Sequence[Zone], scale: float) -> tuple[int, list[float]]:
+    """The index of the one velocity curve, and a gain up to 1 for each zone, that come closest to the zones.
+
+    Each zone counts in decibels over its own velocities, and more where it is loud. `scale` divides gains.
+    """
+    offered = np.log(np.maximum(np.array(curves), _SOFTEST))
+    errors, gains = np.zeros(len(curves)), []
+    for zone in zones:
+        played = slice(
+            max(min(zone.velocities.low, 127), 1), max(zone.velocities.high, zone.velocities.low, 1) + 1
+        )
+        factors = np.maximum(zone.velocity[played], _SOFTEST)
+        gain = zone.gain * zone.sample.gain / scale
+        misses = np.log(factors * max(gain, 1e-9)) - offered[:, played]
+        best = np.minimum(np.average(misses, axis=1, weights=factors), 0)
+        errors += np.average((misses - best[:, None]) ** 2, axis=1, weights=factors) * len(factors)
+        gains.append(np.exp(best) * (gain > 0))
+    index = int(errors.round(9).argmin())
+    return index, [float(each[index]) for each in gains]
+
+
+def level_of(gain: float) -> int:
+    """A level from 0 to 127 that multiplies linearly. Only silence gets 0."""
+    return min(max(round(127 * gain), gain > 0), 127)
 
 
 def seconds_as(stage: Stage, shape: Shape) -> float:
@@ -38,6 +65,11 @@ def fewer_stages(stages: Sequence[Stage], count: int) -> list[Stage]:
         earlier, later = kept[first : first + 2]
         kept[first : first + 2] = [replace(later, seconds=seconds_as(earlier, later.shape) + later.seconds)]
     return kept
+
+
+def lfo_onset(lfo: Lfo, silent_share: float) -> float:
+    """The machine's delay that reaches half the depth as soon. It is silent for a share, then fades in."""
+    return (lfo.delay + lfo.fade / 2) / ((1 + silent_share) / 2)
 
 
 def loudest(instruments: Iterable[Instrument]) -> float:

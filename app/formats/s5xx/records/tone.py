@@ -141,10 +141,8 @@ def _voice() -> list[Declaration]:
         *group(
             "TVF",
             switch("filter_on", "TVF Switch", Int(0x31), default=1),
-            Number(
-                "cutoff", "Cutoff", Int(0x26), default=127, meaning=lambda v: f"≈ {laws.cutoff(v):,.0f} Hz"
-            ),
-            Number("resonance", "Resonance", Int(0x27), meaning=lambda v: f"≈ Q {laws.resonance(v):.2g}"),
+            Number("cutoff", "Cutoff", Int(0x26), default=127, meaning=lambda v: f"{laws.cutoff(v):,.0f} Hz"),
+            Number("resonance", "Resonance", Int(0x27), meaning=lambda v: f"Q {laws.resonance(v):.2g}"),
             Number("cutoff_key_follow", "Key Follow", s8(0x28), -64, 63),
             _number("tvf_depth", "EG Depth", 0x2B),
             choice("tvf_polarity", "EG Polarity", Int(0x2C), ("Normal", "Reverse")),
@@ -160,12 +158,17 @@ def _voice() -> list[Declaration]:
             ),
             choice("lfo_mode", "Mode", Int(0x20), ("Sine", "Peak Hold")),
             switch("lfo_key_sync", "Sync", Int(0x1D), default=1),
-            _number("lfo_delay", "Delay", 0x1E),
+            Number("lfo_delay", "Delay", Int(0x1E), meaning=lambda v: f"≈ {time_text(laws.lfo_delay(v))}"),
             choice("lfo_polarity", "Polarity", Int(0x22), ("Positive", "Negative")),
             Number(
                 "lfo_offset", "Offset", s8(0x23), -64, 127, help="Sources differ: 0 to 127, or −64 to 63."
             ),
-            _number("lfo_pitch", "Pitch Depth", 0x21),
+            Number(
+                "lfo_pitch",
+                "Pitch Depth",
+                Int(0x21),
+                meaning=lambda v: f"±{v * laws.VIBRATO_CENTS:.0f} cents",
+            ),
             _number("lfo_cutoff", "TVF Depth", 0x2A),
             _number("lfo_level", "TVA Depth", 0x1A),
         ),

@@ -117,7 +117,7 @@ def _lfo() -> list[Declaration]:
         level("lfo_rate", "Rate", 0x71, 102, meaning=lambda value: f"≈ {laws.lfo_rate(value):.2g} Hz"),
         level("lfo_detune", "Rate Detune", 0x75),
         switch("lfo_key_sync", "Key Sync", Int(0x72), default=1),
-        level("lfo_delay", "Delay", 0x73, meaning=lambda value: f"≈ {time_text(laws.seconds(value))}"),
+        level("lfo_delay", "Delay", 0x73, meaning=lambda value: f"≈ {time_text(laws.lfo_delay(value))}"),
         signed("lfo_delay_key_follow", "Delay Key Follow", 0x74),
         signed("lfo_pitch", "Pitch Depth", 0x76),
         signed("lfo_cutoff", "TVF Depth", 0x77),
