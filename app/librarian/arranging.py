@@ -70,6 +70,13 @@ def takes(landing: Landing, items: Sequence[Item]) -> bool:
     return landing.item not in items and all(arranger.takes(landing, item) for item in one_of_each.values())
 
 
+def landing_or_place(target: Medium | Item, items: Sequence[Item] = ()) -> Medium | Item | Landing:
+    """The inside of an item that can take these items, or without items any sound. Else the target itself."""
+    if isinstance(target, Item) and (takes(Landing(target), items) if items else can_hold(target)):
+        return Landing(target)
+    return target
+
+
 def has_room(landing: Landing, items: Sequence[Item] = ()) -> bool:
     """Whether any of these items would find a key, part or layer. Without items, whether any is free."""
     return arranger_of(landing.medium).has_room(landing, items[:_LOOKED_AT])

@@ -147,10 +147,12 @@ class User:
         self.workspace.reveal.emit(items)
         self.view.setFocus()
 
-    def drop(self, mime, node=None, answers=()):
-        """On a row, or on the window. Whether the drop was taken."""
+    def drop(self, mime, node=None, answers=(), on=None, at=None):
+        """On a row, or at a point of a widget or of the window. Whether the drop was taken."""
         self.expect(*answers)
-        target, at = (self.view.viewport(), self.point(node)) if node else (self.window, QPoint(900, 300))
+        target, at = (
+            (self.view.viewport(), self.point(node)) if node else (on or self.window, at or QPoint(900, 300))
+        )
         details = (Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
         for event in (QDragEnterEvent(QPointF(at), *details), QDragMoveEvent(QPointF(at), *details)):
             QApplication.sendEvent(target, event)

@@ -18,12 +18,13 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    from app.librarian import rearrange
+    from app.librarian import arranging, rearrange
 
     with opened(args) as source:
         items = source.medium.find_all(args.items)
         with about(args.to, can_fit=not args.fit), Document.open(args.to) as document:
             with progress_bar("Copying") as progress:
-                added = rearrange.copy(items, destination(document, args), args.fit, progress)
+                target = arranging.landing_or_place(destination(document, args), items)
+                added = rearrange.copy(items, target, args.fit, progress)
             save(document, args.output)
             report(added)

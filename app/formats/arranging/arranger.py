@@ -73,6 +73,9 @@ class Arranger:
         """Move an item with all links to it. An item that is in that slot changes places with it."""
         raise WavebankError(f"{item.title} cannot be moved to another slot.")
 
+    def move_key_settings(self, item: Item, sources: Mapping[int, int]) -> None:
+        """Give each of these keys what another key had besides its sound."""
+
     def is_cheap_twin(self, item: Item) -> bool:
         """Whether a duplicate of it takes no room for audio."""
         return True
@@ -124,8 +127,13 @@ class Arranger:
             if not self.takes(landing, item):
                 raise WavebankError(f"The {_named(item)} cannot go into the {_named(target)}.")
         if key_maps(target):
-            sounds = sounds_among(items)
-            return self._put_on_keys(sounds, landing, progress)
+            added = self._put_on_keys(sounds_among(items), landing, progress)
+            added.losses += [
+                f"Only the zones of {item.title} came, without its own level, tuning and key modes."
+                for item in items
+                if key_maps(item)
+            ]
+            return added
         own = self._owned(items, progress)
         kind = self.holds[target.kind.key]
         children = [item for item in own.items if item.kind.key == kind]
@@ -236,7 +244,9 @@ class Arranger:
         if not {*keys, to, to + len(keys) - 1} <= set(compass(key_map)):
             raise WavebankError("The zones would go past the end of the keyboard.")
         slots = dict.fromkeys([*keys, *range(to, to + len(keys))], NO_LINK)
-        for move in moves(key_map, keys, to):
+        planned = moves(key_map, keys, to)
+        self.move_key_settings(item, {key + move.distance: key for move in planned for key in move.keys})
+        for move in planned:
             if child := self.medium.get(key_map.target, move.slot):
                 semitones = -move.distance if keep_pitch else 0
                 child = self._tuned(child, semitones, Landing(item, layer=layer), move.keys)

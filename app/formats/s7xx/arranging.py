@@ -91,6 +91,13 @@ class S7xxArranger(Arranger):
             values |= {f"{slot}coarse_tune": coarse - shared, f"{slot}fine_tune": cents - 100 * coarse}
         item.set(values)
 
+    def move_key_settings(self, item: Item, sources: Mapping[int, int]) -> None:
+        """An exclusive group goes with its drum, and a key that is left falls back to Poly."""
+        record = item.record
+        left = {patch.assign_key(old): 0 for old in sources.values()}
+        moved = {patch.assign_key(new): record.number(patch.assign_key(old)) for new, old in sources.items()}
+        item.store(record.updated(left | moved))
+
     def is_cheap_twin(self, item: Item) -> bool:
         return not item.kind.has_audio
 
