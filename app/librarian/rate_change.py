@@ -27,6 +27,9 @@ from app.librarian.sampled import (
     worth_storing,
 )
 
+_LONGEST_GUARD = 24  # frames
+_RUN_ON = 1024  # frames of the loop that are laid after it while it is resampled
+
 
 @dataclass(frozen=True)
 class Change:
@@ -101,7 +104,8 @@ def _resample(item: Item, rate: int) -> list[str]:
         notes.append(f"{item.title} was turned down by {20 * np.log10(gain):.1f} dB, so as not to clip.")
     for half, old, new in zip(halves, olds, news, strict=True):
         before = {sharer: sample_of(sharer) for sharer in sharers(half)}
-        half.store_moved(new.audio.read(), _NewPoints(old, new))
+        kept = new.loop.end + GUARD if new.loop and _ends_with_its_loop(half) else None
+        half.store_moved(new.audio.read(0, kept), _NewPoints(old, new))
         for sharer, sample in before.items():
             sharer.store(sharer.record.updated({"rate": rate}))
             _keep_loop_in_tune(sharer, sample)
@@ -112,10 +116,16 @@ def _as_stored(item: Item) -> Sample:
     """The item's sample with all the audio that is worth keeping, in the direction that it is stored in."""
     sample = sample_of(item)
     pcm, loop = worth_storing(item), sample.loop
-    if loop and not loop.ping_pong and loop.end >= len(pcm):  # a ROM stores nothing after the seam
-        pcm = np.concatenate([pcm, np.resize(pcm[int(loop.start) :], GUARD)])
+    if loop and _ends_with_its_loop(item):
+        pcm = np.concatenate([pcm[: loop.end], np.resize(pcm[int(loop.start) : loop.end], _RUN_ON)])
     audio = Audio.of(pcm, sample.audio.bits, sample.audio.emphasised)
     return replace(sample, audio=audio, reverse=False, from_deltas=False)
+
+
+def _ends_with_its_loop(item: Item) -> bool:
+    """Whether only a few guard frames, or none, follow a forward loop. The filters need more to go on."""
+    loop = sample_of(item).loop
+    return loop is not None and not loop.ping_pong and len(worth_storing(item)) <= loop.end + _LONGEST_GUARD
 
 
 class _NewPoints:
