@@ -273,10 +273,20 @@ class Item(ABC):
         numbers = (
             f for f in self.layout.fields.values() if isinstance(f, Number) and not isinstance(f, Link)
         )
-        if odd := [f"{f.title} ({value})" for f in numbers if not f.allows(value := record.stored(f))]:
-            yield Finding(
-                f"Out of range, and kept as stored: {first_few(odd, 3)}.", fault=False, item=self.id
-            )
+        if not (odd := {f: value for f in numbers if not f.allows(value := record.stored(f))}):
+            return
+        nearest = {f.key: record.clamped(f.key) for f, value in odd.items() if f.tolerates(value)}
+        repair = Repair(
+            "Set them to the nearest value that the sampler takes.",
+            lambda: self.store(self.record.updated(nearest)),
+        )
+        listed = first_few([f"{field.title} ({value})" for field, value in odd.items()], 3)
+        yield Finding(
+            f"Out of range, and kept as stored: {listed}.",
+            fault=False,
+            item=self.id,
+            repair=repair if nearest else None,
+        )
 
 
 def reach(items: Iterable[Item], stops_at: Callable[[Item], bool] = lambda _: False) -> list[Item]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from app.formats.findings import Finding, Repair
 from app.formats.item import Kind
-from app.formats.pictures import Marker, Picture, WavePicture
+from app.formats.pictures import Controls, Marker, Picture, WavePicture
 from app.formats.rom import laws
 from app.formats.rom.building import rewriting
 from app.formats.rom.building.new_sample import NewSample
@@ -104,7 +104,11 @@ class RomSample(RomItem):
         markers = [Marker("loop_start", "loop_start", 0, looped), Marker("loop_end", "loop_end", 1, looped)]
         if not looped:
             markers.append(Marker("end", "loop_end", 1))
-        return [WavePicture(tuple(markers), ("loop_mode", 0), ("fine_tune", laws.CENTS_A_STEP))]
+        tune = ("fine_tune", laws.CENTS_A_STEP)
+        return [
+            WavePicture(tuple(markers), ("loop_mode", 0), tune, unlooped=("loop_mode", ONE_SHOT)),
+            Controls("level", None, ("root_key", "fine_tune")),
+        ]
 
     def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
         self.require_editable()
