@@ -1,141 +1,225 @@
-"""One region's opcodes, read as numbers and keys, and the envelopes, filter and LFOs that they describe."""
+"""A region's opcodes, read as numbers and keys with every controller at rest.
+
+The ledger notes which were read, so that the user can be told of all the rest.
+"""
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from app.formats.errors import WavebankError
-from app.formats.exchange.sfz.writer import DECAY_DECIBELS, FILTERS, WAVES
-from app.formats.sound.instrument import (
-    FLAT,
-    LINEAR,
-    Curve,
-    Envelope,
-    Filter,
-    Lfo,
-    Shape,
-    Stage,
-    Sweep,
-    Waveform,
-    velocity_curve,
-)
+from app.formats.exchange.sfz.parser import Score, Section, Setting, split_number
 from app.formats.sound.notes import parse_note
+from app.formats.words import first_few
 
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?(?![\w,.])", re.IGNORECASE)
-_MODES = {name[:3]: mode for mode, name in FILTERS.items()}
-_WAVEFORMS = {number: waveform for waveform, number in WAVES.items()}
-_SHORTEST_RELEASE = 0.01  # seconds; anything less clicks
+T = TypeVar("T")
+
+WHEEL, VELOCITY, KEY = 1, 131, 133  # SFZ 2 numbers a note's own velocity and key as controllers
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.IGNORECASE)
+_NOTE = re.compile(r"[a-g][#b]?-?\d", re.IGNORECASE)
+_AT_REST = {7: 100 / 127, 10: 0.5, 11: 1.0, 134: 1.0, 135: 0.5}
+_RANDOM = (135, 136, 137)
+_MIXER = (7, 10, 11)  # every machine answers these by itself
+_STEPS = np.linspace(0, 1, 128)
+_CURVES = (_STEPS, 2 * _STEPS - 1, 1 - _STEPS, 1 - 2 * _STEPS, _STEPS**2, _STEPS**0.5, (1 - _STEPS) ** 0.5)
+# Labels and hints, and what only smooths or shapes another opcode, which is accounted for itself.
+_SOUNDLESS = re.compile(r".*label.*|hint_.*|.*_(smooth|step|curve)cc\d+|image|md5|.*_quality|.*_dynamic")
+_MOST_SLIPS = 5
 
 
-class Opcodes:
-    """Remembers which were asked for, so that the user can be told of the rest."""
+class Ledger:
+    """What all the regions of a file share: its controllers and curves, and the account of its opcodes."""
 
-    def __init__(self, values: Mapping[str, str]) -> None:
-        self.values = values
+    def __init__(self, score: Score) -> None:
+        self.score = score
         self.asked: set[str] = set()
+        self.moving: set[int] = set()  # the controllers that would change something
+        self.remarks: dict[str, dict[str, Setting]] = {}
+        self._cache: dict[Hashable, Any] = {}
+        self._positions, self._labels = dict(_AT_REST), dict[int, str]()
+        for control in score.controls:
+            for stem, scale in (("set_cc", 127), ("set_hdcc", 1)):
+                for number, setting in control.numbered(stem).items():
+                    self._positions[number] = min(max(self.number(setting, 0) / scale, 0), 1)
+            self._labels |= {number: each.text for number, each in control.numbered("label_cc").items()}
+        self.asked |= {"set_cc", "set_hdcc"}
+        self._curves = dict(enumerate(_CURVES))
+        for index, curve in enumerate(score.curves, len(_CURVES)):
+            stated = curve.get("curve_index")
+            self._curves[int(self.number(stated, 0)) if stated else index] = self.curve(curve.numbered("v"))
 
-    def text(self, key: str, default: str = "") -> str:
-        self.asked.add(key)
-        return self.values.get(key) or default
-
-    def number(self, key: str, default: float = 0, low: float = -1e5, high: float = 1e5) -> float:
-        if not (text := self.text(key)):
+    def number(self, setting: Setting, default: float) -> float:
+        """Like sfizz, it takes as much of the text as makes a number."""
+        text = setting.text[:40].replace("−", "-")
+        if not (match := _NUMBER.match(text)):
+            self._slip(setting, "is not a number, and was passed over")
             return default
-        if not (match := _NUMBER.match(text[:40].replace("−", "-"))):
-            raise WavebankError(f"{key} is {text[:40]!r}, which is not a number such as 12 or -0.5.")
-        return min(max(float(match[0]), low), high)
+        if match.end() < len(text):
+            self._slip(setting, f"was read as {match[0]}")
+        return float(match[0])
 
-    def whole(self, key: str, default: int, low: int = 0, high: int = 127) -> int:
-        return int(self.number(key, default, low, high))
+    def note(self, setting: Setting) -> int | None:
+        text = setting.text[:40].replace("♯", "#").replace("♭", "b")
+        if match := _NOTE.match(text):
+            if match.end() < len(text):
+                self._slip(setting, f"was read as {match[0]}")
+            return parse_note(match[0])
+        if not _NUMBER.match(text):
+            self._slip(setting, "is not a key such as 60 or c#4, and was passed over")
+            return None
+        return int(min(max(self.number(setting, 0), -1), 255))
 
-    def key(self, key: str, default: int) -> int:
+    def curve(self, points: Mapping[int, Setting]) -> np.ndarray:
+        """The straight lines through some of 128 points, from 0 to 1 unless the points say otherwise."""
+        stated = {at: self.number(setting, 0) for at, setting in points.items() if at < 128}
+        places, values = zip(*sorted(({0: 0.0, 127: 1.0} | stated).items()), strict=True)
+        return np.asarray(np.interp(range(128), places, values))
+
+    def position(self, controller: int) -> float:
+        """Where a controller rests, from 0 to 1."""
+        return self._positions.get(controller, 0)
+
+    def curved(self, position: float, curve: Setting | None) -> float:
+        values = self._curves.get(int(self.number(curve, 0))) if curve else None
+        return position if values is None else float(np.interp(position, _STEPS, values))
+
+    def cached(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """What many regions inherit is worked out once."""
+        if key not in self._cache:
+            self._cache[key] = compute()
+        return cast(T, self._cache[key])
+
+    def remark(self, lead: str, setting: Setting) -> None:
+        """List an opcode in the sentence that begins with `lead`."""
+        self.remarks.setdefault(lead, {}).setdefault(setting.name, setting)
+
+    def close(self, played: Iterable[Section]) -> Iterator[str]:
+        """The sentences on all that these regions say and that is not in their zones."""
+        sections = dict.fromkeys(self.score.controls)
+        for section in played:
+            parent: Section | None = section
+            while parent and parent not in sections:
+                sections[parent], parent = None, parent.parent
+        for section in sections:
+            for setting in section.settings.values():
+                self._account_for(setting)
+        slips = list(self.score.slips)
+        yield from slips[:_MOST_SLIPS]
+        if len(slips) > _MOST_SLIPS:
+            yield f"There are {len(slips) - _MOST_SLIPS:,} more slips like these."
+        if knobs := sorted(self.moving - {*_MIXER, *_RANDOM, VELOCITY, KEY}):
+            names = [self._labels.get(number, "")[:40] or f"CC{number}" for number in knobs]
+            yield f"Its controllers are fixed where they start: {first_few(names, 6)}."
+        for lead, settings in self.remarks.items():
+            first, *others = settings.values()
+            yield f"{lead}: {first_few([f'{first.name} ({first.place})', *(o.name for o in others)], 6)}."
+
+    def _account_for(self, setting: Setting) -> None:
+        stem, number = split_number(setting.name) or (setting.name, 0)
+        if not self.asked.isdisjoint((setting.name, stem)) or _SOUNDLESS.fullmatch(setting.name):
+            return
+        if stem.endswith("_oncc") and number < 128 and not self.position(number):
+            self.moving.add(number)
+        elif not re.fullmatch(r"0*\.?0*", setting.text):
+            self.remark(NO_EFFECT, setting)
+
+    def _slip(self, setting: Setting, clause: str) -> None:
+        self.score.slip(setting.place, f"{setting.name}={setting.text[:40]!r} {clause}")
+
+
+NO_EFFECT = "Opcodes that have no effect here"
+ROUGHLY = "What follows the key or the velocity does so only roughly, or region by region"
+
+
+@dataclass(frozen=True)
+class Opcodes:
+    """One region, as one of its notes plays it."""
+
+    ledger: Ledger
+    section: Section
+    note: int = 60
+    velocity: float = 100
+
+    def at(self, **changes: Any) -> "Opcodes":
+        return replace(self, **changes)
+
+    def setting(self, name: str) -> Setting | None:
+        if name not in self.ledger.score.names:
+            return None
+        self.ledger.asked.add(name)
+        return found if (found := self.section.get(name)) and found.text else None
+
+    def numbered(self, stem: str) -> Mapping[int, Setting]:
+        if stem not in self.ledger.score.names:
+            return {}
+        self.ledger.asked.add(stem)
+        return self.section.numbered(stem)
+
+    def text(self, name: str, default: str = "") -> str:
+        return setting.text if (setting := self.setting(name)) else default
+
+    def word(self, name: str, default: str = "") -> str:
+        return self.text(name, default).lower().split(" ")[0]
+
+    def plain(self, name: str, default: float = 0) -> float:
+        """The opcode's own value, without what controllers add."""
+        return self.ledger.number(setting, default) if (setting := self.setting(name)) else default
+
+    def number(self, name: str, default: float = 0, low: float = -1e5, high: float = 1e5) -> float:
+        return min(max(self.plain(name, default) + self.controlled(name, sum), low), high)
+
+    def whole(self, name: str, default: int, low: int = 0, high: int = 127) -> int:
+        return int(self.number(name, default, low, high))
+
+    def key(self, name: str, default: int) -> int:
         """A number or a name. It may lie off the keyboard."""
-        if not (words := self.text(key).replace("♯", "#").replace("♭", "b").split()):
+        if not (setting := self.setting(name)) or (note := self.ledger.note(setting)) is None:
             return default
-        note = parse_note(words[0])
-        if note is None and not _NUMBER.match(words[0]):
-            raise WavebankError(f"{key} is {words[0][:40]!r}, which is not a key such as 60 or c#4.")
         shift = self.whole("note_offset", 0, -127) + 12 * self.whole("octave_offset", 0, -10, 10)
-        return shift + (self.whole(key, default, -1, 255) if note is None else note)
+        return note + shift if note >= 0 else note
 
-    def numbered(self, prefix: str) -> Iterator[tuple[int, str]]:
-        """The opcodes that are named by `prefix` and a controller's or velocity's number."""
-        pattern = re.compile(rf"{prefix}([0-9]{{1,3}})")
-        yield from ((int(match[1]), key) for key in self.values if (match := pattern.fullmatch(key)))
+    def controlled(self, name: str, combine: Callable[[Iterable[float]], float]) -> float:
+        """What each controller at rest does to an opcode, combined."""
+        if not (amounts := self.numbered(f"{name}_oncc")):
+            return combine(())
+        ledger, curves = self.ledger, self.numbered(f"{name}_curvecc")
+        own = {VELOCITY: self.velocity / 127, KEY: self.note / 127}
 
+        def effects() -> Iterator[float]:
+            for number, setting in amounts.items():
+                if (amount := ledger.number(setting, 0)) and not (number == WHEEL and self.wheel(name)):
+                    ledger.moving.add(number)
+                if amount and number in (*own, *_RANDOM):
+                    ledger.remark(ROUGHLY if number in own else "What varied at random is fixed", setting)
+                yield amount * ledger.curved(own.get(number, ledger.position(number)), curves.get(number))
 
-def envelope(opcodes: Opcodes, prefix: str, sustain: float) -> Envelope:
-    delay, attack, hold, decay, release = (
-        opcodes.number(f"{prefix}_{stage}", 0, 0, 100)
-        for stage in ("delay", "attack", "hold", "decay", "release")
-    )
-    start = opcodes.number(f"{prefix}_start", 0, 0, 100) / 100
-    level = opcodes.number(f"{prefix}_sustain", sustain, 0, 100) / 100
-    stages = [Stage(delay, start)] * (delay > 0) + [Stage(attack, 1)]
-    if level < 1:
-        stages += [Stage(hold, 1)] * (hold > 0) + [_falling(decay, level)]
-    return Envelope(tuple(stages), (_falling(max(release, _SHORTEST_RELEASE), 0),), start)
+        note = tuple(position for number, position in own.items() if number in amounts)
+        return ledger.cached((id(amounts), (curves and id(curves)) or 0, note), lambda: combine(effects()))
 
+    def wheel(self, name: str) -> float:
+        """What the modulation wheel adds to a cutoff or to a vibrato, which the machines can follow."""
+        setting = self.numbered(f"{name}_oncc").get(WHEEL)
+        is_followed = re.fullmatch(r"cutoff|pitchlfo_depth|lfo\d+_pitch", name)
+        return (
+            self.ledger.number(setting, 0)
+            if setting and is_followed and not self.ledger.position(WHEEL)
+            else 0
+        )
 
-def _falling(seconds: float, level: float) -> Stage:
-    return Stage(seconds * 60 / DECAY_DECIBELS, level, Shape.EXPONENTIAL)
+    def tracked(self, name: str, low: float = -1e5, high: float = 1e5) -> float:
+        """An amount that the key or the velocity scales, in a way that a zone cannot follow."""
+        if (amount := self.number(name, 0, low, high)) and (setting := self.setting(name)):
+            self.ledger.remark(ROUGHLY, setting)
+        return amount
 
-
-def sweep(opcodes: Opcodes, prefix: str) -> Sweep | None:
-    soft = opcodes.number(f"{prefix}_depth", 0, -12000, 12000)
-    loud = soft + opcodes.number(f"{prefix}_vel2depth", 0, -12000, 12000)
-    shape, cents = envelope(opcodes, prefix, sustain=0), max(soft, loud, key=abs)
-    return Sweep(shape, cents, velocity_curve(min(max((loud - soft) / cents, -1), 1))) if cents else None
-
-
-def velocity(opcodes: Opcodes) -> Curve:
-    depth = opcodes.number("amp_veltrack", 100, -100, 100) / 100
-    stated = {at: opcodes.number(key, 0, 0, 1) for at, key in opcodes.numbered("amp_velcurve_") if at < 128}
-    if not stated:
-        return velocity_curve(depth, 2)
-    velocities, gains = zip(*sorted(({0: 0.0, 127: 1.0} | stated).items()), strict=True)
-    curve = 1 - abs(depth) * (1 - np.interp(range(128), velocities, gains))
-    return tuple(curve.tolist()[:: 1 if depth >= 0 else -1])
-
-
-def filter_of(opcodes: Opcodes) -> Filter | None:
-    mode, moved = _MODES.get(opcodes.text("fil_type", "lpf").lower()[:3]), sweep(opcodes, "fileg")
-    by_velocity = opcodes.number("fil_veltrack", 0, -9600, 9600)
-    q = 10 ** (opcodes.number("resonance", 0, 0, 40) / 20)
-    follow, centre = opcodes.number("fil_keytrack", 0, -1200, 1200), opcodes.key("fil_keycenter", 60)
-    if not opcodes.text("cutoff") or mode is None:
-        return None
-    cutoff = min(opcodes.number("cutoff", 0, 1, 20_000) * 2 ** (by_velocity / 1200), 20_000)
-    return Filter(mode, cutoff, q, follow, centre, by_velocity, LINEAR if by_velocity else FLAT, moved)
+    def remark(self, lead: str, name: str) -> None:
+        if setting := self.setting(name):
+            self.ledger.remark(lead, setting)
 
 
-def lfos(opcodes: Opcodes) -> tuple[Lfo, ...]:
-    """The region's LFOs: those of SFZ 1, each with one target, then the numbered ones of SFZ 2."""
-    found = []
-    for prefix, target in (("pitchlfo", "pitch"), ("fillfo", "cutoff"), ("amplfo", "volume")):
-        depths = {target: opcodes.number(f"{prefix}_depth", 0, -9600, 9600)}
-        found.append(_lfo(opcodes, prefix, Waveform.SINE, depths))
-    for prefix in ("lfo1", "lfo2", "lfo3"):
-        targets = ("pitch", "cutoff", "volume", "pan")
-        depths = {target: opcodes.number(f"{prefix}_{target}", 0, -9600, 9600) for target in targets}
-        waveform = _WAVEFORMS.get(opcodes.whole(f"{prefix}_wave", 0, -1), Waveform.SQUARE)
-        found.append(_lfo(opcodes, prefix, waveform, depths))
-    return tuple(lfo for lfo in found if lfo.hertz and (lfo.pitch or lfo.cutoff or lfo.level or lfo.pan))
-
-
-def _lfo(opcodes: Opcodes, prefix: str, waveform: Waveform, depths: Mapping[str, float]) -> Lfo:
-    hertz, delay, fade = (opcodes.number(f"{prefix}_{key}", 0, 0, 100) for key in ("freq", "delay", "fade"))
-    volume = depths.get("volume", 0)
-    return Lfo(
-        hertz,
-        waveform,
-        delay,
-        fade,
-        offset=opcodes.number(f"{prefix}_offset", 0, -1, 1),
-        pitch=depths.get("pitch", 0),
-        cutoff=depths.get("cutoff", 0),
-        level=math.copysign(10 ** (min(abs(volume), 6) / 20) - 1, volume),
-        pan=min(max(depths.get("pan", 0) / 100, -1), 1),
-    )
+def product_of_percentages(percentages: Iterable[float]) -> float:
+    return math.prod(percentage / 100 for percentage in percentages)
