@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from app.formats.arranging import Landing
 from app.formats.errors import NoRoomError, WavebankError
 from app.formats.exchange.stereo import paired
 from app.formats.item import Item
@@ -12,7 +13,7 @@ from app.librarian.conform import Conformer, Reduction, conform
 
 
 def add_fitted(
-    medium: Medium,
+    target: Medium | Landing,
     instruments: Sequence[Instrument],
     name: str,
     *,
@@ -21,6 +22,7 @@ def add_fitted(
     progress: Progress = unwatched,
 ) -> Added:
     """Conform and add. With `fit`, audio that is too much is tried at lower rates and in mono."""
+    medium = medium_of(target)
     audio_format = format_of(medium)
 
     def attempt(reduction: Reduction) -> Added:
@@ -32,7 +34,7 @@ def add_fitted(
             progress=stage(progress, 0, 2),
         )
         with medium.image.editing():
-            added = medium.add(conformed, name, stage(progress, 1, 2))
+            added = target.add(conformed, name, stage(progress, 1, 2))
         fitted = [f"To make it fit, {reduction}."] if reduction != Reduction() else []
         return Added(added.items, [*fitted, *notes, *added.losses])
 
@@ -81,6 +83,8 @@ def format_of(medium: Medium) -> AudioFormat:
     return medium.audio_format
 
 
-def medium_of(target: Medium | Item) -> Medium:
+def medium_of(target: Medium | Item | Landing) -> Medium:
     """Where sounds go that are dropped on it: into an area or a ROM, and else beside the item."""
+    if isinstance(target, Landing):
+        return target.medium
     return target if isinstance(target, Medium) else target.contents() or target.medium

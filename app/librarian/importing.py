@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from app.formats.arranging import Landing
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.exchange.audio_files import AudioFile, is_audio, read_audio
 from app.formats.exchange.sfz.parser import is_sfz
@@ -24,7 +25,7 @@ _SUFFIXES = (".wav", ".aif", ".aiff", ".flac", ".mp3", ".m4a", ".sfz")
 
 
 def import_files(
-    target: Medium | Item,
+    target: Medium | Item | Landing,
     paths: Iterable[Path],
     *,
     mapping: str = "auto",
@@ -44,7 +45,12 @@ def import_files(
         raise WavebankError(" ".join(["There is no WAV, AIFF, FLAC or SFZ file to import.", *haul.notes]))
     name = haul.instruments[0].name if len(haul.instruments) == 1 else _common_name(given)
     added = add_fitted(
-        medium, haul.instruments, name, as_stored=as_stored, fit=fit, progress=stage(progress, 1, 2)
+        target if isinstance(target, Landing) else medium,
+        haul.instruments,
+        name,
+        as_stored=as_stored,
+        fit=fit,
+        progress=stage(progress, 1, 2),
     )
     return Added(added.items, list(dict.fromkeys([*haul.notes, *added.losses])))
 
@@ -118,9 +124,9 @@ class _Haul:
 
     def _add_sfz(self, path: Path, progress: Progress) -> frozenset[Path]:
         sfz = read_sfz(path, progress)
-        self.instruments.append(sfz.instrument)
+        self.instruments += sfz.instruments
         self.notes += sfz.notes
-        self.frames += sum(audio.frames for audio in {zone.sample.audio for zone in sfz.instrument.zones})
+        self.frames += sum(audio.frames for audio in {zone.sample.audio for zone in sfz.instruments[0].zones})
         return sfz.files
 
     def _read(self, path: Path) -> AudioFile:

@@ -1,29 +1,27 @@
-"""Reading an audio file into samples, with its root key, tuning and loop."""
+"""Reading an audio file into samples, with its root key, tuning and loop. The audio is read when needed."""
 
-import io
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from app.formats.errors import WavebankError
 from app.formats.exchange.aiff import aiff_metadata
-from app.formats.exchange.flac import flac_metadata
+from app.formats.exchange.decoding import MOST_FRAMES, Stream, any_audio
+from app.formats.exchange.file_view import FileView
+from app.formats.exchange.flac import read_flac
 from app.formats.exchange.metadata import Metadata
 from app.formats.exchange.wav import read_wav
-from app.formats.files import naming, read_whole
+from app.formats.files import naming
 from app.formats.sound.pcm import Audio, Floats
 from app.formats.sound.sample import Sample, Side, clamp_loop
+from app.formats.words import first_few
 
-MOST_BYTES = 1 << 30
-MOST_FRAMES = 1 << 26  # the longest sample of any of the machines, were it recorded at 192 kHz
 RATES = range(1000, 768_001)
 
 _WAVS = (b"RIFF", b"RF64", b"BW64")
 _OTHERS = (b"fLaC", b"OggS", b"caff", b"riff", b"RIFX")
-_BLOCK = 1 << 20  # values
 _MIDDLE_C = 60
 
 
@@ -44,38 +42,50 @@ def is_audio(path: Path) -> bool:
 
 
 def read_audio(path: Path) -> AudioFile:
-    """Errors name the file."""
+    """Errors name the file, also those that only reading its audio meets."""
     with naming(path):
-        data, metadata = _unwrap(read_whole(path, MOST_BYTES))
-        frames, rate, channels = _decode(data)
-    loop = metadata.loop and clamp_loop(
-        metadata.loop.start, metadata.loop.end, len(frames), metadata.loop.ping_pong
-    )
+        stream, metadata, version = _open(path)
+    frames, stated = stream.frames, metadata.loop
+    loop = stated and clamp_loop(stated.start, stated.end, frames, stated.ping_pong)
     pitch = _MIDDLE_C if metadata.pitch is None else metadata.pitch
     root = min(math.ceil(pitch - 0.5), 127)
-    sides: tuple[Side | None, ...] = (None,) if channels == 1 else ("L", "R")
+    sides: tuple[Side | None, ...] = (None,) if stream.channels == 1 else ("L", "R")
+
+    def read(channel: int, start: int, stop: int) -> Floats:
+        with naming(path):
+            return stream.read(channel, start, stop)
+
     halves = tuple(
         Sample(
             path.stem,
-            Audio.of(np.ascontiguousarray(frames[:, index])),
-            rate,
+            Audio((path.absolute(), version, channel), frames, 32, False, partial(read, channel)),
+            stream.rate,
             root,
             0,
-            len(frames),
+            frames,
             loop,
             tune=round(100 * (root - pitch), 3),
             side=side,
         )
-        for index, side in enumerate(sides)
+        for channel, side in enumerate(sides)
     )
-    notes = {
-        f"only the first two of its {channels} channels were taken": channels > 2,
-        "its loop lies outside its audio, and was left out": metadata.loop and not loop,
+    changes = {
+        f"only the first two of its {stream.channels} channels were taken": stream.channels > 2,
+        "the file is cut short": stream.is_cut,
+        "its loop lies outside its audio, and was left out": stated and not loop,
         "its backward loop runs forward now": metadata.backward and loop,
     }
-    return AudioFile(
-        halves, metadata.pitch is not None, tuple(f"{path.name}: {n}." for n in notes if notes[n])
-    )
+    clauses = [*(clause for clause, applies in changes.items() if applies), *metadata.unused]
+    return AudioFile(halves, metadata.pitch is not None, tuple(f"{path.name}: {c}." for c in clauses))
+
+
+def notes_of(files: Iterable[AudioFile]) -> list[str]:
+    """The files' notes. Those that say the same of several files become one."""
+    names: dict[str, list[str]] = {}
+    for note in (note for file in files for note in file.notes):
+        name, _, clause = note.rpartition(": ")
+        names.setdefault(clause, []).append(name)
+    return [f"{first_few(each, 1)}: {clause}" for clause, each in names.items()]
 
 
 def _is_audio(head: bytes) -> bool:
@@ -91,46 +101,31 @@ def _tag_length(head: bytes) -> int:
     return 10 + sum((byte & 0x7F) << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=False))
 
 
-def _unwrap(data: bytes) -> tuple[bytes, Metadata]:
-    data = data[_tag_length(data[:10]) :]
-    if not _is_audio(data[:12]):
-        raise WavebankError("It is not a WAV, AIFF or FLAC file." if data else "The file is empty.")
-    if data[:4] in _WAVS:
-        return read_wav(data)
-    if data[:4] == b"FORM":
-        return data, aiff_metadata(data)
-    return data, flac_metadata(data) if data[:4] == b"fLaC" else Metadata()
-
-
-class _Bytes(io.BytesIO):
-    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
-        """A damaged file sends the decoder to any offset, from where no exception can be raised."""
-        origin = (0, self.tell(), self.getbuffer().nbytes if whence == io.SEEK_END else 0)[whence]
-        return super().seek(min(max(origin + offset, 0), 1 << 62))
-
-
-def _decode(data: bytes) -> tuple[Floats, int, int]:
-    """The first two channels, the rate, and how many channels there were. Floats hold 24 bits exactly."""
-    import soundfile
-
+def _open(path: Path) -> tuple[Stream, Metadata, tuple[int, int]]:
+    """The last part, the file's size and date, changes when its content does."""
     try:
-        with soundfile.SoundFile(_Bytes(data)) as file:
-            if file.samplerate not in RATES:
-                raise WavebankError(f"It claims a rate of {file.samplerate:,} Hz, which cannot be right.")
-            return _frames(file), file.samplerate, file.channels
-    except soundfile.LibsndfileError as error:
-        raise WavebankError(f"Its audio cannot be decoded: {error.error_string}") from error
-
-
-def _frames(file: Any) -> Floats:
-    """Read in blocks, since the stated length may be false."""
-    blocks, count = [], 0
-    while len(block := file.read(_BLOCK // file.channels, "float32", always_2d=True)):
-        blocks.append(np.nan_to_num(block[:, :2], posinf=0, neginf=0).clip(-(1 << 24), 1 << 24))
-        if (count := count + len(block)) > MOST_FRAMES:
-            raise WavebankError(
-                f"It has more than {MOST_FRAMES:,} frames, more than any of the machines holds."
-            )
-    if not blocks:
+        if path.exists() and not path.is_file():
+            raise WavebankError("It is not a file.")
+        with path.open("rb") as file:
+            stream, metadata = _unwrap(path, FileView.of(file))
+        status = path.stat()
+    except OSError as error:
+        raise WavebankError(f"It cannot be read: {error.strerror}.") from error
+    if stream.rate not in RATES:
+        raise WavebankError(f"It claims a rate of {stream.rate:,} Hz, which cannot be right.")
+    if stream.frames > MOST_FRAMES:
+        raise WavebankError(f"It has more than {MOST_FRAMES:,} frames, more than any of the machines holds.")
+    if not stream.frames:
         raise WavebankError("It holds no audio.")
-    return np.concatenate(blocks)
+    return stream, metadata, (status.st_size, status.st_mtime_ns)
+
+
+def _unwrap(path: Path, data: FileView) -> tuple[Stream, Metadata]:
+    data = data[_tag_length(data[:10].tobytes()) :]
+    if not _is_audio(head := data[:12].tobytes()):
+        raise WavebankError("It is not a WAV, AIFF or FLAC file." if head else "The file is empty.")
+    if head[:4] in _WAVS:
+        return read_wav(path, data)
+    if head[:4] == b"fLaC":
+        return read_flac(path, data)
+    return any_audio(path), aiff_metadata(data) if head[:4] == b"FORM" else Metadata()

@@ -6,10 +6,15 @@ import struct
 from dataclasses import replace
 from pathlib import Path
 
+from app.formats.errors import WavebankError
+from app.formats.exchange.decoding import Stream, any_audio, any_flac
+from app.formats.exchange.file_view import FileView
 from app.formats.exchange.metadata import Metadata
 from app.formats.exchange.recording import Recording
-from app.formats.exchange.wav import framing, riff_metadata
+from app.formats.exchange.wav import View, framing, riff_metadata
+from app.formats.guarded_file import GuardedFile
 from app.formats.sound.sample import Loop, Sample
+from app.interruptions import safe_point
 
 _STREAM_INFO, _APPLICATION, _TAGS = 0, 2, 4
 _LAST = 0x80
@@ -33,15 +38,23 @@ def write_flac(path: Path, recording: Recording) -> None:
         file.write(encoded[audio_at:])
 
 
-def flac_metadata(data: bytes) -> Metadata:
-    found, _ = _blocks(memoryview(data))
+def read_flac(path: Path, data: FileView) -> tuple[Stream, Metadata]:
+    try:
+        stream = any_audio(path)
+    except WavebankError:
+        stream = any_flac(path)
+    return stream, _metadata(data)
+
+
+def _metadata(data: FileView) -> Metadata:
+    found, _ = _blocks(data)
     foreign = {
-        bytes(body[4:8]): body[12:]
+        body[4:8].tobytes(): body[12:]
         for kind, body in found
-        if kind == _APPLICATION and bytes(body[:4]) == b"riff"
+        if kind == _APPLICATION and body[:4].tobytes() == b"riff" and body[4:8].tobytes() != b"RIFF"
     }
     metadata = riff_metadata(foreign)
-    tags = _numeric_tags(dict(found).get(_TAGS, memoryview(b"")))
+    tags = _numeric_tags(dict(found).get(_TAGS, data[:0]).tobytes())
     if metadata.pitch is None and 0 < tags.get("ROOTKEY", 0) < 128:
         metadata = replace(metadata, pitch=tags["ROOTKEY"])
     if metadata.loop is None and (start := tags.get("LOOPSTART")) is not None:
@@ -53,21 +66,22 @@ def flac_metadata(data: bytes) -> Metadata:
 def _encode(recording: Recording) -> memoryview:
     import soundfile
 
-    buffer, subtype = io.BytesIO(), f"PCM_{8 * recording.width}"
-    with soundfile.SoundFile(
-        buffer, "w", recording.sample.rate, len(recording.halves), subtype, format="FLAC"
-    ) as encoder:
+    buffer = io.BytesIO()
+    guarded, form = GuardedFile(buffer), (recording.sample.rate, len(recording.halves))
+    subtype = f"PCM_{8 * recording.width}"
+    with guarded.calling(), soundfile.SoundFile(guarded, "w", *form, subtype, format="FLAC") as encoder:
         for piece in recording.pieces():
+            safe_point()
             encoder.write(piece)
     return buffer.getbuffer()
 
 
-def _blocks(data: memoryview) -> tuple[list[tuple[int, memoryview]], int]:
+def _blocks(data: View) -> tuple[list[tuple[int, View]], int]:
     """The metadata blocks with their types, and where the audio begins."""
-    found: list[tuple[int, memoryview]] = []
+    found: list[tuple[int, View]] = []
     at, kind = 4, 0
     while not kind & _LAST and at + 4 <= len(data) and len(found) < _MOST_BLOCKS:
-        kind, size = data[at], int.from_bytes(data[at + 1 : at + 4], "big")
+        kind, size = divmod(int.from_bytes(data[at : at + 4].tobytes(), "big"), 1 << 24)
         found.append((kind & ~_LAST, data[at + 4 : at + 4 + size]))
         at += 4 + size
     return found, at
@@ -85,10 +99,10 @@ def _counted(text: str) -> bytes:
     return struct.pack("<I", len(data)) + data
 
 
-def _numeric_tags(body: memoryview) -> dict[str, int]:
+def _numeric_tags(body: bytes) -> dict[str, int]:
     tags, at = {}, 8 + int.from_bytes(body[:4], "little")
     while length := int.from_bytes(body[at : at + 4], "little"):
         if match := _TAG.fullmatch(body[at + 4 : at + 4 + length]):
-            tags[bytes(match[1]).decode().upper().replace("_", "")] = int(bytes(match[2]))
+            tags[match[1].decode().upper().replace("_", "")] = int(match[2])
         at += 4 + length
     return tags

@@ -3,19 +3,34 @@
 import os
 import struct
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from app.formats.errors import WavebankError
-from app.formats.exchange.metadata import Metadata
+from app.formats.exchange.decoding import Stream, any_audio, plain_wav
+from app.formats.exchange.file_view import FileView, Sliceable
+from app.formats.exchange.metadata import Metadata, is_chunk_name, unknown_chunks
 from app.formats.exchange.recording import Recording
+from app.formats.sound.notes import note_name
 from app.formats.sound.sample import Loop, Sample
+
+View = TypeVar("View", bound=Sliceable)
 
 _SAMPLER = struct.Struct("<9I")  # maker, product, period, note, fraction, two of SMPTE, loops, extra bytes
 _LOOP = struct.Struct("<6I")  # id, type, first frame, last frame, fraction, count
 _FORWARD, _ALTERNATING, _BACKWARD = range(3)
 _WHOLE = 1 << 32
+_STREAMED = 0x7FFF_0000  # sizes from here up stand for "unknown"
+_HAS_ROOT = 2
+_READ = (b"fmt ", b"data", b"ds64", b"smpl", b"inst", b"acid", b"WAVE")
+# Text, markers, padding, overviews and programs' own notes.
+_SOUNDLESS = (
+    b"fact,LIST,list,cue ,bext,iXML,axml,_PMX,id3 ,ID3 ,cart,DISP,JUNK,junk,PAD ,FLLR,filr,PEAK,levl,"
+    b"LGWV,ResU,minf,elm1,regn,umid,DGDA,ovwf,AFAn,AFmd,SAUR,CDif,strc,tlst,chan,chna,Fake,SMED,xtra"
+).split(b",")
 _MOST_CHUNKS = 10_000
 _CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
 
@@ -76,56 +91,65 @@ def _sampler(sample: Sample) -> bytes:
     return head + _LOOP.pack(0, kind, int(loop.start), loop.end - 1, 0, 0)
 
 
-def read_wav(data: bytes) -> tuple[bytes, Metadata]:
-    """The audio as a WAV with nothing unusual in it, and the metadata."""
-    found: dict[bytes, memoryview] = {}
-    for name, body in chunks(memoryview(data)[12:]):
+def read_wav(path: Path, data: FileView) -> tuple[Stream, Metadata]:
+    found: dict[bytes, FileView] = {}
+    for name, body in chunks(data[12:]):
         found.setdefault(name, body)
     for name in (b"fmt ", b"data"):
         if name not in found:
             raise WavebankError(f"It is a damaged WAV file: it has no {name.decode().strip()} chunk.")
-    plain = b"WAVE" + chunk(b"fmt ", found[b"fmt "]) + chunk(b"data", found[b"data"])
-    return chunk(b"RIFF", plain), riff_metadata(found)
+    audio = found[b"data"]
+    stream = plain_wav(path, found[b"fmt "][:40].tobytes(), audio.offset, len(audio)) or any_audio(path)
+    stated = int.from_bytes(data[audio.offset - data.offset - 4 :][:4].tobytes(), "little")
+    return replace(stream, is_cut=len(audio) + 16 < stated < _STREAMED), riff_metadata(found)
 
 
-def chunks(data: memoryview, order: str = "<") -> Iterator[tuple[bytes, memoryview]]:
+def chunks(data: View, order: str = "<") -> Iterator[tuple[bytes, View]]:
     """The chunks of a RIFF or, big-endian, an AIFF file. One that claims too much gets what there is."""
+
+    def is_name(at: int) -> bool:
+        return is_chunk_name(data[at : at + 4].tobytes())
+
     at, long_size = 0, None
     for _ in range(_MOST_CHUNKS):
-        if at + 8 > len(data):
+        if len(head := data[at : at + 8].tobytes()) < 8:
             return
-        name, size = struct.unpack_from(f"{order}4sI", data, at)
+        name, size = struct.unpack(f"{order}4sI", head)
         at += 8
         if name == b"data" and size == _WHOLE - 1:
             size = long_size or size
-        elif name == b"data" and size == 0 and not _is_name(data[at : at + 4]):
+        elif name == b"data" and size == 0 and not is_name(at):
             size = len(data) - at  # a recorder stopped before it wrote the size
         body = data[at : at + size]
         if name == b"ds64":
-            long_size = int.from_bytes(body[8:16], "little")
+            long_size = int.from_bytes(body[8:16].tobytes(), "little")
         yield name, body
         at += size
-        if size % 2 and not (_is_name(data[at : at + 4]) and not _is_name(data[at + 1 : at + 5])):
+        if size % 2 and not (is_name(at) and not is_name(at + 1)):
             at += 1  # some programs leave this padding out
 
 
-def _is_name(four: memoryview) -> bool:
-    return len(four) == 4 and all(chr(byte).isalnum() or byte in b" _" for byte in four) and max(four) < 128
-
-
-def riff_metadata(found: Mapping[bytes, memoryview]) -> Metadata:
+def riff_metadata(found: Mapping[bytes, Sliceable]) -> Metadata:
     pitch, loop, backward = None, None, False
-    sampler, instrument = found.get(b"smpl", b""), found.get(b"inst", b"")
-    if len(instrument) >= 2 and 0 < instrument[0] < 128:
-        note, cents = struct.unpack_from("Bb", instrument)
-        pitch = note - cents / 100
+    sampler, instrument, acid = (
+        found[name][:256].tobytes() if name in found else b"" for name in (b"smpl", b"inst", b"acid")
+    )
+    unused = list(unknown_chunks(found, (*_READ, *_SOUNDLESS)))
+    if len(acid) >= 6 and acid[0] & _HAS_ROOT and 0 < acid[4] < 128:
+        unused.append(f"the key that it states as an ACID loop, {note_name(acid[4])[:-1]}, was not used")
+    if len(instrument) >= 3:
+        note, cents, decibels = struct.unpack_from("Bbb", instrument)
+        pitch = note - cents / 100 if 0 < note < 128 else None
+        unused += [f"its gain of {decibels:+} dB was not applied"] * bool(decibels)
     if len(sampler) >= _SAMPLER.size:
         _, _, _, note, fraction, _, _, loops, _ = _SAMPLER.unpack_from(sampler)
         # Where both chunks name the same key, a program may have put the tuning in `inst` alone.
         if 0 < note < 128 and (fraction or pitch is None or note != instrument[0]):
             pitch = note + fraction / _WHOLE
         if loops and len(sampler) >= _SAMPLER.size + _LOOP.size:
-            _, kind, first, last, _, _ = _LOOP.unpack_from(sampler, _SAMPLER.size)
+            _, kind, first, last, _, count = _LOOP.unpack_from(sampler, _SAMPLER.size)
             loop = Loop(first, last + 1, kind == _ALTERNATING) if last > first else None
             backward = kind == _BACKWARD
-    return Metadata(pitch, loop, backward)
+            unused += ["only the first of its loops was taken"] * (loops > 1)
+            unused += ["its loop repeats without end, not a set number of times"] * bool(loop and count)
+    return Metadata(pitch, loop, backward, tuple(unused))

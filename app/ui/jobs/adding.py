@@ -9,12 +9,9 @@ from app.formats.errors import NoRoomError, WavebankError
 from app.formats.item import Item
 from app.formats.medium import Added
 from app.formats.progress import Progress
-from app.librarian import rearrange
-from app.ui.common.messages import ask, show_error, show_refusal
+from app.ui.common.messages import ask, show_refusal
 from app.ui.dialogs.exchange import ImportDialog, KeyMapping
 from app.ui.dialogs.files import AUDIO, choose_files, choose_folder
-from app.ui.jobs.arranging import duplicate
-from app.ui.jobs.opening import new_image
 from app.ui.selection import Destination
 from app.ui.session import found_in
 from app.ui.words import describe, describe_files
@@ -45,37 +42,7 @@ def import_paths(
         target = place.target_in(fork)
         return import_files(target, paths, mapping=mapping, as_stored=as_stored, fit=fit, progress=progress)
 
-    _add(workspace, place, f"Import {describe_files(paths)}", add)
-
-
-def copy_items(workspace: Workspace, items: Sequence[Item], place: Destination) -> None:
-    def add(fit: bool, fork: Document, progress: Progress) -> Added:
-        return rearrange.copy(items, place.target_in(fork), fit=fit, progress=progress)
-
-    _add(workspace, place, f"Copy {describe(items)}", add)
-
-
-def copy_to_new(workspace: Workspace) -> None:
-    items = workspace.selection.sounds()
-    if session := new_image(workspace, f"A new image for {describe(items)}"):
-        copy_items(workspace, items, Destination(session))
-
-
-def copy(workspace: Workspace) -> None:
-    items = workspace.selection.sounds()
-    workspace.copied = {item: item.title for item in items}
-    workspace.status.emit(f"Copied {describe(items)}" if items else "There is nothing to copy")
-    workspace.changed.emit()
-
-
-def paste(workspace: Workspace, place: Destination) -> None:
-    items = list(workspace.copied)
-    if not all(item.exists and item.title == title for item, title in workspace.copied.items()):
-        show_error(workspace.window, "What was copied has been deleted, moved or renamed", "Copy it again.")
-    elif place.holds(items[0]):
-        duplicate(workspace, place.session, items)
-    else:
-        copy_items(workspace, items, place)
+    add_sounds(workspace, place, f"Import {describe_files(paths)}", add)
 
 
 def replace_audio_chosen(workspace: Workspace, place: Destination, item: Item) -> None:
@@ -101,7 +68,7 @@ def _import_with_options(workspace: Workspace, paths: Sequence[Path], place: Des
         import_paths(workspace, paths, place, dialog.mapping, dialog.as_stored.isChecked())
 
 
-def _add(workspace: Workspace, place: Destination, label: str, adder: Adder) -> None:
+def add_sounds(workspace: Workspace, place: Destination, label: str, adder: Adder) -> None:
     workspace.commit.emit()
     try:
         try:
@@ -121,8 +88,12 @@ def _add(workspace: Workspace, place: Destination, label: str, adder: Adder) -> 
 
 def _tell(workspace: Workspace, place: Destination, added: Added) -> None:
     items = found_in(place.session.document, added.items)
-    workspace.reveal.emit(items)
+    if not place.landing:
+        workspace.reveal.emit(items)
     headline = f"{place.title} now has {describe(items) or 'nothing new'}"
     workspace.status.emit(headline)
     if added.losses:
         workspace.notify.emit(Notice(f"{headline}, with some changes", added.losses, session=place.session))
+
+
+_add = add_sounds

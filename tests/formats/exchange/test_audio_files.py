@@ -200,3 +200,79 @@ def test_the_emphasis_is_removed_alike_in_pieces_and_whole(frames):
     both = np.concatenate([piece.copy() for piece in Recording(halves).pieces()])
     assert np.abs(both[:, 0] - remove_emphasis(noise.astype(np.float32))).max() <= 0.51
     assert both[:, 1].tolist() == [noise[0]] + [0] * (frames - 1)
+
+
+def plain_flac(bits, stated_frames):
+    """Two frames of 4,096 values, stored verbatim."""
+
+    def crc(data, polynomial, width):
+        value = 0
+        for byte in data:
+            value ^= byte << width - 8
+            for _ in range(8):
+                value = (value << 1 ^ polynomial * (value >> width - 1)) % (1 << width)
+        return value.to_bytes(width // 8, "big")
+
+    form = 44100 << 44 | bits - 1 << 36 | stated_frames
+    data = b"fLaC\x80\0\0\x22" + struct.pack(">HH6xQ16x", 4096, 4096, form)
+    values = "".join(
+        f"{round(float(value) * 2 ** (bits - 1)) % 2**bits:0{bits}b}" for value in wave(64, 4096)
+    )
+    for number in range(2):
+        head = bytes([0xFF, 0xF8, 0xC9, 0, number])
+        frame = head + crc(head, 7, 8) + b"\2" + int(values, 2).to_bytes(512 * bits, "big")
+        data += frame + crc(frame, 0x8005, 16)
+    return data
+
+
+@pytest.mark.parametrize(("bits", "stated"), [(4, 8192), (12, 8192), (20, 0), (16, 0), (32, 8192)])
+def test_a_flac_of_any_width_with_or_without_its_length(read, bits, stated):
+    [sample] = read(plain_flac(bits, stated)).halves
+    assert sample.end == 8192
+    assert np.abs(sample.audio.read(4000, 8192) - wave(64, 8192)[4000:]).max() <= max(2.0**-bits, 1e-6)
+
+
+def test_a_damaged_flac_is_never_taken_for_a_short_one(read):
+    data = bytearray(plain_flac(16, 8192))
+    assert read(data[:-3000]).notes == ("tone.dat: the file is cut short.",)
+    data[3000] ^= 1
+    with pytest.raises(WavebankError, match=r"tone\.dat: Its audio"):
+        read(data).halves[0].audio.read()
+
+
+def test_audio_is_read_when_it_is_needed_and_not_before(read, tmp_path):
+    [sample] = read(riff(fmt(), DATA)).halves
+    assert np.array_equal(sample.audio.read(500, 600) * 32768, PCM[500:600])
+    (tmp_path / "tone.dat").write_bytes(riff(fmt(), DATA)[:1000])
+    with pytest.raises(WavebankError, match=r"tone\.dat: Its audio ends at frame 478 of 1,001"):
+        sample.audio.read()
+
+
+@pytest.mark.parametrize("subtype", ["ULAW", "IMA_ADPCM", "GSM610"])
+def test_a_stretch_of_a_compressed_wav(tmp_path, subtype):
+    soundfile.write(tmp_path / "a.wav", wave(50, 3000), 8000, subtype)
+    audio = read_audio(tmp_path / "a.wav").halves[0].audio
+    assert np.array_equal(audio.read(1500, 1600), audio.read()[1500:1600])
+    assert audio.read().std() > 0.3
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (
+            riff(fmt(), DATA, chunk(b"LIST", b"INFO"), chunk(b"zone", b"12")),
+            "unknown kind were passed over (zone)",
+        ),
+        (riff(fmt(), DATA, chunk(b"inst", struct.pack("Bbb4x", 60, 0, -6))), "gain of -6 dB"),
+        (
+            riff(fmt(), DATA, chunk(b"smpl", struct.pack("<21I", *[0] * 7, 2, 0, *[0, 0, 1, 9, 0, 0] * 2))),
+            "first of",
+        ),
+        (riff(fmt(), DATA)[:-500], "cut short"),
+        (aiff(chunk(b"INST", struct.pack(">Bb4xh6H", 60, 0, 0, 0, 0, 0, 1, 1, 2), ">")), "release loop"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_every_chunk_is_accounted_for(read, data, words):
+    [note] = read(data).notes
+    assert words in note
