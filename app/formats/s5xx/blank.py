@@ -32,17 +32,17 @@ def _hard_disk(megabytes: int) -> Memory:
     return Memory((first.ljust(2 * BLOCK, b"\xff") + directory).ljust(10 * BLOCK, b"\xff"), megabytes << 20)
 
 
-def _floppy(kind: str, machine: str, takes_system: bool = True) -> Blank:
+def _floppy(machine: str, takes_system: bool = True) -> Blank:
     advice, source = (_ADVICE, f"{machine} system floppy") if takes_system else ("", "")
     return Blank(
-        f"{machine} floppy", ".img", lambda _: floppy.blank(kind), advice=advice, system_source=source
+        f"{machine} floppy", ".img", lambda _: floppy.blank(machine), advice=advice, system_source=source
     )
 
 
 BLANKS = {
-    "s550-floppy": _floppy("s550-floppy", "S-550"),
-    "s330-floppy": _floppy("s330-floppy", "S-330"),
-    "s50-floppy": _floppy("s50-floppy", "S-50"),
-    "w30-floppy": _floppy("w30-floppy", "W-30", takes_system=False),
+    "s550-floppy": _floppy("S-550"),
+    "s330-floppy": _floppy("S-330"),
+    "s50-floppy": _floppy("S-50"),
+    "w30-floppy": _floppy("W-30", takes_system=False),
     "s550-disk": Blank("S-550 hard disk", ".img", _hard_disk, tuple(_AREAS), 80, _ADVICE, "S-550 hard disk"),
 }

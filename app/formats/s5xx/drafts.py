@@ -14,6 +14,7 @@ from app.formats.s5xx.items import Patch
 from app.formats.s5xx.records import patch, tone
 from app.formats.s5xx.storage import SEGMENT_FRAMES, Storage, segments_for
 from app.formats.s5xx.tone_item import NEEDS_ROM, Tone
+from app.formats.schema.encodings import Value
 from app.formats.schema.record import Layout, Record
 from app.formats.sound.fitting import long_enough, loudest, zones_by_key
 from app.formats.sound.instrument import Instrument, Zone
@@ -24,7 +25,14 @@ from app.formats.sound.pcm import Pcm
 class ToneDraft:
     record: Record
     wave: bytes | None  # int16 values that fill whole segments; None for a ROM tone
-    is_sub: bool = False
+    is_sub: bool = False  # it may share a wave that is there already
+    needed: int | None = None  # the frames of the wave that matter to it, if not all
+
+    def can_play(self, wave: bytes, rate: Value) -> bool:
+        """Whether another tone's wave holds all that this one needs."""
+        if self.wave is None or rate != self.record["rate"]:
+            return False
+        return wave == self.wave if self.needed is None else wave.startswith(self.wave[: 2 * self.needed])
 
 
 @dataclass(eq=False)
@@ -121,5 +129,10 @@ class Drafts:
         key = (zone.sample.audio.key, record.data)
         if key not in self.tones:
             named = record.updated({"name": fit_name(zone.sample.name, tone.NAME_LENGTH)})
-            self.tones[key] = ToneDraft(named, filled(from_instrument.wave(zone.sample)), is_sub=True)
+            sample = zone.sample
+            # The frame after a loop's end is played too.
+            needed = max(sample.audio.length, sample.end, sample.loop.end + 1 if sample.loop else 0)
+            self.tones[key] = ToneDraft(
+                named, filled(from_instrument.wave(sample)), is_sub=True, needed=needed
+            )
         return self.tones[key]

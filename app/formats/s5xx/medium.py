@@ -9,7 +9,7 @@ from app.formats.item import Item, reach
 from app.formats.medium import Added
 from app.formats.names import distinct_name, fit_name
 from app.formats.progress import Progress, unwatched, watched
-from app.formats.s5xx import placing, system
+from app.formats.s5xx import formatting, placing, system
 from app.formats.s5xx.drafts import Drafts, converted
 from app.formats.s5xx.items import Patch, Settings
 from app.formats.s5xx.placing import Placing
@@ -85,7 +85,7 @@ class Sounds(Storage):
         for kind, count in self.capacity.items():
             for slot in range(count):
                 self.clear(kind, slot)
-        self.store_in("settings", 0, settings.layout(self.model.s50).blank)
+        self.store_in("settings", 0, self.new_settings)
 
     def add(self, instruments: Sequence[Instrument], name: str, progress: Progress = unwatched) -> Added:
         if self.is_empty and not self.label:
@@ -155,7 +155,17 @@ class Sounds(Storage):
         placing.unlink(self, {item.slot for item in items if isinstance(item, Tone)})
 
     def check(self, progress: Progress = unwatched) -> list[Finding]:
-        return [*self._shared_segments(), *super().check(progress)]
+        header = formatting.check(self.image, self.model.machine) if self.model.packed else ()
+        return [*header, *self._unset_settings(), *self._shared_segments(), *super().check(progress)]
+
+    def _unset_settings(self) -> Iterator[Finding]:
+        if self.was_never_saved and not self.is_empty:
+            yield Finding(
+                "Its settings were never filled in, so its parts have level 0 and are silent.",
+                fault=True,
+                item=self.at("settings", 0).id,
+                repair=Repair("Give the settings that are 0 the machine's own values.", self.prepare),
+            )
 
     def _shared_segments(self) -> Iterator[Finding]:
         for (other, earlier), (slot, later) in combinations(self.owners().items(), 2):

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-
 import numpy as np
 
 from app.formats.errors import NoRoomError, Shortfall, require_room
@@ -28,17 +26,17 @@ class Placing:
 
     def run(self) -> Added:
         medium = self._medium
+        medium.prepare()
         there = [Tone(medium, slot) for slot in medium.slots("tone")]
         waves = {t: filled(medium.wave(t.place).read()) if t.slot < TONES else None for t in there}
-        twins = {_substance(t.record, wave): t.slot for t, wave in waves.items()}
         drafts = list(self._drafts.tones.values())
-        slots = {d: twins[key] for d in drafts if (key := _substance(d.record, d.wave)) in twins}
+        slots = {draft: twin.slot for draft in drafts if (twin := _twin_tone(draft, waves))}
         new = [draft for draft in drafts if draft not in slots]
         patches = {draft: self._twin_patch(draft, slots) for draft in self._drafts.patches}
-        owners: dict[Hashable, int] = {
-            (wave, t.record["rate"]): t.slot for t, wave in waves.items() if t.sort == tone.Sort.ORIGINAL
+        originals = {
+            ToneDraft(t.record, wave): t.slot for t, wave in waves.items() if t.sort == tone.Sort.ORIGINAL
         }
-        self._store_tones(new, slots, owners, new_patches=sum(slot is None for slot in patches.values()))
+        self._store_tones(new, slots, originals, new_patches=sum(slot is None for slot in patches.values()))
         stored = {
             draft: medium.at("patch", self._store_patch(draft, slots) if slot is None else slot)
             for draft, slot in patches.items()
@@ -48,24 +46,25 @@ class Placing:
         return Added(list(dict.fromkeys(items)), list(dict.fromkeys(self._drafts.losses)), players)
 
     def _store_tones(
-        self, new: list[ToneDraft], slots: dict[ToneDraft, int], owners: dict[Hashable, int], new_patches: int
+        self, new: list[ToneDraft], slots: dict[ToneDraft, int], there: dict[ToneDraft, int], new_patches: int
     ) -> None:
         """A tone whose wave is here already becomes a sub-tone, unless it is the copy of an original."""
-        medium, originals, claimed = self._medium, [], set(owners)
+        medium, originals, sources = self._medium, list[ToneDraft](), dict[ToneDraft, ToneDraft]()
         for draft in new:
-            if draft.wave is not None and not (draft.is_sub and _wave_key(draft) in claimed):
+            owners = reversed([*there, *originals]) if draft.is_sub else ()
+            if source := next((o for o in owners if draft.can_play(o.wave or b"", o.record["rate"])), None):
+                sources[draft] = source
+            elif draft.wave is not None:
                 originals.append(draft)
-                claimed.add(_wave_key(draft))
         places = self._make_room(new, originals, new_patches)
         for draft in new:
             slots[draft] = slot = claim(medium, "tone", in_rom=draft.wave is None)
             values: dict[str, int] = {}
             if draft in places:
                 medium.write_wave(places[draft], np.frombuffer(draft.wave or b"", np.int16))
-                owners[_wave_key(draft)] = slot
                 values = {"source": slot, "sub_tone": 0, **places[draft]._asdict()}
-            elif draft.wave is not None:
-                owner = Tone(medium, owners[_wave_key(draft)])
+            elif draft in sources:
+                owner = Tone(medium, (there | slots)[sources[draft]])
                 values = {"source": owner.slot, "sub_tone": 1, **owner.place._asdict()}
             medium.store_in("tone", slot, draft.record.updated(values))
 
@@ -120,12 +119,20 @@ def _plays_as(item: Item, wanted: Record) -> bool:
     return same_links and all(record[key] == wanted[key] for key in record if key not in links)
 
 
-def _substance(record: Record, wave: bytes | None) -> Hashable:
-    return (record if wave is None else record.updated(_UNPLACED)).data[: tone.SIZE], wave
+def _twin_tone(draft: ToneDraft, waves: dict[Tone, bytes | None]) -> Tone | None:
+    """A tone that has the draft's parameters and its audio."""
+    wanted = _substance(draft.record, draft.wave)
+    for item, wave in waves.items():
+        record = item.record
+        has_audio = draft.wave is None if wave is None else draft.can_play(wave, record["rate"])
+        if has_audio and _substance(record, wave) == wanted:
+            return item
+    return None
 
 
-def _wave_key(draft: ToneDraft) -> Hashable:
-    return draft.wave, draft.record["rate"]
+def _substance(record: Record, wave: bytes | None) -> bytes:
+    """A tone's parameters without its place. A ROM tone has no wave, and its place is its sound."""
+    return (record if wave is None else record.updated(_UNPLACED)).data[: tone.SIZE]
 
 
 def _free(medium: Storage, kind: str, in_rom: bool) -> list[int]:

@@ -9,7 +9,7 @@ import numpy as np
 from app.formats.image import Extent, Image
 from app.formats.medium import AudioFormat, Medium, Room, Vacancy, ZoneLimits
 from app.formats.s5xx import laws, packing
-from app.formats.s5xx.records import patch, tone
+from app.formats.s5xx.records import patch, settings, tone
 from app.formats.schema.record import Layout, Record
 from app.formats.sound.pcm import Audio, Pcm
 from app.formats.stored_audio import audio_16
@@ -188,10 +188,34 @@ class Storage(Medium):
     def clear(self, kind: str, slot: int) -> None:
         """Empty a slot as the sampler does."""
         if kind == "patch":
-            self.store_in(kind, slot, self.patch_layout.blank)
+            blank = self.patch_layout.blank
+            values = dict.fromkeys((link.key for link in blank.layout.links), 0)
+            if self.model.rom_tones:
+                values |= patch.W30_EMPTY
+            self.store_in(kind, slot, blank.updated(values))
         else:
-            bank = tone.NO_BANK if slot < TONES else 4
-            empty = tone.layout(tone.Sort.ORIGINAL).blank.updated(
-                {"source": slot, "sub_tone": 1, "bank": bank}
-            )
-            self.store_in(kind, slot, empty)
+            self.store_in(kind, slot, tone.empty(slot, on_w30=self.model.rom_tones, in_rom=slot >= TONES))
+
+    @property
+    def new_settings(self) -> Record:
+        return settings.layout(self.model.s50).blank.updated(settings.W30 if self.model.rom_tones else {})
+
+    @property
+    def was_never_saved(self) -> bool:
+        """Whether the settings are as a W-30 formats them: zero, even the table of program numbers."""
+        record = self.at("settings", 0).record
+        has_no_programs = not self.model.s50 and all(record[key] == 1 for key in settings.PROGRAM_KEYS)
+        return has_no_programs and any(record[key] == 0 for key in settings.LEVEL_KEYS)
+
+    def prepare(self) -> None:
+        """Fill in what the machine's first save would, on a disk that it has only formatted."""
+        if not self.was_never_saved:
+            return
+        stored, new = self.image.gather(self.extents("settings", 0)), self.new_settings
+        self.image.scatter(
+            self.extents("settings", 0), bytes(a or b for a, b in zip(stored, new.data, strict=True))
+        )
+        for kind, count in self.capacity.items():
+            for slot in range(count):
+                if not any(self.image.gather(self.extents(kind, slot))):
+                    self.clear(kind, slot)

@@ -187,7 +187,7 @@ class Tone(Item):
             raise WavebankError(NEEDS_ROM)
         if not cut and len(pcm) == sample.audio.length:  # changed in place: the spare frames stay
             pcm = np.concatenate([pcm, sample.audio.read(len(pcm))])
-        super().store_audio(pcm, cut)
+        self.store_moved(pcm, lambda point: point - cut)
 
     def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
         if self.sort == Sort.ROM:

@@ -1,4 +1,4 @@
-"""Drafts that are made from instruments."""
+"""Makes the drafts of the items that play some instruments."""
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
@@ -6,19 +6,22 @@ from dataclasses import replace
 from functools import partial as bind
 from itertools import takewhile
 
+from app.formats.item import Item
 from app.formats.names import fit_name, numbered_names
-from app.formats.s7xx import from_instrument
-from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for
+from app.formats.s7xx import from_instrument, slices
+from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted
 from app.formats.s7xx.records import partial, patch, volume
 from app.formats.s7xx.records.common import KEYS, NAME_LENGTH
-from app.formats.s7xx.records.sample import SHORTEST_LOOP
+from app.formats.s7xx.records.sample import PLAYBACK, SHORTEST_LOOP
 from app.formats.s7xx.storage import TAIL_FRAMES, Storage, segments_for
 from app.formats.s7xx.to_instrument import split_name
 from app.formats.sound.fitting import long_enough, loudest, zones_by_key
 from app.formats.sound.instrument import Instrument, Zone
 from app.formats.sound.sample import Sample
+from app.formats.stored_audio import up_to
 
 _CHANNELS = 16
+_SUB_SAMPLES = "The slices are sub-samples, which take no memory but which only an S-760 plays."
 
 
 class Composer:
@@ -31,11 +34,14 @@ class Composer:
         self._taken = {kind: set(medium.names(kind).values()) for kind in BODY_SIZES}
         self._samples: dict[Hashable, Draft] = {}
         self._partials: dict[Hashable, Draft] = {}
+        self._slices: set[Sample] = set()
+        self._originals: dict[Item, Draft] = {}
         self._stems: dict[Hashable, list[str]] = {}
 
     def volumes(self, instruments: Sequence[Instrument], name: str) -> list[Draft]:
         """Each performance has up to 16 patches, one to a MIDI channel."""
         scale = loudest(instruments)
+        self._slices = slices.slices_among(zone.sample for each in instruments for zone in each.zones)
         self.patches = [self._patch(instrument, scale) for instrument in instruments]
         performances = [
             self._draft("performance", name, {}, {f"part_{n}_patch": each for n, each in enumerate(some, 1)})
@@ -73,14 +79,35 @@ class Composer:
 
     def _partial(self, zones: Sequence[Zone], scale: float, in_one_shot_patch: bool) -> Draft:
         values = from_instrument.partial_values(zones, scale, in_one_shot_patch)
-        links = {f"slot_{n}_sample": self._sample(zone.sample) for n, zone in enumerate(zones, 1)}
-        key = (tuple(values.items()), tuple(links.values()))
+        links, sub_samples = {}, {}
+        for number, zone in enumerate(zones, 1):
+            links[f"slot_{number}_sample"], sub_sample = self._sample_in_slot(zone.sample)
+            if sub_sample:
+                values[f"slot_{number}_sub_sample"], sub_samples[number] = 1, sub_sample
+        key = (tuple(values.items()), tuple(links.values()), tuple(sub_samples.values()))
         if key not in self._partials:
             names = _until_free(zones[0].name or zones[0].sample.name, NAME_LENGTH, self._taken["partial"])
             shared = fit_name(_shared_name(zones), NAME_LENGTH)
             names = [shared, *names] if shared in self._taken["partial"] else [shared]
-            self._partials[key] = self._draft("partial", shared, values, links, names)
+            self._partials[key] = draft = self._draft("partial", shared, values, links, names)
+            if sub_samples:
+                unused = bytes(partial.SUB_SAMPLE_SIZE)
+                draft.extension = b"".join(sub_samples.get(number, unused) for number in partial.SLOTS)
         return self._partials[key]
+
+    def _sample_in_slot(self, source: Sample) -> tuple[Draft, bytes | None]:
+        """The sample that a slot links to, and the slot's own points if it is a slice of one that is here."""
+        if source not in self._slices:
+            return self._sample(source), None
+        original = slices.original_of(source, self._medium)
+        if original is None or source.end - source.start < SHORTEST_LOOP:
+            return self._sample(slices.cut_out(source)), None
+        if original not in self._originals:
+            self._originals[original] = lifted(original)
+        if _SUB_SAMPLES not in self.losses:
+            self.losses.append(_SUB_SAMPLES)
+        own_points = from_instrument.sample_values(replace(source, audio=up_to(original.audio(), source.end)))
+        return self._originals[original], original.record.fitted(own_points).data[PLAYBACK]
 
     def _sample(self, source: Sample) -> Draft:
         source = long_enough(source, SHORTEST_LOOP)

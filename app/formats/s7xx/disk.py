@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.errors import Shortfall, require_room
+from app.formats.errors import require_room
 from app.formats.findings import Finding
 from app.formats.image import Extent, Image
 from app.formats.item import Item
@@ -19,7 +19,7 @@ from app.formats.s7xx.items import Label, Partial, Patch, Performance, Volume
 from app.formats.s7xx.medium import S7xxMedium
 from app.formats.s7xx.records import partial, patch, performance
 from app.formats.s7xx.sample_item import SampleItem
-from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, segments_for
+from app.formats.s7xx.storage import KINDS, SEGMENT_BYTES, audio_shortfall, segments_for
 from app.formats.schema.record import Record
 from app.formats.system_program import SystemProgram
 from app.formats.words import size_text
@@ -193,7 +193,7 @@ class Disk(S7xxMedium):
         free = deque(sorted(table.usable(), key=lambda segment: segment not in free_in_file))
         for slot, data in audio:
             own, count = self._own_segments([slot]), segments_for(len(data))
-            require_room(Shortfall("KB of audio", 9 * count, 9 * (len(own) + len(free)), is_audio=True))
+            require_room(audio_shortfall(count, len(own) + len(free)))
             chain = own[:count] + [free.popleft() for _ in range(count - len(own))]
             changes |= dict.fromkeys(own[count:], fat.FREE) | fat.links(chain)
             self.image.scatter(fat.extents(chain, self.image.size), data.ljust(count * SEGMENT_BYTES, b"\0"))

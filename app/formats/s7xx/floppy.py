@@ -8,16 +8,16 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from types import MappingProxyType
 
-from app.formats.errors import Shortfall, WavebankError, require_room
+from app.formats.errors import WavebankError, require_room
 from app.formats.findings import Finding, Repair
 from app.formats.image import Extent
 from app.formats.item import Item
 from app.formats.medium import Room
-from app.formats.s7xx import header
+from app.formats.s7xx import header, size_tables
 from app.formats.s7xx.items import Partial, Patch, Performance, Volume
 from app.formats.s7xx.medium import S7xxMedium
 from app.formats.s7xx.sample_item import SampleItem
-from app.formats.s7xx.storage import KINDS, PARENT, RAM_SEGMENTS, SEGMENT_BYTES, segments_for
+from app.formats.s7xx.storage import KINDS, PARENT, RAM_SEGMENTS, SEGMENT_BYTES, audio_shortfall, segments_for
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 from app.formats.system_program import SystemProgram
@@ -35,7 +35,7 @@ _TABLES = {
 _SLOTS = dict(zip(KINDS, (1, 64, 128, 256, 512), strict=True))
 _EXTENSIONS = {"performance": 0x1F800, "partial": 0x21800}
 _EXTENSION_FLAG_AT, _EXTENDED, _EXTENSION_SEGMENTS = 0x1FF, b"\xfe", 5
-_SET_AT, _TOTAL_AT = 0x100, 0x110  # the former: this disk's index, the number of further disks, the ID
+_SET_AT = 0x100  # this disk's index, the number of further disks, the ID
 _UNUSED_MARKS = (0x00, 0x0F, 0xFE, 0xFF)
 _S770_RAM_SEGMENTS = 2048  # 18 MB
 
@@ -210,7 +210,7 @@ class Floppy(S7xxMedium):
         claimed = sum(map(len, places.values()))
         spare = self.free_segments() + self._end_segment - self._first_segment - claimed
         growth = sum(sizes.values()) - claimed
-        require_room(Shortfall("KB of audio", 9 * max(growth, 0), 9 * max(spare, 0), is_audio=True))
+        require_room(audio_shortfall(max(growth, 0), max(spare, 0)))
         if _address(self._first_segment + claimed + growth) > self.image.size:
             raise WavebankError("Its samples claim more audio than a set holds. Delete the damaged ones.")
         moves, segment = {}, self._first_segment
@@ -259,11 +259,12 @@ class Floppy(S7xxMedium):
         return [*self._stored_extents(kind, slot), *([] if at is None else [Extent(at, 128)])]
 
     def refresh_totals(self, items: Sequence[Item]) -> None:
-        total = self.segments_below("volume", 0) if self.has("volume", 0) else 0
-        self.image.write(_TOTAL_AT, min(total, 0xFFFF).to_bytes(2, "little"))
+        size_tables.write(self)
 
     def _check_storage(self) -> Iterator[Finding]:
         yield from super()._check_storage()
+        if not self._is_fresh:
+            yield from size_tables.check(self)
         places = sorted(
             ((place, slot) for slot, place in self._places().items() if place), key=lambda p: p[0].start
         )

@@ -25,6 +25,7 @@ from app.formats.pictures import (
 from app.formats.s7xx import laws, to_instrument
 from app.formats.s7xx.records import partial, patch, performance, volume
 from app.formats.s7xx.records.common import KEYS
+from app.formats.s7xx.records.sample import PLAYBACK
 from app.formats.s7xx.storage import SEGMENT_BYTES, Storage
 from app.formats.schema.fields import NO_LINK, Link
 from app.formats.schema.record import Layout, Record
@@ -103,6 +104,7 @@ class Volume(Listed):
     def list_performances(self, slots: Sequence[int]) -> None:
         padded = [*slots, *[NO_LINK] * len(volume.PERFORMANCES)]
         self.store(self.record.updated(dict(zip(volume.PERFORMANCES, padded, strict=False))))
+        self.medium.outdate_totals(self)
 
     def instrument(self) -> Instrument | None:
         """The volume's first performance, which is what plays once it is loaded."""
@@ -228,8 +230,9 @@ class Partial(Listed):
         if (at := self.medium.extension_at("partial", self.slot)) is None:
             return {}
         own = self.medium.record_extent("partial", self.slot).offset
-        flags = self.medium.image.read(own + partial.SUB_SAMPLE_FLAGS, 4)
-        return {n: Extent(at + 32 * (n - 1), 32) for n in partial.SLOTS if flags[n - 1] == 1}
+        flags = self.medium.image.read(own + partial.SUB_SAMPLE_FLAGS, len(partial.SLOTS))
+        size = partial.SUB_SAMPLE_SIZE
+        return {n: Extent(at + size * (n - 1), size) for n in partial.SLOTS if flags[n - 1] == 1}
 
     def _apart(self) -> list[Extent]:
         return list(self._sub_samples().values())
@@ -245,7 +248,7 @@ class Partial(Listed):
         for number, extent in self._sub_samples().items():
             source = self.medium.get("sample", self.record.number(f"slot_{number}_sample"))
             if source and {f"slot_{number}_sub_sample", f"slot_{number}_sample"}.intersection(keys):
-                self.medium.image.write(extent.offset, source.record.data[0x10:0x30])
+                self.medium.image.write(extent.offset, source.record.data[PLAYBACK])
 
     def zones(self, in_patch: Record, part_pan: int = 0) -> list[Zone]:
         record = self.record

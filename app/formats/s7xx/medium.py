@@ -8,6 +8,7 @@ from app.formats.findings import Finding, Repair
 from app.formats.item import Item
 from app.formats.medium import Added
 from app.formats.progress import Progress, stage, unwatched, watched
+from app.formats.s7xx import programs
 from app.formats.s7xx.composing import Composer
 from app.formats.s7xx.drafts import copies, twins
 from app.formats.s7xx.placing import Placing
@@ -50,7 +51,7 @@ class S7xxMedium(Storage):
                 self.release(kind, slots)
 
     def check(self, progress: Progress = unwatched) -> list[Finding]:
-        return [*self._check_storage(), *super().check(progress)]
+        return [*self._check_storage(), *programs.check(self), *super().check(progress)]
 
     def _check_storage(self) -> Iterator[Finding]:
         for kind in KINDS:

@@ -8,8 +8,10 @@ from app.formats.medium import Added
 from app.formats.progress import Progress, watched
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted, unlinked
 from app.formats.s7xx.items import Volume
+from app.formats.s7xx.programs import free_programs
 from app.formats.s7xx.records import partial, performance, sample, volume
-from app.formats.s7xx.storage import CHILD, KINDS, SEGMENT_BYTES, Storage
+from app.formats.s7xx.records.common import NAME_LENGTH
+from app.formats.s7xx.storage import CHILD, KINDS, SEGMENT_BYTES, Storage, audio_shortfall
 from app.formats.schema.record import Record
 
 _CARRIED_IN_ENTRY = ("list_bytes_11", "list_bytes_18", "list_bytes_1b", "program")
@@ -30,9 +32,11 @@ class Placing:
     def run(self, progress: Progress, reuse: bool = True) -> Added:
         medium, new = self._medium, self._new_drafts(reuse)
         # A floppy has one volume, which takes in the performances of all that arrive.
-        merged = [] if medium.on_disk else new["volume"][0 if medium.has("volume", 0) else 1 :]
+        vacant_volumes = medium.capacity["volume"] - len(medium.slots("volume"))
+        merged = [] if medium.on_disk else new["volume"][vacant_volumes:]
         new["volume"] = [draft for draft in new["volume"] if draft not in merged]
         self._require_room(new)
+        self._number([draft for draft in new["patch"] if draft.made or not reuse])
         for kind in reversed(KINDS):
             self._enter(kind, new[kind])
         if new["sample"]:
@@ -46,6 +50,11 @@ class Placing:
     def item_of(self, draft: Draft) -> Item:
         """The item that a draft has become, or that was there already."""
         return self._medium.at(draft.kind, self._slots[draft])
+
+    def _number(self, patches: Sequence[Draft]) -> None:
+        """Give new patches and duplicates their program numbers. A copy keeps the one that it has."""
+        for draft, program in zip(patches, free_programs(self._medium) if patches else (), strict=False):
+            draft.record = draft.record.updated({"program": program})
 
     def _audio(self, samples: Sequence[Draft], progress: Progress) -> Iterator[tuple[int, bytes]]:
         for draft in watched(samples, progress):
@@ -80,25 +89,27 @@ class Placing:
         if draft.kind in CHILD:
             targets, needed = medium.targets(draft.kind), set(wanted.values())
             named = [slot for slot in named if needed <= targets[slot]]
-        substance, size = self._substance(draft), draft.segments * SEGMENT_BYTES
+        substance, size = self._substance(draft, draft.made), draft.segments * SEGMENT_BYTES
         for slot in named:
             item = medium.at(draft.kind, slot)
             there = lifted(item)
             if (
                 {link.key: target for link, target in item.links() if medium.has(link.target, target)}
                 == wanted
-                and self._substance(there) == substance
+                and self._substance(there, draft.made) == substance
                 and there.audio().ljust(size, b"\0") == draft.audio().ljust(size, b"\0")
             ):
                 return slot
         return None
 
-    def _substance(self, draft: Draft) -> Hashable:
-        """What it would be stored as here, but for its name, links and place."""
-        body = bytearray(draft.record.updated(unlinked(draft.record)).data[: BODY_SIZES[draft.kind]])
+    def _substance(self, draft: Draft, any_program: bool) -> Hashable:
+        """The bytes that a draft would be stored as here, but for its name, links and place."""
+        program = {"program": 1} if any_program and draft.kind == "patch" else {}
+        record = draft.record.updated(unlinked(draft.record) | program)
+        body = bytearray(record.data[: BODY_SIZES[draft.kind]])
         if draft.kind == "sample":
-            body[sample.PLACEMENT] = bytes(4)
-        return bytes(body[16:]), draft.segments, self._extension(draft)
+            body[sample.PLACEMENT] = sample.NO_PLACEMENT
+        return bytes(body[NAME_LENGTH:]), draft.segments, self._extension(draft)
 
     def _extension(self, draft: Draft) -> bytes | None:
         medium = self._medium
@@ -110,7 +121,7 @@ class Placing:
             and medium.is_s760
             and (draft.made or not medium.on_disk)
         ):
-            return performance.layout(False, True).blank.data[256:384]
+            return performance.layout(on_disk=False, extended=True).blank.data[performance.EXTRA_ON_FLOPPY]
         return draft.extension
 
     def _links(self, draft: Draft) -> dict[str, Draft]:
@@ -122,7 +133,7 @@ class Placing:
         medium = self._medium
         segments = sum(draft.segments for draft in new["sample"])
         require_room(
-            Shortfall("KB of audio", segments * 9, medium.free_segments() * 9, is_audio=True),
+            audio_shortfall(segments, medium.free_segments()),
             *(
                 Shortfall(
                     f"{kind} slots",
@@ -153,13 +164,13 @@ class Placing:
             size = self._medium.record_extent(draft.kind, 0).length
         data = bytearray(source.data[:size] + blank.data[size:])
         if draft.kind == "sample":
-            data[sample.PLACEMENT] = bytes(4)
+            data[sample.PLACEMENT] = sample.NO_PLACEMENT
         if draft.extension is not None and extension is None:
             self._losses["The S-760's own performance and sub-sample settings have no place here."] = None
             if draft.kind == "partial":
-                data[partial.SUB_SAMPLE_FLAGS : partial.SIZE] = bytes(4)
+                data[partial.SUB_SAMPLE_FLAGS : partial.SIZE] = bytes(len(partial.SLOTS))
         name_from, name_to = source.layout.fields["name"].base, blank.layout.fields["name"].base
-        data[name_to : name_to + 16] = source.data[name_from : name_from + 16]
+        data[name_to : name_to + NAME_LENGTH] = source.data[name_from : name_from + NAME_LENGTH]
         carried = {key: source[key] for key in _CARRIED_IN_ENTRY if key in source and key in blank}
         links = unlinked(blank) | {key: self._slots[target] for key, target in self._links(draft).items()}
         return Record(blank.layout, bytes(data)).updated(carried | links)

@@ -125,7 +125,7 @@ class SampleItem(Listed):
         ):
             self.medium.image.scatter(part_of(self.medium.audio_extents(self.slot), 0, len(data)), data)
         else:
-            super().store_audio(pcm, cut)
+            self.store_moved(pcm, lambda point: point - cut)
 
     def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
         self.medium.write_audio([(self.slot, pcm.astype("<i2").tobytes() + bytes(2 * TAIL_FRAMES))])

@@ -9,6 +9,7 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
+from app.formats.errors import Shortfall
 from app.formats.image import Extent
 from app.formats.item import Item
 from app.formats.medium import AudioFormat, Medium, Room, Vacancy, ZoneLimits
@@ -20,6 +21,7 @@ from app.formats.s7xx.to_instrument import split_name
 from app.formats.schema.record import Record
 
 SEGMENT_BYTES = 9216
+SEGMENT_KILOBYTES = SEGMENT_BYTES // 1024
 SEGMENT_FRAMES = SEGMENT_BYTES // 2
 RAM_SLOTS = {"performance": 64, "patch": 128, "partial": 255, "sample": 512}
 TAIL_FRAMES = 18  # after the loop end: the release loop and the interpolator's reach
@@ -37,6 +39,11 @@ def ram_segments(megabytes: int) -> int:
 
 
 RAM_SEGMENTS = ram_segments(32)
+
+
+def audio_shortfall(needed: int, free: int) -> Shortfall:
+    """A demand for so many segments, in the words of a refusal."""
+    return Shortfall("KB of audio", needed * SEGMENT_KILOBYTES, free * SEGMENT_KILOBYTES, is_audio=True)
 
 
 def segments_for(size: int) -> int:
@@ -168,12 +175,17 @@ class Storage(Medium):
         targets, used = self.targets(kind), self.slots(CHILD[kind])
         return {target for each in slots for target in targets.get(each, ()) if target in used}
 
+    def reached(self, items: Sequence[Item]) -> dict[str, set[int]]:
+        """The slots of these items and of all that they use, by kind."""
+        slots = {kind: {item.slot for item in items if item.kind.key == kind} for kind in KINDS}
+        for kind, child in CHILD.items():
+            slots[child] |= self._children(kind, slots[kind])
+        return slots
+
     def memory_needed(self, items: Sequence[Item], megabytes: int) -> list[Room]:
-        loaded = {kind: {item.slot for item in items if item.kind.key == kind} for kind in KINDS}
+        loaded = self.reached(items)
         if not any(loaded.values()):
             return []
-        for kind, child in CHILD.items():
-            loaded[child] |= self._children(kind, loaded[kind])
         counts = self.segment_counts()
         segments = sum(counts.get(slot, 0) for slot in loaded["sample"])
         memory = Room(

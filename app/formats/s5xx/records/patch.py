@@ -13,6 +13,7 @@ from app.formats.words import cents_text
 NAME_LENGTH = 12
 SPLIT_GROUP = "Split"
 TABLES = (1, 2)
+W30_EMPTY = {"bend_range": 0}  # how an empty patch of the W-30 differs from the S-550's
 
 
 class KeyMode(IntEnum):

@@ -1,24 +1,37 @@
 """The function parameters with the disk's label, and the MIDI parameters that follow them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 from app.formats.s5xx import laws
-from app.formats.schema.encodings import Chars, Int, s8
-from app.formats.schema.fields import Number, Text, choice, switch, unknown
+from app.formats.schema.encodings import Chars, Int, Value, s8
+from app.formats.schema.fields import Bytes, Number, Text, choice, switch, unknown
 from app.formats.schema.record import Copy, Declaration, Layout, group
 from app.formats.words import cents_text
 
 LABEL_KEYS = [f"label_{line}" for line in range(1, 6)]
 LINE_LENGTH = 12
+LEVEL_KEYS = [f"part_{part}_level" for part in "abcdefgh"]
+PROGRAM_KEYS = [f"program_{patch}" for patch in range(32)]
+# How the W-30's settings differ from the S-550's on a new disk.
+W30: dict[str, Value] = {"voice_mode": 2, "bytes_01": "02" + " 00" * 12}
 
 _MIDI = 0x100
 _PARTS = "ABCDEFGH"
+# The later machines still write the S-50's multi tones, and its MIDI switches and program numbers.
+_S50_TONES = bytes([*range(8), 0])
+_S50_MIDI = bytes([0, 1, 1, 1, 1, 1, 0, 0] * 2 + [*range(8)] * 2)
 _RECEIVED = ("Program Change", "Bender", "Modulation", "Hold", "Aftertouch", "Volume", "Bend Range")
 
 
 def _key(label: str) -> str:
     return label.lower().replace(" ", "_")
+
+
+def _preset(offset: int, value: bytes) -> Bytes:
+    """Bytes without a field of their own, which the machines fill with this value."""
+    return replace(unknown(offset, len(value)), default=value.hex(" "))
 
 
 def _voice_splits(voices: int, most: int) -> Iterator[tuple[int, ...]]:
@@ -69,7 +82,11 @@ def _part(index: int, s50: bool) -> list[Declaration]:
                 meaning=_patch_number,
             ),
             Number(f"{key}_level", "Level", Int(0x2B + index), row=row, default=127),
-            *([Number(f"{key}_tone", "Tone", Int(0x21 + index), 0, 31, row=row)] if s50 else []),
+            *(
+                [Number(f"{key}_tone", "Tone", Int(0x21 + index), 0, 31, row=row, default=index)]
+                if s50
+                else []
+            ),
         ),
         *group(
             "MIDI Receive",
@@ -108,7 +125,8 @@ def _programs(heading: str, key: str, offset: int, count: int) -> list[Declarati
 
 def _s50_only() -> list[Declaration]:
     sent = (
-        switch(f"transmit_{_key(label)}", label, Int(_MIDI + 9 + n)) for n, label in enumerate(_RECEIVED[:6])
+        switch(f"transmit_{_key(label)}", label, Int(_MIDI + 9 + n), default=n < 5)
+        for n, label in enumerate(_RECEIVED[:6])
     )
     return [
         *group(
@@ -131,7 +149,8 @@ def _s50_only() -> list[Declaration]:
         *_programs("Receive Programs", "receive_program", 0x10, 8),
         *_programs("Transmit Programs", "transmit_program", 0x18, 8),
         *(unknown(offset, length) for offset, length in ((0x01, 3), (0x06, 8), (0x29, 1), (0x72, 1))),
-        *(unknown(_MIDI + offset, length) for offset, length in ((0x00, 8), (0x0F, 1), (0x63, 157))),
+        _preset(_MIDI, _S50_MIDI[:8]),
+        *(unknown(_MIDI + offset, length) for offset, length in ((0x0F, 1), (0x63, 157))),
     ]
 
 
@@ -144,8 +163,11 @@ def _later_machines() -> list[Declaration]:
             choice("keyboard", "Keyboard Display", Int(0x2A), (*_PARTS, "All")),
         ),
         *_programs("Program Change", "program", 0x63, 32),
-        *(unknown(offset, length) for offset, length in ((0x01, 13), (0x0F, 1), (0x21, 9), (0x6F, 4))),
-        *(unknown(_MIDI + offset, length) for offset, length in ((0x00, 32), (0x60, 1), (0x83, 125))),
+        *(unknown(offset, length) for offset, length in ((0x01, 13), (0x0F, 1))),
+        _preset(0x21, _S50_TONES),
+        unknown(0x6F, 4),
+        _preset(_MIDI, _S50_MIDI),
+        *(unknown(_MIDI + offset, length) for offset, length in ((0x60, 1), (0x83, 125))),
     ]
 
 
@@ -165,7 +187,9 @@ def layout(s50: bool) -> Layout:
                 meaning=lambda v: cents_text(v * laws.MASTER_TUNE_CENTS),
             ),
             switch("audio_trigger", "Audio Trigger", Int(0x0E)),
-            choice("external_controller", "External Controller", Int(0x73), ("Off", "Mouse", "RC-100")),
+            choice(
+                "external_controller", "External Controller", Int(0x73), ("Off", "Mouse", "RC-100"), default=1
+            ),
         ),
         group(
             "MIDI",

@@ -5,9 +5,9 @@ from enum import IntEnum
 from functools import cache
 
 from app.formats.s5xx import laws
-from app.formats.schema.encodings import Chars, Int, s8
+from app.formats.schema.encodings import Chars, Int, Value, s8
 from app.formats.schema.fields import ADVANCED, Field, Note, Number, Text, choice, link, rate, switch, unknown
-from app.formats.schema.record import Copy, Declaration, Layout, group
+from app.formats.schema.record import Copy, Declaration, Layout, Record, group
 from app.formats.words import cents_text, time_text
 
 SIZE = 128
@@ -16,7 +16,7 @@ RATES = (30000, 15000)
 POINTS = ("start", "loop_start", "loop_end")
 PLACE = ("bank", "first_segment", "segments")
 STAGES = range(1, 9)
-NO_BANK = 2
+NO_BANK, _NO_ROM_BANK = 2, 4
 MAX_FRAMES = 221_184
 SHORTEST = 4  # frames from the start point or the loop point to the end point
 
@@ -208,3 +208,31 @@ def layout(sort: Sort) -> Layout:
     head = _head(sort)
     listed = [Copy("its entry in the tone list", field.encoding, (field.key,), base=SIZE) for field in head]
     return Layout(SIZE + 16, group("Common", *head), _loop(sort), _voice(), _housekeeping(), listed)
+
+
+# How an empty tone of the W-30 differs from a new one of the S-550.
+_W30_EMPTY: dict[str, Value] = {
+    "loop_mode": Mode.FORWARD,
+    "lfo_rate": 90,
+    "tva_sustain": 3,
+    "tva_end": 4,
+    "tva_level_2": 125,
+    "tva_rate_2": 4,
+    "tva_rate_3": 34,
+    "tva_rate_4": 82,
+    "tva_key_rate": 64,
+    "tva_velocity_rate": 40,
+    "zoom_time": 1,
+    "zoom_level": 1,
+    "bytes_5a": "01 01 00 02 01 01 01 01 00 00 00 00",
+}
+
+
+def empty(slot: int, on_w30: bool, in_rom: bool) -> Record:
+    """The record that the machine keeps in a slot without a tone."""
+    blank = layout(Sort.ORIGINAL).blank.updated({"source": slot})
+    if in_rom or not on_w30:
+        return blank.updated({"sub_tone": 1, "bank": _NO_ROM_BANK if in_rom else NO_BANK, "zoom_time": 4})
+    record = blank.updated(_W30_EMPTY)
+    # The W-30 marks the slot as empty in the list alone.
+    return Record(record.layout, record.data[:SIZE] + record.updated({"bank": NO_BANK}).data[SIZE:])

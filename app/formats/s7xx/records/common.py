@@ -7,7 +7,7 @@ from app.formats.schema.encodings import Chars, Encoding, Int, Value, s8
 from app.formats.schema.fields import ADVANCED, NO_LINK, Field, Number, Text, link, unknown
 from app.formats.schema.record import Copy, Declaration, Layout, Record, group
 
-NAME_LENGTH = 16
+NAME_LENGTH = 16  # a record begins with its name
 KEYS = range(21, 109)
 OUTPUTS = dict(enumerate([*"ABCD", *(f"Mono {number}" for number in range(1, 9))]))
 SIDES = ("=L", "=R")

@@ -23,6 +23,7 @@ from app.formats.words import time_text
 SLOTS = range(1, 5)
 SIZE = 128
 SUB_SAMPLE_FLAGS = 0x7C
+SUB_SAMPLE_SIZE = 32
 FILTER_OFF = 255
 PAN_RANDOM, PAN_KEY_UP, PAN_KEY_DOWN, PAN_LFO_UP, PAN_LFO_DOWN, PAN_ALTERNATE = range(33, 39)
 
@@ -159,6 +160,6 @@ def _body(samples: int) -> list[Declaration]:
 @cache
 def layout(on_disk: bool, sub_samples: tuple[int, ...] = ()) -> Layout:
     """A partial's layout. The 32 bytes of each slot's sub-sample, which lie apart, follow its own."""
-    extras = [sub_sample(number, SIZE + 32 * place) for place, number in enumerate(sub_samples)]
-    parameters = Layout(SIZE + 32 * len(extras), _body(8192 if on_disk else 512), *extras)
+    extras = [sub_sample(number, SIZE + SUB_SAMPLE_SIZE * place) for place, number in enumerate(sub_samples)]
+    parameters = Layout(SIZE + SUB_SAMPLE_SIZE * len(extras), _body(8192 if on_disk else 512), *extras)
     return listed(parameters, disk_entry() if on_disk else FLOPPY_ENTRY)

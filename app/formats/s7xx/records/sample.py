@@ -14,7 +14,9 @@ MAX_POINT = 0xFFFFFF
 SHORTEST_LOOP = 4  # frames
 LOOP_GAP = 10  # the frames that the samplers leave between the sustain loop and the release loop
 MINIMUMS = {"loop_end": 4, "release_start": 14, "release_end": 18}
-PLACEMENT = slice(0x28, 0x2C)
+PLACEMENT = slice(0x28, 0x2C)  # where the audio lies
+NO_PLACEMENT = bytes(4)
+PLAYBACK = slice(0x10, 0x30)  # all but the name: what a sub-sample is a copy of
 
 
 class Mode(IntEnum):
