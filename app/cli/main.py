@@ -79,11 +79,12 @@ def _refuse(message: str) -> int:
 def _open_window(words: Sequence[str], can_print: bool) -> int:
     from app.cli.arguments import COMMANDS, overview
     from app.cli.wildcards import expanded
+    from app.formats.containers.device import is_device
 
     parser = overview()
     images = expanded(parser.parse_args(words).images)
     for path in images if can_print else ():  # otherwise the window names what it cannot open
-        if not path.exists():
+        if not path.exists() and not is_device(path):
             if path == images[0] and str(path).isalpha():
                 parser.error(
                     f"{str(path)!r} is neither a command nor a file. The commands: {', '.join(COMMANDS)}"

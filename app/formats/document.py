@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
-from app.formats.containers.base import Container
+from app.formats import open_media
+from app.formats.containers import drives
+from app.formats.containers.base import Container, Write
 from app.formats.containers.floppy_set import FloppySet, as_set
 from app.formats.containers.unwrap import open_container
 from app.formats.errors import ChangedOnDiskError, WavebankError
@@ -17,13 +20,19 @@ from app.formats.hints import Hints
 from app.formats.image import PAGE, Edit, Image
 from app.formats.progress import Progress, unwatched
 from app.formats.saving import file_types, plans
+from app.formats.saving.changes import Output
 from app.formats.saving.file_types import FileType
+from app.formats.saving.history import Label
 from app.formats.saving.rollback import settle
-from app.formats.saving.transaction import Output, Transaction
+from app.formats.saving.transaction import Transaction
 
 _OVERWRITTEN = (
     "The file was written in place by something else, so the version that you edited is gone, and saving "
     "would mix the two. Open it again, or keep your edits by saving under another name."
+)
+_SHARED = (
+    "The file holds other drives too, and overwriting it would take back what was changed on them. "
+    "Open it again, or keep your edits by saving under another name."
 )
 _MIXED = "This copy has your edits laid over a file that had changed on disk meanwhile. Check it before use."
 
@@ -36,11 +45,14 @@ class Document:
         self.path = path
         self.hints = hints
         self.medium = recognise(image, hints)
+        self.save_notes: list[str] = []  # what the user should know about the last save or copy
         self._notes: list[str] = []
 
     @staticmethod
-    def open(path: Path, hints: Hints | None = None, progress: Progress = unwatched) -> Document:
-        """Errors do not name the file; the caller does."""
+    def open(
+        path: Path, hints: Hints | None = None, progress: Progress = unwatched, shared: bool = True
+    ) -> Document:
+        """Errors do not name the file; the caller does. If `shared`, other open images may play its waves."""
         hints = hints or Hints()
         notes = settle(path)
         container = open_container(path, hints, progress)
@@ -54,6 +66,8 @@ class Document:
             container.close()
             raise
         document._notes = list(dict.fromkeys(notes))
+        if shared:
+            open_media.add(document.medium)
         return document
 
     @staticmethod
@@ -63,7 +77,9 @@ class Document:
             raise WavebankError(f"There is no kind {kind!r}. Choose from {', '.join(blanks())}.")
         if megabytes is not None and not blank.sizes:
             raise WavebankError(f"A {blank.label} has a fixed size.")
-        return Document.of(blank.format(blank.default_size if megabytes is None else megabytes))
+        document = Document.of(blank.format(blank.default_size if megabytes is None else megabytes))
+        open_media.add(document.medium)
+        return document
 
     @staticmethod
     def of(container: Container) -> Document:
@@ -89,7 +105,7 @@ class Document:
         return ", ".join(filter(None, (self.medium.description, self.image.container.description)))
 
     def warnings(self) -> list[str]:
-        return [*self._notes, *self.image.container.warnings, *self.medium.warnings()]
+        return [*self._notes, *self.save_notes, *self.image.container.warnings, *self.medium.warnings()]
 
     def editing(self) -> AbstractContextManager[Edit]:
         """One undo step. If the block raises, nothing has changed."""
@@ -103,9 +119,11 @@ class Document:
         return Document(self.image.fork(), self.path, self.hints)
 
     def close(self) -> None:
+        open_media.remove(self.medium)
         self.image.container.close()
 
-    # Saving. Whatever fails or is cancelled leaves the files as they were, and the edits open.
+    # Saving. Whatever fails or is cancelled leaves the files as they were, and the edits open. What a save
+    # replaces is kept, and `description` is what the list of earlier versions then says of it.
 
     @property
     def can_save(self) -> bool:
@@ -122,58 +140,78 @@ class Document:
 
     def targets(self, path: Path, form: str | None = None) -> list[Path]:
         """All the files that `save_as` or `write_copy` would write."""
-        container, writes = self.image.container, self.image.unsaved.writes()
+        container, writes = self.image.container, self._writes()
         if self._is_own(path, file_types.choose(container, path, form)):
             return [output.path for output in plans.in_place(container, writes)]
         return plans.targets(container, writes, path.absolute())
 
-    def save(self, force: bool = False, progress: Progress = unwatched) -> None:
+    def save(self, force: bool = False, progress: Progress = unwatched, description: str = "") -> None:
         """`force` overwrites what something else has saved meanwhile with this version, whole."""
         container = self.image.container
         for file in container.files[:1]:  # a save that failed may have left new disks in the way
             settle(file.path)
-        outputs = plans.in_place(container, self.image.unsaved.writes())
-        with Transaction([output.path for output in outputs]) as transaction:
+        outputs = plans.in_place(container, self._writes(), self.medium.save_order())
+        with Transaction([*(output.path for output in outputs), *self.files]) as transaction:
             if not force:
                 self._require_undisturbed()
-            disturbed = {file.path for file in container.files if force and file.disturbance()}
-            if not self._is_intact():
+            elif not self._is_intact():
                 raise WavebankError(_OVERWRITTEN)
+            disturbed = {file.path for file in container.files if force and file.disturbance()}
+            if disturbed and plans.drive_of(container):
+                raise WavebankError(_SHARED)
             whole = [
                 replace(output, patch=None) if output.path in disturbed else output for output in outputs
             ]
             if changed := [output for output in whole if output.patch is None or output.patch]:
-                transaction.write(changed, progress, self._release)
+                label = Label(description or "Saved", time.time())
+                self.save_notes = transaction.write(changed, progress, self._release, label)
                 self._go_on_with(self.path or outputs[0].path, outputs)
 
-    def save_as(self, path: Path, form: str | None = None, progress: Progress = unwatched) -> None:
+    def save_as(
+        self, path: Path, form: str | None = None, progress: Progress = unwatched, description: str = ""
+    ) -> None:
         """Write it to another file and go on with that one. Earlier edits can still be undone."""
-        self._write(path, form, progress, go_on=True)
+        self._write(path, form, progress, description, go_on=True)
 
-    def write_copy(self, path: Path, form: str | None = None, progress: Progress = unwatched) -> list[Path]:
+    def write_copy(
+        self, path: Path, form: str | None = None, progress: Progress = unwatched, description: str = ""
+    ) -> list[Path]:
         """Write it, with its edits, to another file, and stay with the present one."""
-        return self._write(path, form, progress, go_on=False)
+        return self._write(path, form, progress, description, go_on=False)
 
-    def _write(self, path: Path, form: str | None, progress: Progress, go_on: bool) -> list[Path]:
+    def _write(
+        self, path: Path, form: str | None, progress: Progress, description: str, go_on: bool
+    ) -> list[Path]:
         container = self.image.container
         form = file_types.choose(container, path, form)
         if self._is_own(path, form):
-            self.save(progress=progress)
+            self.save(progress=progress, description=description)
             return self.files
         if self._is_wrapper(path):
             raise WavebankError(f"{path.name} is what this image was opened from. Choose another name.")
-        outputs = plans.as_copy(container, self.image.unsaved.writes(), path.absolute(), form)
+        outputs = plans.as_copy(container, self._writes(), path.absolute(), form)
         paths = [output.path for output in outputs]
         overwrites_own = any(is_same_file(file.path, target) for file in container.files for target in paths)
+        if overwrites_own and isinstance(container, drives.Drive) and container.count > 1:
+            raise WavebankError(
+                f"{path.name} holds other drives too, which would be lost. Choose another name."
+            )
+        source = self.path.name if self.path else f"a new {self.medium.description}"
+        label = Label(description or f"Replaced by {source}", time.time())
         with Transaction(paths) as transaction:
             if overwrites_own or not (go_on or self._is_intact()):
                 self._require_undisturbed()
-            transaction.write(outputs, progress, self._release)
+            self.save_notes = transaction.write(outputs, progress, self._release, label)
             if go_on or overwrites_own:
                 notes = [] if overwrites_own or self._is_intact() else [_MIXED]
                 self._go_on_with(path, outputs)
                 self._notes = notes
         return paths
+
+    def _writes(self) -> Sequence[Write]:
+        """The unsaved changes. A floppy set goes through them once for each disk, so it gets them loaded."""
+        writes = self.image.unsaved.writes()
+        return list(writes) if isinstance(self.image.container, FloppySet) else writes
 
     def _is_own(self, path: Path, form: str) -> bool:
         """Whether writing this is plain saving."""
@@ -198,8 +236,8 @@ class Document:
         if all(file.is_held for file in container.files):
             return True
         return all(file.is_intact for file in container.files) and all(
-            container.read(number * PAGE, len(page.before)) == page.before
-            for number, page in self.image.unsaved.pages.items()
+            container.read(run.numbers.start * PAGE, len(before := run.before())) == before
+            for run in self.image.unsaved.runs()
         )
 
     def _release(self) -> None:
@@ -212,10 +250,11 @@ class Document:
         if isinstance(before, FloppySet) and not any(is_same_file(path, other) for other in paths):
             path = paths[0]  # the disk that it was opened by is no longer needed
         hints = replace(self.hints, member=None, disks=paths if isinstance(before, FloppySet) else ())
+        hints = drives.hints_after_save(before, hints, outputs[0].content.size)
         container = open_container(path, hints)
         _hold(container)
         if isinstance(container, FloppySet) and isinstance(before, FloppySet):
-            container.keep_spares(before, self.image.unsaved.writes())
+            container.keep_spares(before, self._writes())
             if path != self.path:
                 container.retired.clear()
         self.image.mark_saved(container)
@@ -226,6 +265,8 @@ class Document:
 def _hold(container: Container) -> None:
     for file in container.files:
         file.hold()
+        if drive := plans.drive_of(container):
+            file.confine(drive)
 
 
 def _settle_other(file: Path, opened: Path) -> list[str]:

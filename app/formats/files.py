@@ -1,12 +1,20 @@
-"""A user's small files: reading one within a limit, and its text in whichever encoding it was saved."""
+"""A user's files: reading a small one, its text in any encoding, and replacing one that may be in use."""
 
 import codecs
+import errno
+import os
+import stat
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from app.formats.errors import CancelledError, WavebankError
 
+RENAME_PATIENCE = 2.0  # seconds for which a virus scanner or an indexer may hold a file
+
+_IN_USE = "it is in use by another program"
+_SHARING_VIOLATIONS = (32, 33)  # Windows's own error numbers
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -51,6 +59,40 @@ def is_same_file(path: Path, other: Path) -> bool:
         return path == other or path.samefile(other)
     except OSError:
         return False
+
+
+def require_writable(path: Path) -> None:
+    """Refuse to replace a file that is read-only, or that is a folder or a device."""
+    if not path.exists():
+        return
+    mode, name = path.stat().st_mode, path.name
+    if not stat.S_ISREG(mode):
+        raise WavebankError(f"{name} is not an ordinary file, so it cannot be written. Choose another name.")
+    if not mode & 0o222 or not os.access(path, os.W_OK):
+        raise WavebankError(f"{name} is read-only. Allow writing to it, or choose another name.")
+
+
+def rename_patiently(source: Path, target: Path) -> None:
+    """Rename a file, over any that is there. Windows refuses that while either is open, so it is retried."""
+    deadline = time.monotonic() + RENAME_PATIENCE
+    while True:
+        try:
+            source.replace(target)
+        except PermissionError as error:
+            if error.errno != errno.EACCES:
+                raise
+            if time.monotonic() >= deadline:
+                raise OSError(errno.EBUSY, _IN_USE, str(source)) from error
+            time.sleep(0.05)
+        else:
+            return
+
+
+def cause_of(error: OSError) -> str:
+    """The reason for a failed write, in words that can follow a colon."""
+    return (
+        _IN_USE if getattr(error, "winerror", None) in _SHARING_VIOLATIONS else error.strerror or str(error)
+    )
 
 
 @contextmanager

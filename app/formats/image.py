@@ -3,15 +3,17 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
-from app.formats.containers.base import Container, Write
+from app.formats.containers.base import Container
+from app.formats.edit import PAGE, Edit
 from app.formats.errors import WavebankError
 
-PAGE = 2048  # every table and audio area of the disk formats begins on such a boundary
+__all__ = ["PAGE", "Edit", "Extent", "Image", "part_of"]
+
+# Changes go to disk once this many bytes are unsaved, and so does any single write of this length.
+_MOST_IN_MEMORY = 8 << 20
+_LONG_WRITE = 1 << 20
 
 _serials = itertools.count(1)
 
@@ -19,48 +21,6 @@ _serials = itertools.count(1)
 class Extent(NamedTuple):
     offset: int
     length: int
-
-
-class Page(NamedTuple):
-    before: bytes
-    after: bytes
-
-
-@dataclass
-class Edit:
-    """One undo step: the pages that it changed, by number. False if it changed nothing."""
-
-    pages: dict[int, Page] = field(default_factory=dict)
-
-    def __bool__(self) -> bool:
-        return bool(self.pages)
-
-    def note(self, number: int, page: Page) -> None:
-        """Add a later change of one page."""
-        before = self.pages.get(number, page).before
-        if before == page.after:
-            self.pages.pop(number, None)
-        else:
-            self.pages[number] = Page(before, page.after)
-
-    def then(self, later: "Edit") -> "Edit":
-        """Merge this edit and a later one into a single step."""
-        merged = Edit(dict(self.pages))
-        for number, page in later.pages.items():
-            merged.note(number, page)
-        return merged
-
-    def reversed(self) -> "Edit":
-        return Edit({number: Page(page.after, page.before) for number, page in self.pages.items()})
-
-    def writes(self) -> list[Write]:
-        """The changes in order: one write a page, from its first changed byte to its last."""
-        writes = []
-        for number, (before, after) in sorted(self.pages.items()):
-            changed = np.flatnonzero(np.frombuffer(before, np.uint8) != np.frombuffer(after, np.uint8))
-            first, last = int(changed[0]), int(changed[-1])
-            writes.append(Write(number * PAGE + first, after[first : last + 1]))
-        return writes
 
 
 class Image:
@@ -79,19 +39,16 @@ class Image:
 
     def read(self, offset: int, length: int) -> bytes:
         self._require_inside(offset, length)
-        if not (pages := self.unsaved.pages):
+        runs = list(self.unsaved.runs(numbers := _page_numbers(offset, length))) if self.unsaved else []
+        if not runs:
             return self.container.read(offset, length)
-        numbers = _page_numbers(offset, length)
-        changed = {number: page.after for number in numbers if (page := pages.get(number))}
-        if not changed:
-            return self.container.read(offset, length)
-        if len(changed) == len(numbers):
+        if sum(len(run.numbers) for run in runs) == len(numbers):
             skip = offset % PAGE
-            return b"".join(changed.values())[skip : skip + length]
+            return b"".join([run.after() for run in runs])[skip : skip + length]
         data = bytearray(self.container.read(offset, length))
-        for number, page_bytes in changed.items():
-            at = number * PAGE - offset
-            part = page_bytes[max(-at, 0) : length - at]
+        for run in runs:
+            at = run.numbers.start * PAGE - offset
+            part = run.after()[max(-at, 0) : length - at]
             data[max(at, 0) : max(at, 0) + len(part)] = part
         return bytes(data)
 
@@ -104,12 +61,8 @@ class Image:
         numbers = _page_numbers(offset, len(data))
         old = self.read(first, min(len(numbers) * PAGE, self.size - first))
         new = old[:skip] + data + old[skip + len(data) :]
-        edit, before = Edit(), b""
-        for number, at in zip(numbers, range(0, len(old), PAGE), strict=True):
-            if old[at : at + PAGE] != before:  # runs of blank pages share one object
-                before = old[at : at + PAGE]
-            edit.note(number, Page(before, new[at : at + PAGE]))
-        self.apply(edit)
+        may_spill = len(data) >= _LONG_WRITE or len(self.unsaved.numbers) * PAGE >= _MOST_IN_MEMORY
+        self.apply(Edit.between(numbers.start, old, new, may_spill))
 
     def gather(self, extents: Iterable[Extent]) -> bytes:
         return b"".join([self.read(offset, length) for offset, length in extents])
@@ -125,10 +78,9 @@ class Image:
         """Redo an edit, or undo one by its reverse."""
         if edit:
             self.revision = next(_serials)
-        for number, page in edit.pages.items():
-            self._versions[number] = self.revision
+            self._versions.update(dict.fromkeys(edit.numbers, self.revision))
             for log in (self.unsaved, *self._recording):
-                log.note(number, page)
+                log.add(edit)
 
     @contextmanager
     def editing(self) -> Iterator[Edit]:
@@ -147,6 +99,8 @@ class Image:
         """A number that changes when these bytes do, and that only this image and its forks give."""
         newest, versions = self._origin, self._versions
         for extent in extents if versions else ():
+            if extent == (0, self.size):
+                return self.revision
             numbers = _page_numbers(*extent)
             candidates = numbers if len(numbers) < len(versions) else filter(numbers.__contains__, versions)
             newest = max([newest, *filter(None, map(versions.get, candidates))])
@@ -155,7 +109,7 @@ class Image:
     def fork(self) -> "Image":
         """A cheap copy whose edits are its own, for work on another thread."""
         twin = Image(self.container)
-        twin.unsaved = Edit(dict(self.unsaved.pages))
+        twin.unsaved = self.unsaved.copy()
         twin.revision, twin._origin, twin._versions = self.revision, self._origin, dict(self._versions)
         return twin
 

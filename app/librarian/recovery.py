@@ -17,11 +17,15 @@ from pathlib import Path
 from typing import Any
 
 from app.formats.containers.base import Container
+from app.formats.containers.drives import Drive
 from app.formats.containers.file import SMALL
+from app.formats.containers.writes import LazyWrite, joined
 from app.formats.document import Document
+from app.formats.edit import Run
 from app.formats.errors import WavebankError
 from app.formats.hints import Hints
-from app.formats.image import PAGE, Edit, Image, Page
+from app.formats.image import PAGE, Edit, Image
+from app.formats.progress import Progress, unwatched, watched
 from app.formats.saving.locks import Lock
 from app.formats.saving.snapshot import Piece, identity, pieces, reassembled
 from app.paths import data_folder
@@ -49,10 +53,10 @@ class Recovery:
         self._lock = Lock(self._file.with_suffix(".lock"))
         self._turn = threading.Lock()
         self._container: Container | None = None  # the one that the record is about, if there is a record
-        self._pages: dict[int, Page] = {}
+        self._recorded = Edit()
         self._revision = 0
 
-    def update(self, snapshot: Document | None = None) -> None:
+    def update(self, snapshot: Document | None = None, progress: Progress = unwatched) -> None:
         """Record what has changed since last time. On another thread, pass a fork of the document."""
         snapshot = snapshot or self._document
         image = snapshot.image
@@ -63,7 +67,7 @@ class Recovery:
                 self._remove()
             elif image.revision > self._revision:
                 with _explained("Unsaved edits cannot be kept safe from a crash"):
-                    self._write(snapshot)
+                    self._write(snapshot, progress)
             self._revision = image.revision
 
     def discard(self) -> None:
@@ -72,8 +76,8 @@ class Recovery:
             self._revision = self._document.image.revision
             self._remove()
 
-    def _write(self, document: Document) -> None:
-        container, pages = document.image.container, dict(document.image.unsaved.pages)
+    def _write(self, document: Document, progress: Progress) -> None:
+        container, unsaved = document.image.container, document.image.unsaved.copy()
         if container is not self._container or not self._file.exists():
             self._remove()
             self._file.parent.mkdir(parents=True, exist_ok=True)
@@ -82,17 +86,22 @@ class Recovery:
             database.execute("BEGIN")
             if not self._container:
                 _begin(database, document)
-            undone = self._pages.keys() - pages.keys()
+            undone = self._recorded.numbers - unsaved.numbers
             database.executemany("DELETE FROM pages WHERE number = ?", ((number,) for number in undone))
-            changed = ((n, page) for n, page in pages.items() if page != self._pages.get(n))
-            rows = ((number, zlib.crc32(before), after) for number, (before, after) in changed)
-            database.executemany("REPLACE INTO pages VALUES (?, ?, ?)", rows)
-        self._container, self._pages = container, pages
+            for run in watched(list(unsaved.since(self._recorded).runs()), progress):
+                database.executemany("REPLACE INTO pages VALUES (?, ?, ?)", _rows(run))
+        self._container, self._recorded = container, unsaved
 
     def _remove(self) -> None:
         _delete(self._file)
         self._lock.release()
-        self._container, self._pages = None, {}
+        self._container, self._recorded = None, Edit()
+
+
+def _rows(run: Run) -> Iterator[tuple[int, int, bytes]]:
+    before, after = run.before(), run.after()
+    for number, at in zip(run.numbers, range(0, len(after), PAGE), strict=True):
+        yield number, zlib.crc32(before[at : at + PAGE]), after[at : at + PAGE]
 
 
 def _begin(database: sqlite3.Connection, document: Document) -> None:
@@ -117,7 +126,7 @@ class Recovered:
     def __init__(self, file: Path, about: dict[str, Any]) -> None:
         self._file = file
         self._identity = about["identity"]
-        self._hints = _hints(about["hints"])
+        self.hints = _hints(about["hints"])
         self.path = Path(about["path"]) if about["path"] else None
         self.title: str = self.path.name if self.path else f"a new {about['description']}"
         self.when = datetime.fromtimestamp(file.stat().st_mtime)
@@ -136,15 +145,25 @@ class Recovered:
         problem = "It has changed since, and they would not fit it."
         try:
             if self.path:
-                document = Document.open(self.path, self._hints)
-                if identity(document.image.container) == self._identity:
+                document = Document.open(self.path, self.hints)
+                if self._fits(document.image.container):
                     return document
                 document.close()
         except WavebankError as error:
             problem = str(error)
         if base := [Piece(*row) for row in database.execute("SELECT * FROM base")]:
-            return Document(Image(reassembled(base)), None, self._hints)
+            return Document(Image(reassembled(base)), None, self.hints)
         raise WavebankError(f"The edits of {self.path} cannot be restored. {problem}")
+
+    def _fits(self, container: Container) -> bool:
+        """Release 0.1.0 took a card with several drives for one long first drive."""
+        if identity(container) == self._identity:
+            return True
+        return (
+            isinstance(container, Drive)
+            and not container.start
+            and identity(container.inner) == self._identity
+        )
 
     def discard(self) -> None:
         _delete(self._file)
@@ -173,18 +192,24 @@ def _about(file: Path) -> dict[str, Any] | None:
 
 
 def _edit(database: sqlite3.Connection, image: Image) -> Edit:
-    edit = Edit()
-    for number, checksum, after in database.execute("SELECT number, before, after FROM pages"):
-        before = image.read(number * PAGE, len(after))
-        if zlib.crc32(before) != checksum:
-            raise WavebankError("The edits cannot be restored: the image has changed under them.")
-        edit.note(number, Page(before, after))
+    rows = database.execute("SELECT number, before, after FROM pages ORDER BY number")
+    with (fork := image.fork()).editing() as edit:
+        for write in joined(_checked(image, *row) for row in rows):
+            fork.write(write.offset, write.load())
     return edit
+
+
+def _checked(image: Image, number: int, checksum: int, after: bytes) -> LazyWrite:
+    if zlib.crc32(image.read(number * PAGE, len(after))) != checksum:
+        raise WavebankError("The edits cannot be restored: the image has changed under them.")
+    return LazyWrite.of(number * PAGE, after)
 
 
 def _hints(stored: dict[str, Any]) -> Hints:
     rom, names = (Path(stored[key]) if stored[key] else None for key in ("program_rom", "names"))
-    return Hints(stored["member"], tuple(map(Path, stored["disks"])), rom, names)
+    return Hints(
+        stored["member"], tuple(map(Path, stored["disks"])), rom, names, drive=stored.get("drive", 1)
+    )
 
 
 def _connected(file: Path) -> AbstractContextManager[sqlite3.Connection]:

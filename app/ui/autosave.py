@@ -4,9 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer
 
-from app.formats.document import Document
-from app.formats.errors import WavebankError
-from app.formats.progress import Progress
+from app.formats.errors import CancelledError, WavebankError
 from app.librarian.recovery import Recovered, Recovery, pending
 from app.ui.common.messages import ask, show_refusal
 from app.ui.common.tasks import Task
@@ -37,7 +35,7 @@ class Autosave(QObject):
             return
         for session, record in self._records.items():
             if session.document.modified:
-                self._recording[session] = Task(partial(_update, record, session.document.fork()))
+                self._recording[session] = Task(partial(record.update, session.document.fork()))
                 self._recording[session].finished.connect(self._collect)
             else:
                 record.discard()
@@ -66,7 +64,7 @@ class Autosave(QObject):
             document, edit = wait_for(workspace.window, label, lambda _: recovered.restore())
             session = welcome(workspace, document)
             session.apply(label, edit)
-            wait_for(workspace.window, label, partial(_update, self._records[session], document.fork()))
+            wait_for(workspace.window, label, partial(self._records[session].update, document.fork()))
         except WavebankError as error:
             show_refusal(workspace.window, label, error)
             return
@@ -76,7 +74,11 @@ class Autosave(QObject):
 
     def _make_way(self, recovered: Recovered) -> None:
         """Make way for recovered edits. Their image is often open, as when the program started with it."""
-        if recovered.path and (session := self._workspace.session_at(recovered.path)):
+        if recovered.path and (
+            session := self._workspace.session_at(
+                recovered.path, recovered.hints.member, recovered.hints.drive
+            )
+        ):
             if session.document.modified:
                 raise WavebankError(f"{session.title} has other edits now. They will be offered again.")
             self._workspace.remove(session)
@@ -105,6 +107,8 @@ class Autosave(QObject):
             task.stop()
             try:
                 task.result()
+            except CancelledError:  # a save need not wait for the record of a large edit, but it may fail
+                self._schedule()
             except WavebankError as error:
                 self._tell_once(session, str(error))
 
@@ -116,7 +120,3 @@ class Autosave(QObject):
         if sentence not in self._told[session]:
             self._told[session].add(sentence)
             self._workspace.notify.emit(Notice(session.title, [sentence], "warning", session))
-
-
-def _update(record: Recovery, fork: Document, progress: Progress) -> None:
-    record.update(fork)

@@ -1,6 +1,9 @@
 import lzma
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -10,14 +13,18 @@ from app.librarian.recovery import Recovery, pending
 from tests import rips
 from tests.differences import contents
 from tests.formats.saving import scenes
-from tests.formats.saving.scenes import create, edit, killed, needs_fork
-
-pytestmark = needs_fork
+from tests.formats.saving.scenes import create, edit, litter, state
 
 
 def crash(document):
     """A program records these edits, and dies."""
-    assert not killed(Recovery(document).update, lambda *_: False)
+    (recovery := Recovery(document)).update()
+    die(recovery)
+
+
+def die(recovery):
+    """The system frees a dead program's lock."""
+    recovery._lock.release()
 
 
 def restored():
@@ -67,23 +74,20 @@ def test_the_edits_of_a_running_program_are_not_offered(tmp_path, private_home):
 def test_the_record_follows_edits_undo_and_saves(tmp_path):
     document = scenes.small(tmp_path)
 
-    def work():
-        recovery = Recovery(document)
-        recovery.update()
-        stale = document.fork()
-        document.save()
-        recovery.update(stale)
-        with document.editing() as undone:
-            document.image.write(400_000, b"undone")
-        stale = document.fork()
-        recovery.update(stale)
-        document.image.apply(undone.reversed())
-        document.image.write(500_000, b"kept")
-        recovery.update(document.fork())
-        recovery.update(stale)
-
-    assert not killed(work, lambda *_: False)
+    recovery = Recovery(document)
+    recovery.update()
+    stale = document.fork()
+    document.save()
+    recovery.update(stale)
+    with document.editing() as undone:
+        document.image.write(400_000, b"undone")
+    stale = document.fork()
+    recovery.update(stale)
+    document.image.apply(undone.reversed())
     document.image.write(500_000, b"kept")
+    recovery.update(document.fork())
+    recovery.update(stale)
+    die(recovery)
     again = restored()
     assert contents(again) == contents(document) and len(again.image.unsaved.pages) == 1
 
@@ -119,12 +123,17 @@ def test_edits_are_not_laid_over_a_large_file_that_has_changed(tmp_path):
     assert len(pending()) == 1
 
 
-def test_a_kill_during_the_save_loses_no_edit(tmp_path):
-    document = scenes.large(tmp_path)
-    expected = contents(document)
-    crash(document)
-    scenes.tear(document)
-    assert contents(restored()) == expected
+def test_a_program_that_is_killed_in_earnest_loses_neither_image_nor_edits(tmp_path):
+    with scenes.large(tmp_path) as document:
+        path, edited, before = document.path, contents(document), state(tmp_path)
+    command = [sys.executable, "-m", "tests.formats.saving.dying", path, "2"]
+    assert subprocess.run(command, cwd=Path(__file__).parents[2]).returncode and state(tmp_path) != before
+    (recovered,) = pending()
+    document, step = recovered.restore()
+    with document:
+        assert state(tmp_path) == before and not litter(tmp_path)
+        document.image.apply(step)
+        assert contents(document) == edited
 
 
 def test_newer_and_damaged_records_are_left_alone(tmp_path, private_home):

@@ -6,17 +6,15 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
+
+from app.formats.containers.spill import spill
+from app.formats.containers.writes import CHUNK, LazyWrite, LazyWrites, Write, joined, unloaded
 
 if TYPE_CHECKING:
     from app.formats.containers.file import StoredFile
 
-CHUNK = 1 << 20
-
-
-class Write(NamedTuple):
-    offset: int
-    data: bytes
+__all__ = ["CHUNK", "Container", "FileWrites", "Gap", "Layer", "Write"]
 
 
 @dataclass(frozen=True)
@@ -74,6 +72,8 @@ class Container(ABC):
 class Layer(Container):
     """A container that decodes another one."""
 
+    encodes_pages_apart = False  # whether no inner byte depends on two pages of the logical bytes
+
     def __init__(self, inner: Container) -> None:
         self.inner = inner
         self.size = inner.size
@@ -87,8 +87,19 @@ class Layer(Container):
     def encode(self, writes: Sequence[Write]) -> list[Write]:
         """The sorted changes to the inner bytes that store these logical ones."""
 
+    def inner_writes(self, writes: Sequence[Write]) -> Sequence[Write]:
+        """`encode`, for an edit of any size."""
+        if not (isinstance(writes, LazyWrites) and self.encodes_pages_apart):
+            return self.encode(list(writes))
+        encoded = (joined(unloaded(self.encode([write]))) for write in writes)
+        return LazyWrites(
+            LazyWrite(part.offset, part.length, spill(part.load()).read)
+            for parts in encoded
+            for part in parts
+        )
+
     def store(self, writes: Sequence[Write]) -> list[FileWrites]:
-        return self.inner.store(self.encode(writes))
+        return self.inner.store(self.inner_writes(writes))
 
     def close(self) -> None:
         self.inner.close()

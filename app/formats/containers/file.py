@@ -7,15 +7,22 @@ import io
 import os
 import stat
 import threading
+import weakref
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from app.formats.containers.base import Container, FileWrites, Write
+from app.formats.containers.writes import unloaded
 from app.formats.errors import WavebankError
+from app.formats.files import is_same_file
 from app.formats.progress import Progress, unwatched
 
 SMALL = 40 << 20  # floppies and ROMs: held in memory while open, and replaced whole when saved
+
+# The open files of which only one drive is in use, and where that lies.
+_drives: "weakref.WeakKeyDictionary[StoredFile, range]" = weakref.WeakKeyDictionary()
+_drives_lock = threading.Lock()
 
 
 class StoredFile(Container):
@@ -53,6 +60,21 @@ class StoredFile(Container):
         if self.size <= SMALL and self._held is None:
             self._held = self.read(0, self.size)
             self.release()
+
+    def confine(self, drive: range) -> None:
+        """Only these bytes belong to the open image, so our own saves of the others do not disturb it."""
+        with _drives_lock:
+            _drives[self] = drive
+
+    def follow(self) -> None:
+        """Go on with the file as it is now, after another of its drives has been saved."""
+        with suppress(WavebankError):  # then it stays disturbed
+            now = StoredFile(self.path)
+            if self.is_held:
+                now.hold()
+            with self._lock:
+                before, self._file, self._stamp, self._held = self._file, now._file, now._stamp, now._held
+            before.close()
 
     def read(self, offset: int, length: int) -> bytes:
         if self._held is not None:
@@ -97,7 +119,7 @@ class StoredFile(Container):
                 same = _stamp(status) == self._stamp and (own is None or os.path.samestat(status, own))
         except OSError as error:
             return f"{self.path.name} can no longer be found or read: {error.strerror}."
-        if stat.S_ISREG(status.st_mode) and status.st_size < self.size:
+        if status.st_size < self.size:
             return f"{self.path.name} has become shorter since it was opened."
         return "" if same else f"{self.path.name} has changed on disk since it was opened."
 
@@ -127,14 +149,29 @@ class StoredFile(Container):
 
     def close(self) -> None:
         self._closed = True
+        with _drives_lock:
+            _drives.pop(self, None)
         self.release()
+
+
+def undisturbed_by(path: Path, patch: Sequence[Write] | None) -> list[StoredFile]:
+    """The open drives of a file that are up to date, and that this patch of it would not touch."""
+    with _drives_lock:
+        drives = [(file, drive) for file, drive in _drives.items() if is_same_file(file.path, path)]
+    return [
+        file
+        for file, drive in drives
+        if patch is not None
+        and not any(write.offset < drive.stop and drive.start < write.end for write in unloaded(patch))
+        and not file.disturbance()
+    ]
 
 
 def _open(path: Path) -> io.FileIO:
     mode = path.stat().st_mode
     if stat.S_ISDIR(mode):
         raise WavebankError("It is a folder, not an image.")
-    if not (stat.S_ISREG(mode) or stat.S_ISBLK(mode)):  # opening a pipe would wait for ever
+    if not stat.S_ISREG(mode):  # opening a pipe would wait for ever
         raise WavebankError("It is not an ordinary file.")
     return path.open("rb", buffering=0)
 

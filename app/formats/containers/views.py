@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 
 from app.formats.containers.base import Container, FileWrites, Layer, Write
+from app.formats.containers.writes import LazyWrites, unloaded
 from app.formats.errors import NotWritableError
 
 
@@ -23,6 +24,11 @@ class Part(Layer):
     def encode(self, writes: Sequence[Write]) -> list[Write]:
         return [Write(self.start + offset, data) for offset, data in writes]
 
+    def inner_writes(self, writes: Sequence[Write]) -> Sequence[Write]:
+        if not isinstance(writes, LazyWrites):
+            return self.encode(writes)
+        return LazyWrites(part._replace(offset=self.start + part.offset) for part in writes.parts)
+
 
 class Patched(Container):
     """What a container would hold after these sorted writes."""
@@ -34,7 +40,7 @@ class Patched(Container):
         self.base = base
         self.writes = writes
         self.size = base.size
-        self._starts = [write.offset for write in writes]
+        self._starts = [write.offset for write in unloaded(writes)]
 
     def read(self, offset: int, length: int) -> bytes:
         first = max(bisect_right(self._starts, offset) - 1, 0)

@@ -25,7 +25,7 @@ def home_folder() -> Path:
 
 def at_home(path: Path) -> Path:
     """The name in that folder, less its suffix, of what belongs to this file."""
-    return home_folder() / _key(str(path))
+    return home_folder() / key_of(str(path))
 
 
 @contextmanager
@@ -33,7 +33,7 @@ def claim(path: Path, patience: float | None = None) -> Iterator[Claim]:
     """`path` has no links in it."""
     patience = PATIENCE if patience is None else patience
     work = path.parent / WORK_FOLDER
-    lock = Lock(work / f"{_key(path.name)}.lock")
+    lock = Lock(work / f"{key_of(path.name)}.lock")
     try:
         acquired = lock.acquire(patience)
         part: Claim = lock.path.with_suffix(".part")
@@ -65,7 +65,7 @@ def sweep(work: Path) -> None:
         work.rmdir()
 
 
-def _key(name: str) -> str:
+def key_of(name: str) -> str:
     """Short whatever the name's length, and the same for names that a file system may not tell apart."""
     return hashlib.sha1(os.fsencode(name.casefold())).hexdigest()[:16]
 

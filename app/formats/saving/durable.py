@@ -5,7 +5,10 @@ import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import groupby
 from pathlib import Path
+
+from app.formats.containers.writes import Write
 
 _CANNOT_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.EBADF, errno.EACCES, errno.EPERM)
 
@@ -30,13 +33,20 @@ def write_at(descriptor: int, offset: int, data: bytes) -> None:
 
 
 def write_all(descriptor: int, chunks: Iterable[bytes]) -> None:
-    """Fill a new file. Blank stretches are left as holes, where the file system has those."""
+    """Fill a new file. Blanks are written too: SCSI emulators mishandle a hole on an exFAT card."""
     size = 0
     for chunk in chunks:
-        if chunk != bytes(len(chunk)):
-            write_at(descriptor, size, chunk)
+        write_at(descriptor, size, chunk)
         size += len(chunk)
-    os.ftruncate(descriptor, size)
+
+
+def write_in_stages(descriptor: int, writes: Iterable[tuple[bool, Write]]) -> None:
+    """Write audio and tables, each marked True if it is a table. One kind is synced before the other."""
+    for number, (_, stage) in enumerate(groupby(writes, key=lambda marked: marked[0])):
+        if number:
+            _sync(descriptor)
+        for _, write in stage:
+            write_at(descriptor, *write)
 
 
 def sync_files(paths: Iterable[Path]) -> None:

@@ -5,15 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from app.formats.containers import hfe, rom_forms
+from app.formats.containers import drives, hfe, rom_forms
 from app.formats.containers.base import Container, Layer, Write
+from app.formats.containers.fillers import Filled
 from app.formats.containers.floppy_set import FloppySet
 from app.formats.containers.memory import Memory
 from app.formats.containers.views import Patched
 from app.formats.errors import NotWritableError, WavebankError
 
 _FLOPPY_SIZES = (hfe.DOUBLE_DENSITY, hfe.HIGH_DENSITY)
-_PLAIN_SUFFIXES = {
+PLAIN_SUFFIXES = {
     ".img",
     ".ima",
     ".iso",
@@ -46,6 +47,10 @@ def offered(container: Container) -> list[FileType]:
     """The default comes first: the present form if its file can be written, else plain."""
     if container.form == _CARD.key:
         return [_CARD]
+    if container.form == drives.FORM:
+        suffix = container.files[0].path.suffix if container.files else ""
+        whole = FileType(drives.FORM, "The whole file, with all its drives", suffix or ".img")
+        return [whole, FileType("plain", "This drive alone", ".img")]
     disk = next(iter(container.disks.values())) if isinstance(container, FloppySet) else container
     found = [FileType(key, label, ".bin") for key, label in rom_forms.forms(container)]
     if not found:
@@ -65,7 +70,7 @@ def choose(container: Container, path: Path, key: str | None) -> str:
     elif key is None:
         is_renamed = all(file.path.suffix.lower() != suffix for file in container.files)
         is_sectors = keys[0] in (_HFE.key, *_RIPS)
-        key = "plain" if is_sectors and is_renamed and suffix in _PLAIN_SUFFIXES else keys[0]
+        key = "plain" if is_sectors and is_renamed and suffix in PLAIN_SUFFIXES else keys[0]
     if key not in keys:
         raise WavebankError(
             f"This image cannot be written in the form {key!r}. Choose from {', '.join(keys)}."
@@ -76,11 +81,14 @@ def choose(container: Container, path: Path, key: str | None) -> str:
 def render(base: Container, writes: Sequence[Write], form: str) -> Container:
     """The bytes of one file. In its present form, that is its own file with only these changes."""
     plain = Patched(base, writes)
-    if form == "plain":
+    keeps_fillers = isinstance(base, Filled) and base.form == "plain"  # they mark its unreadable sectors
+    if form == "plain" and not keeps_fillers:
         return plain
     if form == base.form:
         with suppress(NotWritableError):
             return _as_stored(base, writes)
+    if form == "plain":
+        return plain
     if form == _HFE.key:
         size = min(_FLOPPY_SIZES, key=lambda size: abs(size - plain.size))
         return Memory(hfe.encode(plain.head(size).ljust(size, b"\0")))
@@ -97,7 +105,7 @@ def is_writable(container: Container) -> bool:
 
 def _as_stored(container: Container, writes: Sequence[Write]) -> Container:
     while isinstance(container, Layer):
-        writes = container.encode(writes)
+        writes = container.inner_writes(writes)
         container = container.inner
     return Patched(container, writes)
 

@@ -1,6 +1,7 @@
 """Telling an image from others by its content, quickly."""
 
 import zlib
+from collections.abc import Iterable
 
 from app.formats.containers.base import Container
 from app.formats.containers.file import SMALL
@@ -18,7 +19,11 @@ def fingerprint(container: Container) -> int:
     else:
         places = [(0, _TABLES), *((size * n // _PROBES - _PROBE, _PROBE) for n in range(1, _PROBES + 1))]
         parts = (container.read(offset, min(length, size)) for offset, length in places)
-    checksum = size & 0xFFFFFFFF
+    return checksum(size, parts)
+
+
+def checksum(size: int, parts: Iterable[bytes]) -> int:
+    found = size & 0xFFFFFFFF
     for part in parts:
-        checksum = zlib.crc32(part, checksum)
-    return checksum
+        found = zlib.crc32(part, found)
+    return found

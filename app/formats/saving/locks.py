@@ -7,6 +7,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from app.interruptions import safe_point
+
 _TAKEN = (errno.EAGAIN, errno.EACCES, errno.EDEADLK)
 
 
@@ -23,6 +25,7 @@ class Lock:
         while not self._try():
             if time.monotonic() >= deadline:
                 return False
+            safe_point()
             time.sleep(0.02)
         return True
 
@@ -45,8 +48,10 @@ class Lock:
             return
         descriptor, self._descriptor = self._descriptor, None
         # Removed while held, so that nobody locks it in between. Windows removes no file that is open.
-        removed = _remove(self.path)
-        os.close(descriptor)
+        try:
+            removed = _remove(self.path)
+        finally:
+            os.close(descriptor)
         if not removed:
             _remove(self.path)
 

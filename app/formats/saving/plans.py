@@ -3,26 +3,34 @@
 import itertools
 import os
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
 
 from app.formats.containers.base import Container, Write
+from app.formats.containers.drives import Drive
 from app.formats.containers.file import StoredFile
 from app.formats.containers.floppy_set import Disk, FloppySet
 from app.formats.containers.unwrap import open_container
 from app.formats.containers.views import Patched
+from app.formats.containers.writes import LazyWrites, unloaded
 from app.formats.errors import WavebankError
 from app.formats.hints import Hints
+from app.formats.image import Extent
+from app.formats.saving.changes import Output
 from app.formats.saving.file_types import render
-from app.formats.saving.transaction import Output
 
 
-def in_place(container: Container, writes: Sequence[Write]) -> list[Output]:
+def in_place(container: Container, writes: Sequence[Write], tables: Sequence[Extent] = ()) -> list[Output]:
     """The image's own files, changed or not, and a set's new disks. Raises NotWritableError without any."""
     files = {file.path: file for file in container.files}
     patches = {stored.path: stored.writes for stored in container.store(writes)}
-    kept = {path: Output(path, Patched(files[path], patch), patch) for path, patch in patches.items()}
+    places, drive = _in_files(container, writes, tables), drive_of(container)
+    kept = {
+        path: Output(path, Patched(files[path], patch), patch, tables=places.get(path, ()), drive=drive)
+        for path, patch in patches.items()
+    }
     if not isinstance(container, FloppySet):
         return list(kept.values())
     outputs: list[Output] = []
@@ -36,6 +44,36 @@ def in_place(container: Container, writes: Sequence[Write]) -> list[Output]:
             path = _name_of_disk(outputs[0].path, number, [output.path for output in outputs])
             outputs.append(Output(path, render(base, own, container.form), is_new=True))
     return outputs
+
+
+def files_of(path: Path) -> list[Path]:
+    """A file with those that it stands for: a cue sheet's data, or the other disks of a set."""
+    with suppress(WavebankError), closing(open_container(path, Hints(drive_starts=(0,)))) as container:
+        return [path, *(file.path for file in container.files)]
+    return [path]
+
+
+def drive_of(container: Container) -> range | None:
+    """Where the image lies in its file, if that holds other drives too."""
+    if isinstance(container, Drive) and isinstance(container.inner, StoredFile):
+        return range(container.start, container.start + container.size)
+    return None
+
+
+def _in_files(
+    container: Container, writes: Sequence[Write], tables: Sequence[Extent]
+) -> dict[Path, list[range]]:
+    """Where the changes of each of the medium's tables lie in each file."""
+    parts = unloaded(writes)
+    starts, ends = [part.offset for part in parts], [part.end for part in parts]
+    places: dict[Path, list[range]] = {}
+    for offset, length in tables:
+        inside = parts[bisect_right(ends, offset) : bisect_left(starts, offset + length)]
+        cut = list(LazyWrites(part.between(offset, offset + length) for part in inside))
+        for stored in container.store(cut) if cut else ():
+            if own := unloaded(stored.writes):
+                places.setdefault(stored.path, []).append(range(own[0].offset, own[-1].end))
+    return places
 
 
 def as_copy(container: Container, writes: Sequence[Write], path: Path, form: str) -> list[Output]:

@@ -1,22 +1,22 @@
 """Undoing a save that stopped half way, but only in files that are provably those it was writing."""
 
+import logging
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
-from enum import Enum, auto
 from pathlib import Path
 
 import numpy as np
 
 from app.formats.containers.base import Write
 from app.formats.containers.file import StoredFile
-from app.formats.containers.views import Patched
 from app.formats.errors import WavebankError
 from app.formats.files import is_same_file
 from app.formats.saving import durable
+from app.formats.saving.changes import Change, Range
 from app.formats.saving.claims import WORK_FOLDER, claim, home_folder, sweep
-from app.formats.saving.fingerprint import fingerprint
-from app.formats.saving.journal import Change, Journal, Range
+from app.formats.saving.journal import Journal
+from app.formats.saving.states import State, present, state_of
 
 _MISFIT = (
     "The journal of an interrupted save ({}) does not fit this file, which was left as it is. "
@@ -24,11 +24,7 @@ _MISFIT = (
 )
 
 
-class State(Enum):
-    OLD = auto()
-    NEW = auto()
-    TORN = auto()
-    FOREIGN = auto()  # another file, or one that something else has written since
+_log = logging.getLogger(__name__)
 
 
 def roll_back(changes: Sequence[Change]) -> None:
@@ -38,11 +34,11 @@ def roll_back(changes: Sequence[Change]) -> None:
             change.path.unlink(missing_ok=True)
             durable.sync_folder(change.path.parent)
             continue
-        with closing(StoredFile(change.path)) as file:
-            repairs = [_repair(_present(file, span), span) for span in change.ranges]
-        with durable.writing(change.path) as descriptor:
-            for offset, old in repairs:
-                durable.write_at(descriptor, offset, old)
+        with closing(StoredFile(change.path)) as file, durable.writing(change.path) as descriptor:
+            repairs = (
+                (span.is_table, _repair(present(file, span), span)) for span in reversed(change.ranges)
+            )
+            durable.write_in_stages(descriptor, repairs)
             os.ftruncate(descriptor, change.old_size)
         with suppress(OSError):  # so that whoever has it open sees no change
             os.utime(change.path, ns=(change.path.stat().st_atime_ns, change.old_time))
@@ -99,7 +95,7 @@ def _settle(journal: Journal, paths: Sequence[Path], is_own: bool) -> str:
             return ""
         try:
             changes = journal.changes(paths)
-            states = {_state(change) for change in changes}
+            states = {state_of(change) for change in changes}
         except WavebankError:
             states = {State.FOREIGN}
         is_where_named = paths == _named(journal)
@@ -108,6 +104,7 @@ def _settle(journal: Journal, paths: Sequence[Path], is_own: bool) -> str:
         is_torn = states not in ({State.OLD}, {State.NEW})
         if is_torn:
             roll_back(changes)
+            _log.info("Rolled back an interrupted save of %s.", paths[0])
         # A whole file elsewhere may be a mere copy, while the torn one is on a card that is not plugged in.
         if is_torn or is_where_named:
             with suppress(OSError):
@@ -155,45 +152,10 @@ def _locate(journal: Journal, opened: Path) -> list[Path]:
     return [opened] if len(named) == 1 else [opened.parent / name for name in journal.names]
 
 
-def _state(change: Change) -> State:
-    if change.path.is_symlink():
-        return State.FOREIGN
-    if not change.path.exists():
-        return State.OLD if change.old_size is None else State.FOREIGN
-    with closing(StoredFile(change.path)) as file:
-        low, high = sorted((change.old_size or 0, change.new_size))
-        if not low <= file.size <= high:
-            return State.FOREIGN
-        spans = [(_present(file, span), span) for span in change.ranges]
-        if low == high:
-            restored = Patched(file, [Write(offset, old) for offset, old, _ in change.ranges])
-            if fingerprint(restored) != change.fingerprint:
-                return State.FOREIGN
-    if all(present == span.new for present, span in spans):
-        return State.NEW
-    if change.old_size is None:  # new files appear whole or not at all
-        return State.FOREIGN
-    if all(present == span.old for present, span in spans):
-        return State.OLD
-    return State.TORN if all(_is_between(present, span) for present, span in spans) else State.FOREIGN
-
-
-def _present(file: StoredFile, span: Range) -> bytes:
-    return file.read(span.offset, max(min(max(len(span.old), len(span.new)), file.size - span.offset), 0))
-
-
-def _repair(present: bytes, span: Range) -> Write:
+def _repair(found: bytes, span: Range) -> Write:
     """The write that mends a range, up to its last spoilt byte: on a full disk, a hole beyond would fail."""
-    if len(present) != len(span.old):
-        return Write(span.offset, span.old)
-    spoilt = np.flatnonzero(np.frombuffer(present, np.uint8) != np.frombuffer(span.old, np.uint8))
-    return Write(span.offset, span.old[: spoilt[-1] + 1] if len(spoilt) else b"")
-
-
-def _is_between(present: bytes, span: Range) -> bool:
-    """Whether each byte is either the old one or the new one."""
-    now, old, new = (
-        np.frombuffer(data[: len(present)].ljust(len(present), b"\0"), np.uint8)
-        for data in (present, span.old, span.new)
-    )
-    return bool(np.all((now == old) | (now == new)))
+    old = span.old.load()
+    if len(found) != len(old):
+        return Write(span.offset, old)
+    spoilt = np.frombuffer(found, np.uint8) != np.frombuffer(old, np.uint8)
+    return Write(span.offset, old[: len(old) - int(spoilt[::-1].argmax())] if spoilt.any() else b"")

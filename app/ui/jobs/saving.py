@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from app.formats.containers.drives import titled
 from app.formats.document import Document
 from app.formats.errors import CancelledError, ChangedOnDiskError, NotWritableError, WavebankError
+from app.formats.files import is_same_file
 from app.formats.progress import Progress
-from app.formats.words import counted
+from app.formats.words import counted, first_few
 from app.librarian.filenames import file_name
 from app.paths import is_demo
 from app.ui.common.messages import ask, show_error
@@ -26,12 +28,15 @@ def save(workspace: Workspace, session: Session, force: bool = False) -> bool:
     document = session.document
     if document.path is None or is_demo(document.path):
         return save_as(workspace, session)
+    description = _unsaved_steps(session)
     try:
-        _write(workspace, session, lambda progress: document.save(force, progress))
+        _write(workspace, session, lambda progress: document.save(force, progress, description))
     except CancelledError:
         return False
     except WavebankError as error:
         return _save_otherwise(workspace, session, error)
+    if document.save_notes:
+        workspace.notify.emit(Notice(session.title, document.save_notes, "warning", session))
     return True
 
 
@@ -90,6 +95,16 @@ def close(workspace: Workspace, sessions: Sequence[Session]) -> bool:
     return True
 
 
+def _unsaved_steps(session: Session) -> str:
+    """The edits since the last save, by their names in the Edit menu, for the list of earlier versions."""
+    stack = session.undo_stack
+    saved, now = stack.cleanIndex(), stack.index()
+    steps = [stack.text(index) for index in range(max(saved, 0), now)]
+    steps += [f"Undo {stack.text(index)}" for index in range(now, saved)]
+    words = first_few([step.replace("&&", "&") for step in dict.fromkeys(steps)], 4)
+    return titled(words or "Saved", session.document.image.container)
+
+
 def _write(workspace: Workspace, session: Session, work: Callable[[Progress], None]) -> None:
     before = session.document.files
     with workspace.writing(session):
@@ -129,7 +144,8 @@ def _suggestion(workspace: Workspace, document: Document, title: str) -> Path:
 
 def _require_not_open(workspace: Workspace, document: Document, targets: Sequence[Path]) -> None:
     for target in targets:
-        if (session := workspace.session_at(target)) and session.document is not document:
+        others = (session.document for session in workspace.sessions if session.document is not document)
+        if any(is_same_file(target, path) for other in others for path in (other.path, *other.files) if path):
             raise WavebankError(
                 f"{target.name} is open in this window. Close it first, or choose another name."
             )
@@ -138,7 +154,8 @@ def _require_not_open(workspace: Workspace, document: Document, targets: Sequenc
 def _may_replace(workspace: Workspace, existing: Sequence[Path]) -> bool:
     if not existing:
         return True
-    text = f"What is there now will be lost: {', '.join(path.name for path in existing)}."
+    names = ", ".join(path.name for path in existing)
+    text = f"What is there now will be replaced: {names}. File → Earlier Versions can bring it back."
     return (
         ask(workspace.window, f"Replace {describe_files(existing)}?", text, ["Replace"], is_risky=True)
         is not None

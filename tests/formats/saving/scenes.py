@@ -3,8 +3,8 @@
 import errno
 import itertools
 import os
-import signal
 import zlib
+from contextlib import suppress
 
 import pytest
 
@@ -16,8 +16,6 @@ from tests import rips
 AUDIO = 0x1F800
 SHARE = 66 * 9216
 CALLS = ("write", "fsync", "ftruncate", "replace", "unlink")
-
-needs_fork = pytest.mark.skipif(not hasattr(os, "fork"), reason="kills a forked child")
 
 
 def create(folder, kind, megabytes=None, name="disk.img", disks=1):
@@ -101,24 +99,36 @@ def failing(when, code=errno.EIO):
     return act
 
 
+class _Killed(BaseException):
+    pass
+
+
 def killed(work, when):
-    """Do the work in a child that is killed at the first call that `when` picks. False if there was none."""
-    if not (child := os.fork()):
-        try:
+    """Do the work as far as the first call that `when` picks. False if there was none.
 
-            def act(number, name, arguments):
-                if when(number, name, arguments):
-                    write_half(name, arguments)
-                    os.kill(os.getpid(), signal.SIGKILL)
+    From there on no call changes a file, so the disk is left as by a kill, and only the locks are freed.
+    A child process for each of some hundred steps would be slow; `dying.py` is killed in earnest.
+    """
+    numbers, is_dead = itertools.count(), False
 
-            intercept(pytest.MonkeyPatch(), act)
-            work()
-            os._exit(0)
-        finally:
-            os._exit(1)
-    code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    assert code in (0, -signal.SIGKILL)
-    return code != 0
+    def mortal(name, real):
+        def call(*arguments, **options):
+            nonlocal is_dead
+            if is_dead:
+                return len(arguments[1]) if name == "write" else None
+            if name in CALLS and when(next(numbers), name, arguments):
+                write_half(name, arguments)
+                is_dead = True
+                raise _Killed
+            return real(*arguments, **options)
+
+        return call
+
+    with pytest.MonkeyPatch.context() as patch, suppress(_Killed):
+        for name in (*CALLS, "rmdir", "utime"):
+            patch.setattr(os, name, mortal(name, getattr(os, name)))
+        work()
+    return is_dead
 
 
 def tear(document):

@@ -4,20 +4,16 @@ import errno
 import itertools
 import os
 import shutil
+import stat
 
 import pytest
 
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
 from tests.formats.saving import scenes
-from tests.formats.saving.scenes import SCENES, failing, intercept, killed, litter, needs_fork, state
+from tests.formats.saving.scenes import SCENES, failing, intercept, killed, litter, state
 
-
-@pytest.fixture(autouse=True)
-def large_begins_early(monkeypatch):
-    """Each of some hundred steps copies its image and compares it."""
-    for module in ("containers.file", "saving.fingerprint", "saving.transaction"):
-        monkeypatch.setattr(f"app.formats.{module}.SMALL", 2 << 20)
+pytestmark = pytest.mark.usefixtures("large_begins_early")
 
 
 def outcomes(scene, tmp_path):
@@ -57,7 +53,7 @@ def test_a_failure_leaves_the_old_files_and_the_edits_open(tmp_path, scene, for_
             try:
                 document.save()
             except WavebankError as error:
-                assert "cannot be written: Input/output error" in str(error)
+                assert f"cannot be written: {os.strerror(errno.EIO)}" in str(error)
         if document.modified:
             refusals += 1
             assert for_good or (state(folder) == before and not litter(folder))
@@ -68,7 +64,6 @@ def test_a_failure_leaves_the_old_files_and_the_edits_open(tmp_path, scene, for_
     assert refusals >= 4
 
 
-@needs_fork
 @pytest.mark.parametrize("scene", SCENES)
 def test_after_a_kill_it_reopens_as_before_or_as_after(tmp_path, scene):
     ends, torn = [], 0
@@ -85,13 +80,14 @@ def test_after_a_kill_it_reopens_as_before_or_as_after(tmp_path, scene):
     assert bool(torn) == (scene is not scenes.small)
 
 
-@needs_fork
 def test_a_rollback_can_be_killed_too(tmp_path):
     document = scenes.large(tmp_path)
     before = state(tmp_path)
     scenes.tear(document)
     for step in itertools.count():
-        if not killed(lambda: Document.open(document.path), lambda number, *_, step=step: number == step):
+        if not killed(
+            lambda: Document.open(document.path).close(), lambda number, *_, step=step: number == step
+        ):
             break
     assert step > 2 and state(tmp_path) == before and not litter(tmp_path)
 
@@ -117,20 +113,19 @@ def test_a_cancel_leaves_nothing_half_done(tmp_path, scene):
 
 def test_the_journal_is_on_the_disk_before_the_image_is_touched(tmp_path, monkeypatch):
     document, calls = scenes.large(tmp_path), []
+    document.image.write(document.image.size - 5000, b"audio")
 
     def note(_, name, arguments):
         inode = os.fstat(arguments[0]).st_ino
-        kind = "folder" if os.path.isdir(arguments[0]) else "journal"  # noqa: PTH112
+        kind = "folder" if stat.S_ISDIR(os.fstat(arguments[0]).st_mode) else "record"
         calls.append(f"{name} {'image' if inode == document.path.stat().st_ino else kind}")
 
     intercept(monkeypatch, note, ("write", "fsync"))
     document.save()
     order = [
-        "write journal",
-        "fsync journal",
-        *["fsync folder"] * (os.name == "posix"),
-        "write image",
-        "fsync image",
+        *("write record", "fsync record", *["fsync folder"] * (os.name == "posix")),  # the journal
+        *("write record", "fsync record"),  # the earlier version
+        *("write image", "fsync image") * 2,  # the audio, and then the tables
     ]
     assert [call for call, _ in itertools.groupby(calls)] == order
 

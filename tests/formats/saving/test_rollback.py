@@ -7,14 +7,16 @@ from pathlib import Path
 
 import pytest
 
+from app.formats.containers.writes import LazyWrite
 from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.saving import claims, journal
+from app.formats.saving.changes import Change, Range
 from app.formats.saving.claims import WORK_FOLDER, home_folder
 from tests.formats.saving import scenes
-from tests.formats.saving.scenes import litter, needs_fork
+from tests.formats.saving.scenes import litter
 
-pytestmark = needs_fork
+pytestmark = pytest.mark.usefixtures("large_begins_early")
 
 
 @pytest.fixture
@@ -123,7 +125,7 @@ def test_a_damaged_journal_is_not_played(card):
 def test_a_newer_journal_is_refused_and_kept(card, monkeypatch):
     with monkeypatch.context() as patch:
         document = scenes.large(card)
-        patch.setattr(journal, "VERSION", 2)
+        patch.setattr(journal, "VERSION", journal.VERSION + 1)
         scenes.tear(document)
     with pytest.raises(WavebankError, match="newer Wavebank"):
         Document.open(document.path)
@@ -135,7 +137,7 @@ def test_a_journal_reaches_nothing_outside_its_folder(card, tmp_path):
     victim.write_bytes(b"new")
     (card / "x").write_bytes(b"new")
     changes = [
-        journal.Change(path, 3, 4, 0, 0, [journal.Range(0, b"old", b"newX")])
+        Change(path, 3, 4, 0, 0, [Range(LazyWrite.of(0, b"old"), LazyWrite.of(0, b"newX"))])
         for path in (victim, Path("../victim"), Path("x"))
     ]
     path = scenes.create(card, "s760-floppy")
@@ -152,7 +154,7 @@ def test_a_save_that_is_still_running_is_not_undone(card, monkeypatch):
     refused = []
 
     def progress(done, total):
-        if done == 2:
+        if done > total / 2:
             with pytest.raises(WavebankError, match="Another Wavebank is saving") as error:
                 Document.open(document.path)
             refused.append(error)
