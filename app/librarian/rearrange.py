@@ -17,7 +17,7 @@ def copy(
     items: Sequence[Item], target: Medium | Item | Landing, fit: bool = False, progress: Progress = unwatched
 ) -> Added:
     """Copy items with all that they use. With `fit`, too much audio gets a lower rate or becomes mono."""
-    medium = target.medium if isinstance(target, Landing) else medium_of(target)
+    medium = medium_of(target)
     taker = target if isinstance(target, Landing) else medium
     is_regrouping = isinstance(target, Landing) and all(item.medium is medium for item in items)
     sources = _by_medium(_with_partners(items if is_regrouping else _unpacked(items)))
@@ -34,7 +34,7 @@ def copy(
 
 def _copy_from_one(items: Sequence[Item], target: Medium | Landing, fit: bool, progress: Progress) -> Added:
     source, tops = items[0].medium, _topmost(items)
-    medium = target.medium if isinstance(target, Landing) else target
+    medium = medium_of(target)
     if all(item.is_native_to(medium) for item in tops):
         try:
             with medium.image.editing():
@@ -47,7 +47,7 @@ def _copy_from_one(items: Sequence[Item], target: Medium | Landing, fit: bool, p
     if not instruments:
         raise WavebankError(" ".join(["None of this has a sound that could be copied.", *losses[:3]]))
     name = tops[0].title if len(tops) == 1 else source.label or tops[0].title
-    added = add_fitted(medium, instruments, name, fit=fit, progress=progress)
+    added = add_fitted(target, instruments, name, fit=fit, progress=progress)
     return Added(added.items, list(dict.fromkeys([*losses, *added.losses])))
 
 

@@ -33,7 +33,7 @@ _MENUS = {
 _TOOLS = "new open save | import export | check library | autoplay"
 _ITEM_MENU = (
     "play | new_item | export extract | copy paste copy_to | duplicate duplicate_whole rename delete"
-    " | move_up move_down move_to_slot take_out | replace_audio replace_image"
+    " | move_up move_down move_to_slot take_out | slice resample replace_audio replace_image"
 )
 _IMAGE_MENU = (
     "new_item import import_folder export | copy paste copy_to | system check supply | save save_as close"
@@ -59,6 +59,7 @@ class Menus(QObject):
             "theme": self._theme_menu(),
         }
         self._entries = {**actions, **{key: menu.menuAction() for key, menu in submenus.items()}}
+        self._entries |= {"slice": window.pages.tools.slice, "resample": window.pages.tools.resample}
         self.bar = {title: window.menuBar().addMenu(title) for title in _MENUS}
         for title, keys in _MENUS.items():
             self._fill(self.bar[title], keys.split())
@@ -80,13 +81,18 @@ class Menus(QObject):
         menu.addActions(first)
         rows = _LIBRARY_MENU if selection.is_elsewhere else _ITEM_MENU if selection.items else _IMAGE_MENU
         keys = rows.split() if selection.has_sounds or not first else []
-        self._fill(menu, (key for key in keys if key == "|" or self._entries[key].isEnabled()))
+        self._fill(menu, (key for key in keys if key == "|" or self._applies(key)))
         return menu
 
     def pop_up(self, position: QPoint, first: Sequence[QAction] = ()) -> None:
         menu = self.context_menu(first)
         menu.exec(position)
         menu.deleteLater()
+
+    def _applies(self, key: str) -> bool:
+        """The sample tools work on what the page shows, which a list's selection is not."""
+        is_on_page = self._workspace.selection is self._workspace.shown
+        return self._entries[key].isEnabled() and (is_on_page or key not in ("slice", "resample"))
 
     def _fill(self, target: QMenu | QToolBar, keys: Iterable[str]) -> None:
         for key in keys:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 from app.formats.arranging import Landing
 from app.formats.document import Document
@@ -34,7 +33,7 @@ class Destination:
         prefix = f"{self.holder.id}/" if self.holder else ""
         return self.session.owns(item) and (item.medium.prefix == prefix or item == self.holder)
 
-    def target_in(self, document: Document) -> Any:
+    def target_in(self, document: Document) -> Medium | Item | Landing:
         if self.landing:
             return self.landing.found_in(document.medium)
         return document.medium.find(self.holder.id) if self.holder else document.medium

@@ -42,7 +42,7 @@ class SoundsArranger(Arranger):
         """An empty patch takes on the key mode that the first instrument's layers need."""
         medium, drafts = self.medium, Drafts(self.medium)
         drafts.compose(instruments)
-        patches, drafts.patches = drafts.patches, []
+        patches, drafts.patches, drafts.players = drafts.patches, [], []
         if patches and not landing.item.uses():
             landing.item.set({key: patches[0].record[key] for key in ("key_mode", "threshold")})
         losses = Placing(medium, drafts).run().losses
@@ -100,7 +100,7 @@ class DiskArranger(Arranger):
 
     def create(self, kind: str, name: str) -> Item:
         """A patch that is made on the disk itself begins the next empty area."""
-        sounds = floppy.sounds_on(Image(floppy.blank("s550-floppy")))
+        sounds = floppy.sounds_on(Image(floppy.blank("S-550")))
         area = self.medium.adopt([SoundsArranger(sounds).create(kind, name)]).items[0]
         assert isinstance(area, Area)
         return area.contents().items("patch")[0]

@@ -45,27 +45,33 @@ class S7xxArranger(Arranger):
         return Placing(medium, [draft]).run(unwatched, reuse=False).items[0]
 
     def store(self, instruments: Sequence[Instrument], name: str, kind: str, progress: Progress) -> Added:
-        drafts, losses = self._composed(instruments, name, kind)
-        added = Placing(self.medium, drafts).run(progress)
-        return Added(added.items, [*losses, *added.losses])
+        composer, placing, added = self._composed(instruments, name, kind, progress)
+        if kind in ("performance", "patch"):
+            added.players = [[placing.item_of(draft)] if draft else [] for draft in composer.patches]
+        return added
 
     def store_zones(
         self, instruments: Sequence[Instrument], landing: Landing, progress: Progress
     ) -> tuple[list[dict[int, Stack]], list[str]]:
-        patches, losses = self._composed(instruments, landing.item.title, "patch")
-        partials = _below(patches)
-        Placing(self.medium, partials).run(progress)
-        # Now that all are there, placing one again only finds it.
-        stored = {draft: tuple(Placing(self.medium, [draft]).run(unwatched).items) for draft in partials}
-        maps = [
-            {key: stored[draft] for key in KEYS if (draft := each.links.get(patch.partial_key(key)))}
+        """An empty patch becomes a one-shot patch if its first sounds need that."""
+        target, was_empty = landing.item, not landing.item.uses()
+        composer, placing, added = self._composed(instruments, target.title, "partial", progress)
+        patches = list(filter(None, composer.patches))
+        if any(each.record["one_shot"] for each in patches) and not target.record["one_shot"]:
+            if was_empty:
+                target.set({"one_shot": 1})
+            else:
+                added.losses.append(f"{target.title} is no one-shot patch, so these sounds end at note-off.")
+        maps: list[dict[int, Stack]] = [
+            {key: (placing.item_of(d),) for key in KEYS if (d := each.links.get(patch.partial_key(key)))}
             for each in patches
         ]
-        return maps, losses
+        return maps, added.losses
 
     def _composed(
-        self, instruments: Sequence[Instrument], name: str, kind: str
-    ) -> tuple[list[Draft], list[str]]:
+        self, instruments: Sequence[Instrument], name: str, kind: str, progress: Progress
+    ) -> tuple[Composer, Placing, Added]:
+        """Compose whole volumes, and store them only from this kind down."""
         self.medium.prepare()
         composer = Composer(self.medium)
         drafts = composer.volumes(instruments, name)
@@ -73,7 +79,9 @@ class S7xxArranger(Arranger):
             raise WavebankError(f"{name} has no sound on the S-7XX's keys, A0 to C8.")
         while drafts[0].kind != kind:
             drafts = _below(drafts)
-        return drafts, composer.losses
+        placing = Placing(self.medium, drafts)
+        added = placing.run(progress)
+        return composer, placing, Added(added.items, [*composer.losses, *added.losses])
 
     def transpose(self, item: Item, semitones: int) -> None:
         """Each slot moves by its own key follow. The partial's tuning takes what a slot's cannot."""

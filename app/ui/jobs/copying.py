@@ -10,7 +10,7 @@ from app.formats.medium import Added
 from app.formats.progress import Progress
 from app.librarian import arranging, rearrange
 from app.ui.common.messages import show_error
-from app.ui.jobs.adding import _add as add_sounds
+from app.ui.jobs.adding import add_sounds
 from app.ui.jobs.arranging import duplicate
 from app.ui.jobs.opening import new_image
 from app.ui.selection import Destination

@@ -1,0 +1,177 @@
+"""Building sounds by hand in the window, and the one selection that its lists share."""
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox
+
+from app.ui.common.mime import ItemsMime
+from app.ui.workspace import Notice
+from tests.builders import saved
+from tests.ui.user import LEFT, PLAIN, press
+
+Key = Qt.Key
+CTRL, ALT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier
+
+
+@pytest.fixture
+def stocked(user, tmp_path):
+    """Opens an image with the patches Keys, Wide and Hit, and gives its medium."""
+    return lambda kind="s760-disk": user.open(saved(kind, tmp_path)).document.medium
+
+
+def names(items):
+    return [item.name for item in items]
+
+
+def named(name):
+    """An answer to the dialog of a new item."""
+
+    def answer(dialog):
+        dialog.name.setText(name)
+        press(dialog, "Create")
+
+    return answer
+
+
+def click_row(user, view, row, modifiers=PLAIN):
+    user.focus(view)
+    user.qtbot.mouseClick(
+        view.viewport(), LEFT, modifiers, view.visualRect(view.model().index(row, 0)).center()
+    )
+
+
+def test_a_patch_of_another_image_dropped_on_a_performance_becomes_a_part(user, stocked):
+    medium, other = stocked(), stocked("s550-floppy")
+    performance = medium.items("performance")[0]
+    shown = user.click(user.row("s550-floppy.img", "Hit"))
+    steps = user.workspace.sessions[0].undo_stack
+    assert user.drop(ItemsMime([other.find("Keys", "patch")]), user.row("s760-disk.img", "Test", "Test"))
+    assert len(performance.uses()) == 4 and performance.uses()[3].name.startswith("Keys")
+    assert (len(medium.slots("performance")), steps.count()) == (1, 1)
+    assert "Unused" not in user.titles("s760-disk.img")
+    assert user.workspace.shown.item == shown
+    user.do("undo")
+    assert len(performance.uses()) == 3
+    assert user.workspace.shown.item == performance
+
+
+def test_a_drop_goes_to_the_nearest_row_above_that_can_take_it(user, stocked):
+    medium, other = stocked(), stocked("s770-disk")
+    other.find("Hit", "patch").set({"name": "Guest"})
+    assert user.drop(
+        ItemsMime([other.find("Guest")]), user.row("s760-disk.img", "Test", "Test", "Keys", "Low")
+    )
+    assert names(medium.items("performance")[0].uses()) == ["Keys", "Wide", "Hit", "Guest"]
+
+
+def test_the_pointer_refuses_what_has_no_place(user, stocked):
+    medium = stocked()
+    volume, performance = user.row("s760-disk.img", "Test"), user.row("s760-disk.img", "Test", "Test")
+    assert not user.drop(ItemsMime([performance.item]), volume)
+    assert not user.drop(ItemsMime([volume.item]), performance)
+    assert not user.drop(ItemsMime([performance.item]), performance)
+    assert not medium.image.unsaved
+
+
+def test_paste_does_what_a_drop_does_and_else_duplicates(user, stocked):
+    medium = stocked()
+    user.click(user.row("s760-disk.img", "All samples", "Hit"))
+    user.key(Key.Key_C, CTRL)
+    user.key(Key.Key_V, CTRL)
+    assert "Hit 2" in names(medium.items("sample"))
+    patch = user.click(user.row("s760-disk.img", "Test", "Test", "Hit"))
+    user.key(Key.Key_V, CTRL)
+    assert [(zone.keys.low, zone.cents(zone.keys.low)) for zone in patch.instrument().zones] == [
+        (36, 0),
+        (37, 0),
+    ]
+    assert user.workspace.shown.item == patch
+
+
+def test_parts_are_reordered_by_drag_and_by_key_and_taken_out(user, stocked):
+    stocked()
+    above = ("s760-disk.img", "Test", "Test")
+    hit = user.click(user.row(*above, "Hit"))
+    assert user.drop(ItemsMime([hit]), user.row(*above, "Keys"))
+    assert user.titles(*above) == ["Hit", "Keys", "Wide"]
+    assert not user.window.commands["move_up"].isEnabled()
+    user.key(Key.Key_Down, ALT)
+    assert user.titles(*above) == ["Keys", "Hit", "Wide"]
+    user.do("take_out")
+    assert (user.titles(*above), user.titles("s760-disk.img", "Unused")) == (["Keys", "Wide"], ["Hit"])
+
+
+def test_an_s550_patch_moves_to_a_chosen_slot_or_swaps_by_a_drag(user, stocked):
+    medium = stocked("s550-floppy")
+
+    def choose(dialog):
+        dialog.slots.setCurrentIndex(9)
+        press(dialog, "Move")
+
+    user.click(user.row("s550-floppy.img", "Keys"))
+    user.do("move_to_slot", choose)
+    assert (user.workspace.shown.item.id, user.workspace.shown.item.name) == ("patch:9", "Keys")
+    assert user.drop(ItemsMime([medium.at("patch", 9)]), user.row("s550-floppy.img", "Wide"))
+    assert {item.slot: item.name for item in medium.items("patch")} == {1: "Keys", 2: "Hit", 9: "Wide"}
+
+
+def test_a_new_item_goes_into_the_selected_one_unless_the_user_says_no(user, stocked):
+    medium = stocked()
+    performance = user.click(user.row("s760-disk.img", "Test", "Test"))
+    user.do("new_patch", named("Inside"))
+
+    def apart(dialog):
+        [box] = [box for box in dialog.findChildren(QCheckBox) if box.isVisible()]
+        box.click()
+        named("Apart")(dialog)
+
+    user.do("new_patch", apart)
+    assert names(performance.uses())[3:] == ["Inside"]
+    assert user.workspace.shown.item == medium.find("Apart")
+    assert not user.window.commands["new_multisample"].isEnabled()
+
+
+def test_the_list_on_an_images_page_is_the_selection_while_it_has_the_focus(user, stocked, tmp_path):
+    medium = stocked("s550-floppy")
+    contents = user.window.pages.overview.contents
+    click_row(user, contents, 1)
+    assert user.workspace.selection.item.name == "Wide" and contents.isVisible()
+    user.key(Key.Key_Space)
+    user.qtbot.waitUntil(lambda: bool(user.player.told("note_on")))
+    assert user.window.audition.instrument.name == "Wide"
+    assert "Delete…" in [action.iconText() + "…" for action in user.window.menus.context_menu().actions()]
+    user.key(Key.Key_Delete, answers=["Delete"])
+    assert names(medium.items("patch")) == ["Keys", "Hit"]
+    assert user.workspace.selection.item.name == "Hit" and contents.isVisible()
+    click_row(user, contents, 0, CTRL)
+    assert names(user.workspace.selection.sounds()) == ["Keys", "Hit"]
+    user.click(user.row("s550-floppy.img"))
+    assert user.workspace.selection.images == user.workspace.sessions
+
+
+def test_a_row_of_the_images_list_takes_a_drop(user, stocked):
+    medium = stocked("s550-floppy")
+    contents = user.window.pages.overview.contents
+    at = contents.viewport().mapTo(user.window, contents.visualRect(contents.model().index(2, 0)).center())
+    assert user.drop(ItemsMime([medium.find("Low")]), at=at)
+    assert names(medium.find("Hit", "patch").uses()) == ["Hit", "Low 2"]
+
+
+def test_undo_and_redo_go_to_what_they_change_and_a_banner_goes_with_its_edit(user, stocked):
+    medium = stocked()
+    session, keys, hit = user.workspace.sessions[0], medium.find("Keys", "patch"), medium.find("Hit", "patch")
+    user.select(keys)
+    session.edit("Quieter & darker", lambda: keys.set({"level": 10}))
+    user.workspace.notify.emit(Notice("It is quieter", session=session))
+    user.select(hit)
+    user.do("duplicate")
+    twin = user.workspace.shown.item
+    user.do("undo")
+    assert (user.workspace.shown.item, user.notice.strip()) == (hit, "It is quieter")
+    user.do("undo")
+    assert (user.workspace.shown.item, user.notice) == (keys, "")
+    user.do("history")
+    steps = user.window.history_panel.steps
+    assert [steps.model().index(row, 0).data() for row in (1, 2)] == ["Quieter & darker", "Duplicate “Hit”"]
+    click_row(user, steps, 2)
+    assert (keys.record["level"], user.workspace.shown.item) == (10, twin)
