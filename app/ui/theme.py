@@ -24,6 +24,7 @@ class Colours:
     text: QColor
     muted: QColor
     selection: QColor
+    selected_key: QColor
     accent: QColor
     waveform: QColor
     marker: QColor  # start and end
@@ -53,6 +54,7 @@ LIGHT = _colours(
     text="#1f252c",
     muted="#626c78",
     selection="#cfe7ea",
+    selected_key="#8fd0d8",
     accent="#0b7a87",
     waveform="#1c8c99",
     marker="#4b5563",
@@ -75,6 +77,7 @@ DARK = _colours(
     text="#e0e4e9",
     muted="#98a2ae",
     selection="#285a65",
+    selected_key="#4a9eaa",
     accent="#4cc2cf",
     waveform="#4cc2cf",
     marker="#c5ccd6",

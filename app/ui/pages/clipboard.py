@@ -6,7 +6,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from app.formats.item import Item
 from app.formats.medium import Medium
@@ -15,6 +15,7 @@ from app.formats.schema.fields import ADVANCED, Link
 from app.librarian.editing import copy_group
 from app.ui import theme
 from app.ui.common.plain import plain_caption
+from app.ui.common.resting import field_in_focus
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.field_table import FieldTable
@@ -96,7 +97,7 @@ class GroupClipboard(QObject):
         self._groups.addAction(self.copy_here)
 
     def _copy_focused(self) -> None:
-        group = _group_of(QApplication.focusWidget())
+        group = _group_of(field_in_focus())
         if self.can_copy(group):
             self.copy(group)
             self._binding.notice.emit(f"Copied {group}.")

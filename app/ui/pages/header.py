@@ -14,8 +14,9 @@ from app.formats.schema.encodings import Chars
 from app.formats.schema.fields import Text
 from app.ui import theme
 from app.ui.common.plain import plain_caption, plain_label, plain_tooltip
+from app.ui.common.resting import FocusRest
+from app.ui.selection import holder_of
 from app.ui.session import Session
-from app.ui.tree.nodes import holder_of
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.typed_editors import TextEditor, see_through
@@ -81,9 +82,10 @@ def name_field(item: Item) -> Text | None:
 class Header(QWidget):
     navigate = Signal(object)
 
-    def __init__(self, binding: Binding) -> None:
+    def __init__(self, binding: Binding, comparison: QWidget) -> None:
         super().__init__()
-        self.name = _NameEditor(binding)
+        self.name, self._comparison = _NameEditor(binding), comparison
+        self.name.confirmed = partial(FocusRest(self).relieve, self.name)
         self._path: list[Item] = []
         self._users: list[Item] = []
         self.title, self.facts = ElidedLabel(), ElidedLabel(muted=True)
@@ -117,19 +119,22 @@ class Header(QWidget):
         line.addWidget(self.title)
         line.addWidget(self.name)
         line.addWidget(self.facts, 1)
-        names = QVBoxLayout()
-        names.addWidget(self.crumbs)
-        names.addLayout(line)
-        top = QHBoxLayout()
-        top.addLayout(names, 1)
-        top.addWidget(self.used_by)
-        top.addWidget(self.unused)
+        for widget in (self._comparison, self.used_by, self.unused):
+            line.addWidget(widget)
+            line.addStrut(widget.sizeHint().height())  # the page stays put when one of them comes
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(1)
-        column.addLayout(top)
+        column.addWidget(self.crumbs)
+        column.addLayout(line)
         for mark in self.marks:
             column.addWidget(mark)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:  # links take their colour when the text is set
+            text = self.crumbs.text()
+            self.crumbs.clear()
+            self.crumbs.setText(text)
 
     def show_medium(self, session: Session) -> None:
         document = session.document
@@ -153,6 +158,7 @@ class Header(QWidget):
             *(Finding(warning, fault=False) for warning in (inner.warnings() if inner else ())),
         ]
         self._show(item.title, _facts(item), marks, item.users() if _can_be_used(item) else None, item)
+        self.facts.setToolTip(plain_tooltip(f"{self.facts.text()}\nThe commands call it {item.id}."))
 
     def _show(
         self, title: str, facts: str, marks: list[Finding], users: list[Item] | None, item: Item | None = None
@@ -179,6 +185,7 @@ class Header(QWidget):
     def _show_path(self, root: str, path: list[Item]) -> None:
         self._path = path
         links = (
+            f"{html.escape(item.kind.label)} "
             f"<a href='{place}' style='text-decoration:none'>{html.escape(item.title)}</a>"
             for place, item in enumerate(path)
         )
@@ -219,4 +226,4 @@ def _facts(item: Item) -> str:
     detail = item.detail()
     if detail.endswith("B") and not item.kind.has_audio and not item.kind.is_container:
         detail = f"needs {detail} of sampler memory"
-    return " · ".join(fact for fact in (f"{item.kind.label} {item.slot}", detail) if fact)
+    return " · ".join(fact for fact in (f"{item.kind.label} {item.slot_label}", detail) if fact)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QVBoxLayout, QWidget
 
 from app.formats.item import Item
 from app.ui.pages.clipboard import GroupClipboard
+from app.ui.pages.comparison import Comparison
 from app.ui.pages.header import Header
 from app.ui.pages.page import Page
 from app.ui.pages.parts import Parts
@@ -26,6 +27,7 @@ _SETTLING = 250  # milliseconds after the last step of a drag
 
 class PageHost(QWidget):
     navigate = Signal(object)  # to this Item
+    keyboard_shown = Signal(bool)  # whether the page has a keyboard of its own
 
     def __init__(self, audition: Audition) -> None:
         super().__init__()
@@ -33,19 +35,22 @@ class PageHost(QWidget):
         self._session: Session | None = None
         self._items: list[Item] = []
         self.binding = Binding(self)  # of the page on show; the others wait unseen
-        self.header = Header(self.binding)
+        self.comparison = Comparison(self.binding, audition, self.commit)
+        self.header = Header(self.binding, self.comparison)
         self.overview, self.assortment = MediumView(), Contents()
         self.notice = Toast(self)
         self.binding.notice.connect(self.notice.tell)
         self.tools = SampleTools(self, self.binding, audition, self.commit)
+        self.tools.made.connect(self.navigate)
         self.clipboard = GroupClipboard(self, self.binding, self.commit)
         self.stack = PageStack(
             Parts(self.binding, [], audition, self.tools, self.clipboard, self.navigate.emit)
         )
         self._settling = QTimer(self, singleShot=True, interval=_SETTLING)
         self._settling.timeout.connect(self._settle)
-        for widget in (self.header, self.overview, self.assortment):
+        for widget in (self.binding, self.header, self.overview, self.assortment):
             widget.navigate.connect(self.navigate)
+        self.stack.turned.connect(self._tell_of_keyboard)
         self.stack.addWidget(self.overview)
         self.stack.addWidget(self.assortment)
         column = QVBoxLayout(self)
@@ -81,12 +86,13 @@ class PageHost(QWidget):
         if self._settling.isActive():
             self._settling.stop()
             self._follow_edit()
+        self.comparison.release()
 
     def sample_actions(self) -> list[QAction]:
         return self.tools.actions
 
     def edit_actions(self) -> list[QAction]:
-        return self.clipboard.actions
+        return [*self.clipboard.actions, *self.comparison.commands]
 
     def _select(self, session: Session | None, items: list[Item]) -> None:
         self.tools.waves.abandon()
@@ -124,6 +130,10 @@ class PageHost(QWidget):
             self.binding.bind(self._session, items)
         self.tools.refresh()
         self.clipboard.refresh()
+        self.comparison.refresh()
+
+    def _tell_of_keyboard(self) -> None:
+        self.keyboard_shown.emit(isinstance(page := self.stack.currentWidget(), Page) and page.has_keyboard)
 
     def _show_body(self) -> None:
         assert self._session

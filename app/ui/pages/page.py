@@ -10,9 +10,11 @@ from PySide6.QtWidgets import QHBoxLayout, QSplitter, QSplitterHandle, QTabWidge
 
 from app.ui.common.plain import plain_caption
 from app.ui.pages.sections import Section
+from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.form import Form
 
 _FORM_SHARE = 0.56  # of the height, at most, under pictures
+_MOST_ACROSS = 4  # pictures
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,11 @@ class Part:
 
 
 class Builder(Protocol):
-    def pictures(self, section: Section) -> list[Part]: ...
+    def pictures(self, section: Section, table: FieldTable | None) -> list[Part]: ...
 
-    def table(self, section: Section) -> Part | None: ...
+    def table(self, section: Section) -> FieldTable | None: ...
+
+    def headed(self, table: FieldTable) -> QWidget: ...
 
     def form(self, section: Section) -> Form | None: ...
 
@@ -37,26 +41,36 @@ class _Gap(QSplitterHandle):
         """The pointer's shape shows well enough that it can be dragged."""
 
 
+def _stage(parts: Sequence[Part]) -> QWidget:
+    """The pictures in one row, or in two where they would be too narrow."""
+    stage = QWidget()
+    column = QVBoxLayout(stage)
+    column.setContentsMargins(0, 0, 0, 0)
+    across = len(parts) if len(parts) <= _MOST_ACROSS else -(-len(parts) // 2)
+    for start in range(0, len(parts), across):
+        column.addLayout(row := QHBoxLayout())
+        for part in parts[start : start + across]:
+            row.addWidget(part.widget, part.stretch)
+    return stage
+
+
 class Tab(QSplitter):
     """Pictures side by side over a long table or a form. The form takes only the height that it needs."""
 
     def __init__(self, builder: Builder, section: Section) -> None:
         super().__init__(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
-        self._parts = builder.pictures(section)
+        table = builder.table(section)
+        self._parts = builder.pictures(section, table)
         if self._parts:
-            stage = QWidget()
-            row = QHBoxLayout(stage)
-            row.setContentsMargins(0, 0, 0, 0)
-            for part in self._parts:
-                row.addWidget(part.widget, part.stretch)
-            self.addWidget(stage)
-        if table := builder.table(section):
-            self._parts.append(table)
-            self.addWidget(table.widget)
+            self.addWidget(_stage(self._parts))
+        if table:
+            self._parts.append(Part(table, table.refresh))
+            self.addWidget(builder.headed(table))
         self._form = builder.form(section)
         if self._form:
             self._parts.append(Part(self._form, self._form.refresh))
             self.addWidget(self._form)
+            self._form.reshaped.connect(self._share_height)
         self._is_adjusted = False
         self.splitterMoved.connect(self._keep_sizes)
 
@@ -69,6 +83,9 @@ class Tab(QSplitter):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
+        self._share_height()
+
+    def _share_height(self) -> None:
         if self.count() > 1 and not self._is_adjusted:
             self.setSizes(self._sizes(self.height() - self.handleWidth() * (self.count() - 1)))
 
@@ -95,6 +112,10 @@ class Page(QTabWidget):
             QVBoxLayout(holder).setContentsMargins(0, 8 * (len(sections) > 1), 0, 0)
             self.addTab(holder, plain_caption(section.title))
         self.currentChanged.connect(self.refresh)
+
+    @property
+    def has_keyboard(self) -> bool:
+        return bool(self.sections) and self.sections[self.currentIndex()].has_keyboard
 
     def follow(self, other: "Page") -> None:
         """Show the tab that the other page showed, if there is one like it."""

@@ -1,8 +1,7 @@
 """Makes the widget for each picture, table and form of a page, and ties it to the window's services."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -12,10 +11,12 @@ from app.formats.item import Item
 from app.formats.medium import Medium
 from app.formats.pictures import (
     EnvelopePicture,
+    EqPicture,
     FilterPicture,
     KeyMap,
+    KeyRanges,
     LfoPicture,
-    Mixer,
+    RowPictures,
     VelocityLayers,
     WavePicture,
 )
@@ -24,12 +25,14 @@ from app.ui.pages.clipboard import GroupClipboard
 from app.ui.pages.page import Part
 from app.ui.pages.sample_tools import SampleTools
 from app.ui.pages.sections import Body, Section
+from app.ui.pages.zone_editor import ZoneEditor
 from app.ui.playback.audition import Audition
-from app.ui.widgets.binding import Binding
+from app.ui.widgets.binding import Binding, RowBinding
 from app.ui.widgets.canvas import Canvas
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.envelope import EnvelopeView
-from app.ui.widgets.field_models import GroupModel, ItemsModel
+from app.ui.widgets.eq_curve import EqView
+from app.ui.widgets.field_models import ItemsModel
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.filter_curve import FilterView
 from app.ui.widgets.form import Form
@@ -38,7 +41,8 @@ from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.layers import LayersView
 from app.ui.widgets.lfo_curve import LfoView
 from app.ui.widgets.medium_view import MediumView
-from app.ui.widgets.mixer import MixerTable
+from app.ui.widgets.row_models import ZoneRowsModel
+from app.ui.widgets.table_kinds import make_table
 
 _SHAPE_VIEWS: dict[type, Callable[[Binding, int, Any], Canvas]] = {
     EnvelopePicture: EnvelopeView,
@@ -56,35 +60,30 @@ class Parts:
     clipboard: GroupClipboard
     navigate: Callable[[Item], None]
 
-    def pictures(self, section: Section) -> list[Part]:
+    def pictures(self, section: Section, table: FieldTable | None) -> list[Part]:
         if section.body:
             makers = {Body.USES: self._uses, Body.CONTENTS: self._contents, Body.ITEMS: self._items}
             return [makers[section.body]()]
         if not section.pictures:
             return []
         pictures = self.binding.pictures()
-        maps = [place for place in section.pictures if isinstance(pictures[place], KeyMap)]
-        parts = [self._key_map(maps)] if maps else []
-        return parts + [part for place in section.pictures if (part := self._picture(place))]
+        if maps := [place for place in section.pictures if isinstance(pictures[place], KeyMap)]:
+            return [self._key_map(maps, table)]
+        return [part for place in section.pictures for part in self._picture(self.binding, place, table)]
 
-    def table(self, section: Section) -> Part | None:
+    def table(self, section: Section) -> FieldTable | None:
         if not (group := section.table):
             return None
-        cells = [field for field in section.groups[group] if field.row]
-        pictures = (self.binding.pictures()[place] for place in section.pictures)
-        mixer = next((picture for picture in pictures if isinstance(picture, Mixer)), None)
-        table = (
-            MixerTable(self.binding, mixer, cells)
-            if mixer
-            else FieldTable(GroupModel(self.binding, cells), group)
-        )
+        return make_table(self.binding, group, [field for field in section.groups[group] if field.row])
+
+    def headed(self, table: FieldTable) -> QWidget:
         box = QWidget()
         column = QVBoxLayout(box)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(3)
-        column.addWidget(Heading(group))
+        column.addWidget(Heading(table.group))
         column.addWidget(table)
-        return Part(self._with_menus(box), table.refresh)
+        return self._with_menus(box)
 
     def form(self, section: Section) -> Form | None:
         groups = {
@@ -103,31 +102,57 @@ class Parts:
             heading.button.setHidden(not self.clipboard.can_copy(heading.group))
         return widget
 
-    def _picture(self, place: int) -> Part | None:
-        binding, picture = self.binding, self.binding.pictures()[place]
+    def _picture(self, binding: Binding, place: int, table: FieldTable | None) -> list[Part]:
+        picture = binding.pictures()[place]
         if isinstance(picture, WavePicture):
             from app.ui.pages.wave_editor import WaveEditor  # late: pyqtgraph is slow to load
 
             editor = WaveEditor(binding, place, self.audition, self.tools)
-            return Part(editor, editor.refresh)
-        if isinstance(picture, VelocityLayers):
-            layers = LayersView(binding, place)
-            layers.struck.connect(lambda velocity: self.audition.hold(velocity=velocity))
+            return [Part(editor, editor.refresh)]
+        if isinstance(picture, VelocityLayers | KeyRanges):
+            layers = LayersView(binding, place, picture)
+            if isinstance(picture, KeyRanges):
+                layers.struck.connect(self.audition.hold)
+            else:
+                layers.struck.connect(lambda velocity: self.audition.hold(velocity=velocity))
             layers.released.connect(self.audition.let_go)
-            return Part(layers, layers.refresh, 2)
+            return [Part(layers, layers.refresh, 2)]
+        if isinstance(picture, EqPicture) and table:
+            curve = EqView(binding, place, picture)
+            table.row_chosen.connect(curve.show_row)
+            return [Part(curve, curve.refresh)]
+        if isinstance(picture, RowPictures) and table:
+            return self._row_pictures(picture, table)
         if view := _SHAPE_VIEWS.get(type(picture)):
             canvas = view(binding, place, picture)
-            return Part(canvas, canvas.refresh)
-        return None
+            return [Part(canvas, canvas.refresh)]
+        return []
 
-    def _key_map(self, places: list[int]) -> Part:
-        editor = KeyMapEditor(self.binding, places)
-        editor.struck.connect(self.audition.hold)
-        editor.released.connect(self.audition.let_go)
-        editor.pointed.connect(self.audition.prefer)
-        editor.navigate.connect(self.navigate)
-        self.audition.notes_changed.connect(editor.show_notes)
-        return Part(editor, editor.refresh, 2)
+    def _row_pictures(self, picture: RowPictures, table: FieldTable) -> list[Part]:
+        binding = RowBinding(self.binding, picture.label, table.fields.row_title(0))
+        parts = [part for n in range(len(binding.pictures())) for part in self._picture(binding, n, None)]
+
+        def refresh() -> None:
+            binding.follow(table.fields.row_title(max(table.currentIndex().row(), 0)))
+            for part in parts:
+                part.refresh()
+
+        table.row_chosen.connect(refresh)
+        return [replace(part, refresh=refresh) for part in parts]
+
+    def _key_map(self, places: list[int], table: FieldTable | None) -> Part:
+        """Over its table a key map stands alone. Elsewhere the pictures of its zones are under it."""
+        keys = KeyMapEditor(self.binding, places)
+        keys.struck.connect(self.audition.hold)
+        keys.released.connect(self.audition.let_go)
+        keys.pointed.connect(self.audition.prefer)
+        self.audition.notes_changed.connect(keys.show_notes)
+        if not table:
+            editor = ZoneEditor(keys)
+            return Part(editor, editor.refresh)
+        if isinstance(model := table.fields, ZoneRowsModel):
+            table.row_chosen.connect(lambda row: keys.select(model.zones[row][0], model.zones[row][-1]))
+        return Part(keys, keys.refresh)
 
     def _uses(self) -> Part:
         contents = Contents()
@@ -148,14 +173,8 @@ class Parts:
         table.setSortingEnabled(True)
         table.verticalHeader().setToolTip("The slot. Double-click it to go to the item.")
         table.verticalHeader().sectionDoubleClicked.connect(lambda row: self.navigate(model.item(row)))
-        return Part(table, partial(_refresh_items, table, model))
+        return Part(table, table.refresh)
 
 
 def _medium_in(item: Item) -> Medium | None:
     return item.medium if item.kind.is_settings else item.contents()
-
-
-def _refresh_items(table: FieldTable, model: ItemsModel) -> None:
-    if model.reload():
-        table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-    table.refresh()

@@ -2,16 +2,19 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from app.formats.pictures import (
     EnvelopePicture,
+    EqPicture,
     FilterPicture,
     KeyMap,
+    KeyRanges,
     LfoPicture,
     Mixer,
     Picture,
+    RowPictures,
     VelocityLayers,
     WavePicture,
 )
@@ -20,7 +23,8 @@ from app.ui.widgets.field_models import table_shape
 
 _SMALL_TABLE = 8  # rows
 _UNDER_WAVE = 20  # fields
-_MAIN_PICTURES = (WavePicture, KeyMap, VelocityLayers, Mixer)
+_SETTINGS = "Settings"
+_MAIN_PICTURES = (WavePicture, KeyMap, VelocityLayers, KeyRanges, Mixer)
 
 
 class Body(Enum):
@@ -39,6 +43,7 @@ class Section:
     table: str | None = None  # the one of its groups that is a table too long for a form
     body: Body | None = None
     tables_first: bool = False
+    has_keyboard: bool = False
 
 
 def grouped(fields: Iterable[Field]) -> dict[str, list[Field]]:
@@ -63,19 +68,29 @@ def plan(
     mixed = [picture.group for picture in pictures if isinstance(picture, Mixer)]
     tables = []
     for name, members in groups.items():
+        drawn = [place for place, picture in enumerate(pictures) if name in _tables_of(picture)]
         if name in mixed:
             first.groups[name], first.table = members, name
-        elif _table_rows(members) > (0 if mixed else _SMALL_TABLE) and name != ADVANCED:
-            maps = [n for n, p in enumerate(pictures) if isinstance(p, KeyMap) and name in p.groups]
-            tables.append(Section(name, maps, {name: members}, table=name))
+        elif drawn or (_table_rows(members) > (0 if mixed else _SMALL_TABLE) and name != ADVANCED):
+            tables.append(Section(name, drawn, {name: members}, table=name))
         elif name != ADVANCED:
             topics.get(_topic(name), first).groups[name] = members
-    if tables and not first.groups and tables[0].pictures == first.pictures != []:
-        first = replace(tables.pop(0), title=title)
     more = _overflow(first, pictures)
     advanced = Section(ADVANCED, groups={name: groups[name] for name in groups.keys() & {ADVANCED}})
-    sections = [first, *topics.values(), more, *tables, advanced]
+    middle = [more, *topics.values()] if more.title == _SETTINGS else [*topics.values(), more]
+    sections = [first, *middle, *tables, advanced]
+    for section in sections:
+        section.has_keyboard = any(isinstance(pictures[place], KeyMap) for place in section.pictures)
     return [section for section in sections if section.pictures or section.groups or section.body]
+
+
+def _tables_of(picture: Picture) -> Sequence[str]:
+    """The table groups that a picture stands over."""
+    if isinstance(picture, KeyMap):
+        return picture.groups
+    if isinstance(picture, EqPicture):
+        return [picture.group]
+    return [picture.label] if isinstance(picture, RowPictures) else []
 
 
 def _topics(groups: dict[str, list[Field]], pictures: Sequence[Picture]) -> dict[str, Section]:
@@ -93,7 +108,10 @@ def _topics(groups: dict[str, list[Field]], pictures: Sequence[Picture]) -> dict
 
 
 def _overflow(first: Section, pictures: Sequence[Picture]) -> Section:
-    """Takes from the first tab the groups that would crowd out its waveform."""
+    """Takes from the first tab the groups that would crowd out its waveform or its zones."""
+    if any(isinstance(picture, KeyMap) for picture in pictures):
+        settings, first.groups = Section(_SETTINGS, groups=first.groups), {}
+        return settings
     drawn = {
         marker.key for picture in pictures if isinstance(picture, WavePicture) for marker in picture.markers
     }

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QApplication, QStackedWidget
 
 from app.formats.errors import WavebankError
@@ -26,6 +26,8 @@ _AFTER_LAUNCH = 700
 
 
 class PageStack(QStackedWidget):
+    turned = Signal()  # another page or tab is on show
+
     def __init__(self, parts: Parts) -> None:
         super().__init__()
         self._parts, self._binding = parts, parts.binding
@@ -33,6 +35,7 @@ class PageStack(QStackedWidget):
         self._ahead: list[Item] = []
         self._building = QTimer(self, singleShot=True, interval=_PAUSE)
         self._building.timeout.connect(self._build_next)
+        self.currentChanged.connect(self.turned)
         self._importing = threading.Thread(target=importlib.import_module, args=("pyqtgraph",))
         QTimer.singleShot(_AFTER_LAUNCH, self, self._importing.start)
 
@@ -102,4 +105,5 @@ class PageStack(QStackedWidget):
 
     def _add_page(self, key: Hashable, fields: list[Field], sections: list[Section]) -> None:
         self._pages[key] = Page(replace(self._parts, fields=fields), sections)
+        self._pages[key].currentChanged.connect(self.turned)
         self.addWidget(self._pages[key])

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from app.audio.player import STARTING, Event, Player
 from app.formats.item import Item
 from app.formats.sound.instrument import Instrument
+from app.librarian.comparing import saved_version
 from app.ui.playback.instrument_loader import InstrumentLoader
 from app.ui.session import Session
 
@@ -19,7 +21,7 @@ _ONSET = 3.0  # seconds for which a held note may wait for its audio
 
 class Audition(QObject):
     message = Signal(str)
-    state_changed = Signal()  # of the devices, or of `silence`
+    state_changed = Signal()  # of the devices, of `silence` or of `hears_saved`
     loaded = Signal()  # `instrument` is another
     notes_changed = Signal(object)  # the set of keys that are down
     ticked = Signal()  # often while there is sound, for meters and playheads
@@ -33,6 +35,7 @@ class Audition(QObject):
         self.player = make_player(self._reported.emit)
         self.instrument: Instrument | None = None
         self.keys_down: set[int] = set()
+        self.hears_saved = False  # the selection sounds as it is in the saved file
         self._session: Session | None = None
         self._item: Item | None = None
         self._preview: Instrument | None = None
@@ -64,12 +67,27 @@ class Audition(QObject):
         """Sound this in place of the selection, until None is given."""
         self.let_go()
         self.catch_up()
-        self._preview = instrument
+        self._preview, self.hears_saved = instrument, False
         if instrument:
             self._load(instrument)
         else:
             self._outdate()
             self.catch_up()
+
+    def hear_saved(self, wanted: bool) -> None:
+        """Switch between the saved sound and the edit. Held notes go on, and any edit switches back."""
+        saved = saved_version(self._session.document) if wanted and self._session else None
+        twin = saved.twin(self._item) if saved and self._item and self._item.exists else None
+        if wanted and not twin:
+            self.message.emit("It is not in the saved file, so there is nothing to compare it with.")
+        self.catch_up()
+        self._preview = None
+        if saved and twin:
+            self.hears_saved = True
+            self._loader.request(saved.document, twin)
+        else:
+            self._outdate()
+        self.catch_up()
 
     def prefer(self, key: int) -> None:
         """The key that Space plays from now on."""
@@ -148,10 +166,13 @@ class Audition(QObject):
         self._loader.finish()
 
     def _outdate(self) -> None:
+        self.hears_saved = False
         if not self._preview:
-            self._loader.request(self._session, self._item)
+            self._loader.request(self._session.document if self._session else None, self._item)
 
     def _load(self, instrument: Instrument | None, refusal: str = "") -> None:
+        if self.hears_saved and instrument and self.instrument:  # it may have been saved in another slot
+            instrument = replace(instrument, source=self.instrument.source)
         self.instrument, self._refusal = instrument, refusal
         self.player.load(instrument)
         self.loaded.emit()

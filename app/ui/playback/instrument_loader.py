@@ -2,11 +2,12 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.sound.instrument import Instrument
 from app.ui.common.tasks import Task
-from app.ui.session import Session, found_in
+from app.ui.session import found_in
 
 _AFTER_SELECTING = 120  # milliseconds: the page is drawn first
 _AFTER_EDIT = 50  # a drag's edits are gathered
@@ -17,16 +18,16 @@ class InstrumentLoader(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._wanted: tuple[Session | None, Item | None] | None = None
+        self._wanted: tuple[Document | None, Item | None] | None = None
         self._task: Task[tuple[Instrument | None, str]] | None = None
         self._latest: Item | None = None
         self._item: Item | None = None  # the task's
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._begin)
 
-    def request(self, session: Session | None, item: Item | None) -> None:
+    def request(self, document: Document | None, item: Item | None) -> None:
         is_edit = item == self._latest
-        self._wanted, self._latest = (session, item), item
+        self._wanted, self._latest = (document, item), item
         if not (is_edit and self._timer.isActive()):  # a drag must be heard while it lasts
             self._timer.start(_AFTER_EDIT if is_edit else _AFTER_SELECTING)
 
@@ -40,9 +41,9 @@ class InstrumentLoader(QObject):
         self._timer.stop()
         if self._wanted is None or self._task:
             return
-        (session, item), self._wanted = self._wanted, None
-        if session and item and _is_large(item):
-            fork, self._item = session.document.fork(), item
+        (document, item), self._wanted = self._wanted, None
+        if document and item and _is_large(item):
+            fork, self._item = document.fork(), item
             self._task = Task(lambda _: _read(*found_in(fork, [item])))
             self._task.finished.connect(self._follow_task)
         else:

@@ -1,25 +1,26 @@
-"""The strip under the page: the keyboard, volume, meter and devices, and why it is silent."""
+"""The strip under the page: the keyboard, Play, volume, meter and devices, and why it is silent."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from PySide6.QtCore import QSettings, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QShowEvent
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QMenu, QSlider, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QSlider, QVBoxLayout, QWidget
 
 from app.formats.sound.notes import note_name
 from app.ui import theme
 from app.ui.common.plain import plain_caption, plain_tooltip
 from app.ui.playback.audition import Audition
 from app.ui.playback.typing_keys import TypingKeys
-from app.ui.widgets.buttons import menu_button
+from app.ui.widgets.buttons import Button, menu_button
 from app.ui.widgets.keyboard import Keyboard
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.meter import Meter
 
 _START_DELAY = 400  # milliseconds: the first window is drawn before the sound process takes a core
 _DEFAULT_VOLUME = 90
-_TYPING_HELP = "A S D F … are the white keys and W E T Y … the black. Z and X change the octave."
+_COMPARING = "You are hearing the saved sound. C switches back to your edit."
+_TYPING_HELP = "A S D F … are white, W E T Y … black. Z and X change the octave."
 
 
 class Transport(QWidget):
@@ -29,6 +30,9 @@ class Transport(QWidget):
         self._output: str | None = None
         self._midi_input: str | None = None
         self.keyboard, self.typing = Keyboard(), TypingKeys(self)
+        self.play = Button("Play", audition.toggle, "play")
+        self.play.setAccessibleName("Play")
+        self.play.setToolTip("Play the selection, or stop it (Space)")
         self.status, self.meter = ElidedLabel(muted=True), Meter()
         self.symbol = QLabel(pixmap=theme.icon("oddity").pixmap(14))
         self.status.setAccessibleName("State of the sound")
@@ -46,25 +50,36 @@ class Transport(QWidget):
         audition.state_changed.connect(self._show_state)
         audition.loaded.connect(self._show_zones)
         audition.notes_changed.connect(self.keyboard.show_notes)
+        audition.notes_changed.connect(self._show_playing)
         audition.ticked.connect(self._show_levels)
         self._arrange()
         self._show_state()
 
     def _arrange(self) -> None:
-        self.volume.setFixedWidth(130)
+        self.volume.setFixedWidth(110)
+        self.meter.setFixedWidth(90)
+        self.play.setFixedWidth(self.play.sizeHint().width())
         line = QHBoxLayout()
-        line.setSpacing(5)
-        line.addWidget(self.symbol)
-        line.addWidget(self.status, 1)
-        grid = QGridLayout(self)
-        grid.setContentsMargins(12, 4, 12, 2)
-        grid.setVerticalSpacing(1)
-        grid.addWidget(self.keyboard, 0, 0, 2, 1)
-        grid.setColumnStretch(0, 1)
-        for column, widget in enumerate((self.outputs, self.volume, self.midi_inputs), 1):
-            grid.addWidget(widget, 0, column)
-        grid.addWidget(self.meter, 1, 1, 1, 3)
-        grid.addLayout(line, 2, 0, 1, 4)
+        line.setSpacing(6)
+        for widget in (
+            self.play,
+            self.symbol,
+            self.status,
+            self.outputs,
+            self.volume,
+            self.meter,
+            self.midi_inputs,
+        ):
+            line.addWidget(widget, int(widget is self.status))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(12, 2, 12, 2)
+        column.setSpacing(1)
+        column.addWidget(self.keyboard)
+        column.addLayout(line)
+
+    def give_way(self, page_has_keyboard: bool) -> None:
+        """There is only one keyboard in the window."""
+        self.keyboard.setHidden(page_has_keyboard)
 
     def save_state(self, settings: QSettings) -> None:
         settings.setValue("sound/volume", self.volume.value())
@@ -91,10 +106,16 @@ class Transport(QWidget):
         if keys != self.keyboard.typed:
             self.keyboard.typed = keys
             self.keyboard.update()
-        self.status.setText(silence or f"Letter keys play from {note_name(keys.start)}: {_TYPING_HELP}")
-        self.symbol.setVisible(bool(silence))
+        remark = silence or _COMPARING * self._audition.hears_saved
+        self.status.setText(remark or f"Letter keys play from {note_name(keys.start)}: {_TYPING_HELP}")
+        self.symbol.setVisible(bool(remark))
         self.outputs.setToolTip(plain_tooltip(f"Audio output: {state.output or 'system default'}"))
         self.midi_inputs.setToolTip(plain_tooltip(f"MIDI input: {state.midi_input or 'none'}"))
+
+    def _show_playing(self) -> None:
+        is_playing = self._audition.is_playing
+        self.play.setText("Stop" if is_playing else "Play")
+        self.play.setIcon(theme.icon("stop" if is_playing else "play"))
 
     def _show_zones(self) -> None:
         self.keyboard.show_instrument(self._audition.instrument)

@@ -1,19 +1,21 @@
 """What a page shows and edits: one item, or several of one kind."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, Signal
 
 from app.formats.errors import FieldError, WavebankError
 from app.formats.item import Item
-from app.formats.pictures import Picture
+from app.formats.pictures import Picture, RowPictures
 from app.formats.progress import Progress, unwatched, watched
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import Field, Number, Rate
 from app.formats.schema.record import Record, shared_values
+from app.librarian.comparing import SavedVersion, saved_version
 from app.librarian.editing import edit, in_bulk
 from app.ui.session import Session, found_in
+from app.ui.widgets.field_text import value_text
 
 Values = Callable[[Item], Mapping[str, Value]]
 # Takes the items, the field and the new rate in hertz. True means that it has dealt with the edit.
@@ -26,6 +28,7 @@ class Binding(QObject):
     """Widgets read and write through it, so a page can be pointed at another item and used again."""
 
     notice = Signal(str)  # why an edit was refused, or what came of one
+    navigate = Signal(object)  # a widget asks to go to this item
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -35,10 +38,15 @@ class Binding(QObject):
     def bind(self, session: Session | None, items: list[Item]) -> None:
         self._session, self.items = session, items
         self._binding = object()
-        self._revision = 0
+        self._forget(0)
+
+    def _forget(self, revision: int) -> None:
+        self._revision = revision
         self._records: dict[int, Record] = {}
         self._pictures: Sequence[Picture] | None = None
         self._shared: dict[str, Value] | None = None
+        self._saved_values: dict[int, dict[str, Value]] = {}
+        self._changed: set[str] | None = None
 
     @contextmanager
     def lent_to(self, item: Item) -> Iterator[None]:
@@ -69,12 +77,63 @@ class Binding(QObject):
     def pictures(self) -> Sequence[Picture]:
         self._forget_outdated()
         if self._pictures is None:
-            self._pictures = self.item.pictures()
+            self._pictures = self.pictures_of(self.item)
         return self._pictures
+
+    def pictures_of(self, item: Item) -> Sequence[Picture]:
+        return item.pictures()
 
     def _forget_outdated(self) -> None:
         if (revision := self.item.medium.image.revision) != self._revision:
-            self._revision, self._records, self._pictures, self._shared = revision, {}, None, None
+            self._forget(revision)
+
+    @property
+    def saved(self) -> SavedVersion | None:
+        return saved_version(self.session.document)
+
+    def twin(self) -> Item | None:
+        """Its first item as that was saved, while anything is unsaved."""
+        return saved.twin(self.item) if (saved := self.saved) else None
+
+    def saved_values(self, index: int = 0) -> dict[str, Value]:
+        """The saved values of those of one item's fields that have changed."""
+        if not (saved := self.saved):
+            return {}
+        self._forget_outdated()
+        if index not in self._saved_values:
+            self._saved_values[index] = saved.values(self.items[index])
+        return self._saved_values[index]
+
+    def saved_text(self, field: Field, index: int | None = None) -> str:
+        """A sentence on what a changed field was."""
+        item, saved = self.items[index or 0], self.saved
+        twin = saved.twin(item) if saved and (index is not None or len(self.items) == 1) else None
+        if not twin or field.key not in twin.record:
+            return "It differs from the saved file."
+        return f"Saved: {value_text(twin.medium, field, twin.record[field.key])}."
+
+    def changed_keys(self) -> Collection[str]:
+        """The fields that have changed in any of its items. Very many items are not looked through."""
+        self._forget_outdated()
+        if not self.saved or len(self.items) > _QUICK:
+            return ()
+        if self._changed is None:
+            self._changed = {key for index in range(len(self.items)) for key in self.saved_values(index)}
+        return self._changed
+
+    def revert(self, keys: Collection[str], items: Sequence[Item] | None = None) -> None:
+        """Give these fields their saved values, in its items or in some of them, as one undo step."""
+        if not (saved := self.saved) or not keys:
+            return
+
+        def run() -> None:
+            with in_bulk(targets := items or self.items):
+                for item in targets:
+                    with _naming(item):
+                        saved.revert_values(item, keys)
+
+        first = self.item.field(next(iter(keys)))
+        self._edit(f"Revert {first.title if len(keys) == 1 else first.group}", run, None)
 
     def value(self, key: str) -> Value | None:
         """A field's value, or None where the items differ."""
@@ -100,11 +159,6 @@ class Binding(QObject):
         if index is None and len(self.items) > 1:
             return field.low, field.high
         return self.items[index or 0].limits(field, self.record(index or 0))
-
-    def linkable(self, items: Sequence[Item], kind: str) -> list[Item]:
-        """The items among these that a link to this kind can name: they must be on the same medium."""
-        medium = self.item.medium
-        return [item for item in items if item.kind.key == kind and medium.get(kind, item.slot) == item]
 
     def set(
         self, values: Mapping[str, Value], merge: Hashable | None = None, items: Sequence[Item] | None = None
@@ -141,17 +195,39 @@ class Binding(QObject):
         if self.items and self.item.exists:
             self._edit(label, run, merge)
 
-    def _edit(self, label: str, action: Callable[[], None], merge: Hashable | None) -> None:
+    @contextmanager
+    def telling_refusals(self) -> Iterator[None]:
         """A refusal is told in passing: a dialog would break into a drag."""
+        try:
+            yield
+        except WavebankError as error:
+            self.notice.emit(str(error))
 
+    def _edit(self, label: str, action: Callable[[], None], merge: Hashable | None) -> None:
         def run() -> None:
-            try:
-                with self.session.document.editing():
-                    action()
-            except WavebankError as error:
-                self.notice.emit(str(error))
+            with self.telling_refusals(), self.session.document.editing():
+                action()
 
         self.session.edit(label, run, merge and (merge, self._binding))  # no step spans two selections
+
+
+class RowBinding(Binding):
+    """Follows another binding, and has the pictures of one row of a table in place of the item's own."""
+
+    def __init__(self, page: Binding, group: str, row: str) -> None:
+        super().__init__(page)
+        self._page, self._group, self._row = page, group, row
+        self.notice.connect(page.notice)
+        self.follow(row)
+
+    def follow(self, row: str) -> None:
+        if (self.items, self._row) != (self._page.items, row):
+            self._row = row
+            self.bind(self._page.session, self._page.items)
+
+    def pictures_of(self, item: Item) -> Sequence[Picture]:
+        found = (each for each in item.pictures() if isinstance(each, RowPictures))
+        return next((each.of_row(self._row) for each in found if each.label == self._group), ())
 
 
 def _set_each(items: Sequence[Item], values: Values, progress: Progress) -> None:

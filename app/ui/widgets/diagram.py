@@ -1,21 +1,34 @@
-"""A picture with handles that stand for fields: dragged with the mouse, or moved by Tab and the arrows."""
+"""A picture with handles that stand for fields: dragged with the mouse, or moved by Tab and the arrows.
+
+Where the binding has several items, the picture is the first one's, and a move changes all by as much.
+"""
 
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Generic, NamedTuple, TypeVar, cast
 
 from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
-from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
+from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
+from PySide6.QtWidgets import QMenu
 
+from app.formats.item import Item
+from app.formats.pictures import shape_of
+from app.formats.schema.fields import Number
+from app.formats.schema.record import Record
 from app.ui import theme
 from app.ui.common.keys import ARROWS
+from app.ui.common.plain import plain_caption
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import ItemCanvas, faded
 
 P = TypeVar("P")
 
 _REACH = 12  # pixels
-_KEYS = "Tab goes from point to point, and the arrows move it; with Shift, by ten."
+_KEYS = (
+    "With Shift, a drag keeps to one direction. "
+    "Tab goes from point to point, and the arrows move it; with Shift, by ten."
+)
 
 
 @dataclass(frozen=True)
@@ -39,11 +52,19 @@ class Handle:
         return [travel.key for travel in (self.across, self.down) if travel]
 
 
+class Subject(NamedTuple, Generic[P]):
+    """One of the items that a move changes, as it was when the move began."""
+
+    item: Item
+    picture: P
+    record: Record
+
+
 @dataclass(frozen=True)
-class _Drag:
+class _Drag(Generic[P]):
     handle: Handle
     origin: QPointF
-    values: dict[str, int]
+    subjects: list[Subject[P]]
 
 
 class Diagram(ItemCanvas[P]):
@@ -51,7 +72,7 @@ class Diagram(ItemCanvas[P]):
         super().__init__(binding, index, name, f"{help}\n{_KEYS}")
         self.current = 0
         self._hovered: int | None = None
-        self._drag: _Drag | None = None
+        self._drag: _Drag[P] | None = None
         self._step = object()  # edits with one token are one undo step
 
     @property
@@ -60,6 +81,33 @@ class Diagram(ItemCanvas[P]):
 
     def handles(self) -> list[Handle]:
         raise NotImplementedError
+
+    def keys(self) -> list[str]:
+        """The fields that it draws."""
+        return [key for handle in self.handles() for key in handle.keys]
+
+    def counterpart(self, key: str, subject: Subject[P]) -> str | None:
+        """The field of another item that does what this field of the first one does."""
+        return key if key in subject.record else None
+
+    def prepared(self, subject: Subject[P]) -> Mapping[str, int]:
+        """The values that an item needs before a move can be heard, such as a filter's switch."""
+        return {}
+
+    def is_changed(self) -> bool:
+        return not self.binding.saved_values().keys().isdisjoint(self.keys())
+
+    def saved(self) -> tuple[P, Record] | None:
+        """The picture as it is in the saved file, if that differs."""
+        twin = self.binding.twin() if self.is_changed() else None
+        picture = self._picture_of(twin) if twin else None
+        return (picture, twin.record) if twin and picture else None
+
+    def _picture_of(self, item: Item) -> P | None:
+        shape = shape_of(self.binding.pictures()[self._index])
+        return next(
+            (cast(P, each) for each in self.binding.pictures_of(item) if shape_of(each) == shape), None
+        )
 
     def caption(self) -> str:
         shown = self._hovered if self._hovered is not None else self.current if self.hasFocus() else None
@@ -77,13 +125,22 @@ class Diagram(ItemCanvas[P]):
         painter.setPen(QPen(accent, 1.8))
         painter.drawPolyline(QPolygonF(points))
 
+    def draw_saved_curve(self, painter: QPainter, points: list[QPointF]) -> None:
+        painter.setPen(QPen(faded(theme.colours().changed, 170), 1.2, Qt.PenStyle.DashLine))
+        painter.setClipRect(self.area().adjusted(-2, -2, 2, 2))
+        painter.drawPolyline(QPolygonF(points))
+        painter.setClipping(False)
+
     def draw_handles(self, painter: QPainter) -> None:
         colours = theme.colours()
         painter.setPen(QPen(colours.accent, 1.6))
         for number, handle in enumerate(self.handles()):
-            lit = number == self._hovered or (number == self.current and self.hasFocus())
+            lit = self.is_lit(number)
             painter.setBrush(colours.accent if lit else colours.canvas)
             painter.drawEllipse(handle.at, 3.8 + lit, 3.8 + lit)
+
+    def is_lit(self, number: int) -> bool:
+        return number == self._hovered or (number == self.current and self.hasFocus())
 
     def handle_at(self, at: QPointF) -> int | None:
         near = [(QLineF(handle.at, at).length(), number) for number, handle in enumerate(self.handles())]
@@ -94,13 +151,15 @@ class Diagram(ItemCanvas[P]):
         if number is not None and event.button() == Qt.MouseButton.LeftButton:
             handle = self.handles()[number]
             self._choose(number)
-            self._drag = _Drag(handle, event.position(), {k: self.binding.number(k) for k in handle.keys})
+            self._drag = _Drag(handle, event.position(), self._subjects())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if drag := self._drag:
             way = event.position() - drag.origin
+            if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+                way = QPointF(way.x(), 0) if abs(way.x()) > abs(way.y()) else QPointF(0, way.y())
             moves = [(drag.handle.across, way.x()), (drag.handle.down, way.y())]
-            self._move({t: drag.values[t.key] + pixels * t.per_pixel for t, pixels in moves if t})
+            self._move(drag.subjects, {t: round(pixels * t.per_pixel) for t, pixels in moves if t})
         elif (hovered := self.handle_at(event.position())) != self._hovered:
             self._hovered = hovered
             self.setCursor(Qt.CursorShape.ArrowCursor if hovered is None else Qt.CursorShape.SizeAllCursor)
@@ -122,8 +181,23 @@ class Diagram(ItemCanvas[P]):
         handle, (right, down) = handles[self.current], ARROWS[event.key()]
         if travel := handle.across if right else handle.down:
             size = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
-            step = math.copysign(size, (right + down) * travel.per_pixel)
-            self._move({travel: self.binding.number(travel.key) + step})
+            self._move(self._subjects(), {travel: size if (right + down) * travel.per_pixel > 0 else -size})
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        revert = menu.addAction(plain_caption(f"Revert {self.accessibleName()}"), self.revert)
+        revert.setEnabled(bool(self.revertible()))
+        menu.popup(event.globalPos())
+
+    def revertible(self) -> list[str]:
+        """The changed fields that it draws, or would draw for another of the items."""
+        changed, subjects = self.binding.changed_keys(), self._subjects()
+        own = (self.counterpart(key, subject) for subject in subjects for key in self.keys())
+        return [key for key in dict.fromkeys(own) if key and key in changed]
+
+    def revert(self) -> None:
+        self.binding.revert(self.revertible())
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
@@ -142,11 +216,36 @@ class Diagram(ItemCanvas[P]):
         self.current, self._step = number, object()
         self.announce()
 
-    def _move(self, wanted: dict[Travel, float]) -> None:
-        values = {}
-        for travel, value in wanted.items():
-            if round(value) != self.binding.number(travel.key):  # one that stays may stay out of range
-                low, high = self.binding.limits(self.binding.number_field(travel.key))
-                values[travel.key] = round(min(max(value, low, travel.low), high, travel.high))
-        self.binding.set(values, self._step)
+    def _subjects(self) -> list[Subject[P]]:
+        pictures = ((item, self._picture_of(item)) for item in self.binding.items)
+        return [Subject(item, picture, item.record) for item, picture in pictures if picture]
+
+    def _move(self, subjects: list[Subject[P]], steps: Mapping[Travel, int]) -> None:
+        """Change each item's fields by these steps, as far as the first item's can go."""
+        first = subjects[0]
+        possible = {}
+        for travel, step in steps.items():
+            start = self._start(first, travel.key)
+            low, high = self.binding.limits(self.binding.number_field(travel.key), 0)
+            possible[travel.key] = (
+                step and round(min(max(start + step, low, travel.low), high, travel.high)) - start
+            )
+        values = {subject.item: dict(self._moved(subject, possible)) for subject in subjects}
+        fields = [self.binding.number_field(key) for key in possible]
+        label = f"Change {fields[0].title if len(fields) == 1 else self.accessibleName()}"
+        self.binding.set_each(label, values.__getitem__, self._step, list(values))
         self.announce()
+
+    def _start(self, subject: Subject[P], key: str) -> int:
+        return self.prepared(subject).get(key, subject.record.number(key))
+
+    def _moved(self, subject: Subject[P], steps: Mapping[str, int]) -> Iterator[tuple[str, int]]:
+        """A value that is not moved stays as it was, even if it is out of range."""
+        for needed, value in self.prepared(subject).items():
+            yield needed, value if any(steps.values()) else subject.record.number(needed)
+        for first_key, step in steps.items():
+            if (key := self.counterpart(first_key, subject)) and (step or key not in self.prepared(subject)):
+                field, start = cast(Number, subject.record.layout.fields[key]), self._start(subject, key)
+                is_special = not field.low <= start <= field.high and start in field.names  # such as "Random"
+                stays = not step or (is_special and subject.item != self.binding.item)
+                yield key, start if stays else min(max(start + step, field.low), field.high)

@@ -25,6 +25,7 @@ class Editor:
     value: Value | None = None  # None while it is mixed
     limits = (0, 0)
     odd = ""
+    confirmed: Callable[[], None] | None = None  # called when the user is done with it, as after Enter
     _write: Write
     _shown: object = None
 
@@ -54,6 +55,10 @@ class Editor:
 
     def commit(self) -> None:
         """Store what was typed but not confirmed."""
+
+    def _tell_confirmed(self) -> None:
+        if self.confirmed:
+            self.confirmed()
 
     def _text(self) -> str:
         return "⚠ " * bool(self.odd) + value_text(self.medium, self.field, self.value)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import cast
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QWheelEvent
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QWidget
 
 from app.formats.schema.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch
@@ -41,6 +41,18 @@ class ChoiceEditor(_Combo):
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 32)
         super().showPopup()
 
+    def hidePopup(self) -> None:
+        was_open = self.view().isVisible()
+        super().hidePopup()
+        if was_open:
+            self._tell_confirmed()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER and self.confirmed:
+            self.confirmed()
+        else:
+            super().keyPressEvent(event)
+
     def _choose(self, row: int) -> None:
         self._write(self.itemData(row), None)
         self._display()
@@ -69,6 +81,7 @@ class LinkEditor(_Combo):
 
     def _choose(self, slot: int) -> None:
         self._write(slot, None)
+        self._tell_confirmed()
 
     def _display(self) -> None:
         self.clear()
@@ -78,6 +91,10 @@ class LinkEditor(_Combo):
 class SwitchEditor(QCheckBox, Editor):
     def nextCheckState(self) -> None:
         self._write(0 if self.value == 1 else 1, None)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        super().mouseReleaseEvent(event)
+        self._tell_confirmed()
 
     def event(self, event: QEvent) -> bool:
         return claims(event, Qt.Key.Key_Space) or super().event(event)

@@ -1,53 +1,96 @@
-"""An envelope with draggable points. A stage's width follows the sampler's number, not its seconds."""
+"""An envelope with draggable points. A stage's width follows the sampler's number, not its time."""
 
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from app.formats.pictures import EnvelopePicture
+from app.formats.schema.record import Record
+from app.formats.words import time_text
 from app.ui import theme
 from app.ui.widgets.binding import Binding
-from app.ui.widgets.canvas import faded
-from app.ui.widgets.diagram import Diagram, Handle, Travel
+from app.ui.widgets.canvas import Align, faded, write
+from app.ui.widgets.diagram import Diagram, Handle, Subject, Travel
 
 _SHORTEST = 9  # pixels, so that a point can still be told from the one before
-_HELD = 0.2  # of the whole width
+_HELD = 0.16  # of the whole width
+_HELP = "Drag a point: across for its time, up for its level. The grey band is where the key is held."
 
 
 class EnvelopeView(Diagram[EnvelopePicture]):
     def __init__(self, binding: Binding, index: int, picture: EnvelopePicture) -> None:
-        super().__init__(
-            binding, index, picture.label, "Drag a point: across for its time, up for its level."
-        )
+        super().__init__(binding, index, picture.label, _HELP)
         self._scale = 1.0
 
     def handles(self) -> list[Handle]:
-        return [point for point in self._points() if point.keys]
+        return [point for point in self._points(self.picture, self.binding.record()) if point.keys]
+
+    def caption(self) -> str:
+        depth = self.picture.depth
+        return super().caption() or ("Its depth is 0" if depth and not self.binding.number(depth) else "")
+
+    def counterpart(self, key: str, subject: Subject[EnvelopePicture]) -> str | None:
+        """Envelopes differ in their numbers of points, so the first, held and last ones are matched."""
+        own, other = self.picture, subject.picture
+        number = next(n for n, point in enumerate(own.points) if key in (point.time, point.level))
+        if own.sustain < number:
+            match = len(other.points) - (len(own.points) - number)
+            match = match if match > other.sustain else -1
+        elif number == own.sustain > 1:
+            match = other.sustain if other.sustain > 1 else -1
+        else:
+            match = number if number < max(other.sustain, 2) else -1
+        if not 0 <= match < len(other.points):
+            return None
+        return other.points[match].time if key == own.points[number].time else other.points[match].level
+
+    def times(self) -> list[str]:
+        """How long each stage takes, as text."""
+        picture = self.picture
+        return ["≈" * (picture.is_guess and seconds > 0) + time_text(seconds) for seconds in picture.seconds]
 
     def draw(self, painter: QPainter) -> None:
-        area, sustain, colours = self.area(), self.picture.sustain, theme.colours()
-        corners = [point.at for point in self._points()]
+        area, picture, colours = self.area(), self.picture, theme.colours()
+        points = [point.at for point in self._points(picture, self.binding.record())]
         low, high = self._levels()
-        floor = area.bottom() + low / (high - low) * area.height()
         for y in (area.top(), area.center().y(), area.bottom()):
             painter.fillRect(QRectF(area.left(), round(y), area.width(), 1), colours.grid)
-        if 0 <= sustain < len(corners):
-            held = corners[sustain]
-            corners.insert(sustain + 1, held + QPointF(area.width() * _HELD, 0))
-            band = QRectF(held.x(), area.top(), area.width() * _HELD, area.height())
+        if 0 <= picture.sustain < len(points):
+            band = QRectF(points[picture.sustain].x(), area.top(), area.width() * _HELD, area.height())
             painter.fillRect(band, faded(colours.grid, 110))
-            self.scale_mark(painter, band.right(), "Key off")
-        self.draw_curve(painter, corners, floor)
+            write(painter, band, "held", faded(colours.muted, 170), Align.AlignHCenter)
+        self._draw_times(painter, points)
+        floor = area.bottom() + low / (high - low) * area.height()
+        self.draw_curve(painter, self._with_hold(points, picture), floor)
+        if saved := self.saved():
+            self.draw_saved_curve(painter, self._with_hold([p.at for p in self._points(*saved)], saved[0]))
         self.draw_handles(painter)
 
-    def _points(self) -> list[Handle]:
-        area, picture, record = self.area(), self.picture, self.binding.record()
-        (low, high), scale = self._levels(), self._pixels_a_stage()
+    def _draw_times(self, painter: QPainter, points: list[QPointF]) -> None:
+        """Where they would collide, the attack and the release come first, and then the longest stages."""
+        area, picture, metrics = self.area(), self.picture, painter.fontMetrics()
+        texts, taken = self.times(), list[QRectF]()
+        for stage in sorted(range(len(texts)), key=lambda n: (0 < n < len(texts) - 1, -picture.seconds[n])):
+            start = points[stage].x() + area.width() * _HELD * (stage == picture.sustain)
+            width = metrics.horizontalAdvance(texts[stage]) + 6
+            left = min(max((start + points[stage + 1].x() - width) / 2, 4), self.width() - width - 4)
+            label = QRectF(left, area.bottom() + 5, width, self.fontMetrics().height())
+            if not any(map(label.intersects, taken)) and (picture.seconds[stage] or not stage):
+                taken.append(label)
+                write(painter, label, texts[stage], theme.colours().muted, Align.AlignHCenter)
+
+    def _with_hold(self, points: list[QPointF], picture: EnvelopePicture) -> list[QPointF]:
+        after = picture.sustain + 1
+        held = [point + QPointF(self.area().width() * _HELD, 0) for point in points[picture.sustain : after]]
+        return [*points[:after], *held, *points[after:]]
+
+    def _points(self, picture: EnvelopePicture, record: Record) -> list[Handle]:
+        area, (low, high), scale = self.area(), self._levels(), self._pixels_a_stage()
         x, points = area.left(), []
         for number, point in enumerate(picture.points):
             across = down = None
             if point.time:
                 field = self.binding.number_field(point.time)
-                x += _SHORTEST + self._length(point.time) * scale
+                x += _SHORTEST + self._length(point.time, record) * scale
                 across = Travel(point.time, (field.high - field.low) / (-scale if picture.rates else scale))
             if point.level:
                 down = Travel(point.level, (low - high) / area.height())
@@ -57,16 +100,17 @@ class EnvelopeView(Diagram[EnvelopePicture]):
             x += area.width() * _HELD * (number == picture.sustain)
         return points
 
-    def _length(self, key: str) -> float:
+    def _length(self, key: str, record: Record) -> float:
         """The length of a stage, from 0 to 1."""
         field = self.binding.number_field(key)
-        share = (self.binding.record().clamped(key) - field.low) / (field.high - field.low)
+        share = (record.clamped(key) - field.low) / (field.high - field.low)
         return 1 - share if self.picture.rates else share
 
     def _pixels_a_stage(self) -> float:
         """The width of the longest stage. The envelope is fitted to the view, but never during a drag."""
         if not self.is_dragging:
-            lengths = [self._length(point.time) for point in self.picture.points if point.time]
+            record = self.binding.record()
+            lengths = [self._length(point.time, record) for point in self.picture.points if point.time]
             room = self.area().width() * (1 - _HELD) - _SHORTEST * len(lengths)
             self._scale = max(room, 20) / max(1.15 * sum(lengths), 0.6)
         return self._scale

@@ -1,10 +1,12 @@
 """Models whose cells are fields: a table group of one item, or many items side by side."""
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, Qt
 
+from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import Field, Link, Switch, Text
@@ -29,6 +31,7 @@ class Look(NamedTuple):
     limits: tuple[int, int]
     odd: str
     text: str
+    is_changed: bool = False
 
 
 class FieldModel(QAbstractTableModel):
@@ -38,6 +41,14 @@ class FieldModel(QAbstractTableModel):
 
     def cell(self, index: Index) -> Cell | None:
         raise NotImplementedError
+
+    def cells(self, index: Index) -> list[Cell]:
+        """All that an edit at this place changes."""
+        return [cell] if (cell := self.cell(index)) else []
+
+    def reload(self) -> bool:
+        """Bring the rows up to date, and say whether they are others now."""
+        return False
 
     def row_title(self, row: int) -> str:
         raise NotImplementedError
@@ -52,7 +63,9 @@ class FieldModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         across = orientation == Qt.Orientation.Horizontal
         if role == Role.DisplayRole:
-            return self.columns[section] if across else self.row_title(section)
+            with suppress(WavebankError):
+                return self.columns[section] if across else self.row_title(section)
+            return ""
         return None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
@@ -71,20 +84,37 @@ class FieldModel(QAbstractTableModel):
         value, limits = self.value(cell), self.binding.limits(*cell)
         medium = self.binding.items[cell.item or 0].medium
         odd = oddity(medium, cell.field, value, limits)
-        return Look(cell.field, value, limits, odd, "⚠ " * bool(odd) + value_text(medium, cell.field, value))
+        text = "⚠ " * bool(odd) + value_text(medium, cell.field, value)
+        return Look(cell.field, value, limits, odd, text, any(map(self._is_changed, self.cells(index))))
+
+    def _is_changed(self, cell: Cell) -> bool:
+        changed = self.binding.changed_keys() if cell.item is None else self.binding.saved_values(cell.item)
+        return cell.field.key in changed
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         is_asked = role in (Role.DisplayRole, Role.AccessibleTextRole, Role.ToolTipRole)
         if not is_asked or not (look := self.look(index)):
             return None
         if role == Role.ToolTipRole:
-            return plain_tooltip(field_help(look.field, look.limits, look.odd))
+            return plain_tooltip(field_help(look.field, look.limits, look.odd) + self._saved_text(index))
         return look.text
 
+    def _saved_text(self, index: Index) -> str:
+        cell = self.cell(index)
+        text = self.binding.saved_text(cell.field, cell.item) if cell and self._is_changed(cell) else ""
+        return text and f"\n{text}"
+
+    def revert_cells(self, indexes: Sequence[Index]) -> None:
+        cells = [cell for index in indexes for cell in self.cells(index)]
+        self.binding.revert(dict.fromkeys(cell.field.key for cell in cells), self._items_of(cells))
+
+    def _items_of(self, cells: Sequence[Cell]) -> list[Item] | None:
+        places = dict.fromkeys(cell.item for cell in cells)
+        return [self.binding.items[place] for place in places if place is not None] or None
+
     def write(self, indexes: Sequence[Index], value: Value, merge: Hashable | None = None) -> None:
-        cells = [cell for index in indexes if (cell := self.cell(index))]
-        items = [self.binding.items[cell.item] for cell in cells if cell.item is not None]
-        self.binding.set({cell.field.key: value for cell in cells}, merge, items or None)
+        cells = [cell for index in indexes for cell in self.cells(index)]
+        self.binding.set({cell.field.key: value for cell in cells}, merge, self._items_of(cells))
 
 
 class GroupModel(FieldModel):
@@ -145,7 +175,7 @@ class ItemsModel(FieldModel):
 
     def row_title(self, row: int) -> str:
         item = self.item(row)
-        return str(item.slot) if "name" in item.layout.fields else f"{item.slot} · {item.title}"
+        return item.slot_label if "name" in item.layout.fields else f"{item.slot_label} · {item.title}"
 
     def cell(self, index: Index) -> Cell | None:
         is_current = self._items is self.binding.items

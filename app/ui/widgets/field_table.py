@@ -1,12 +1,14 @@
 """The view that edits a table of fields."""
 
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any
 
-from PySide6.QtCore import QAbstractItemModel, QModelIndex, QRectF, QSize, Qt, QTimer
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPointF, QRectF, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QComboBox,
+    QMenu,
     QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
@@ -14,15 +16,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.formats.errors import WavebankError
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import Field, Switch
 from app.ui import theme
 from app.ui.common.indexes import Index
 from app.ui.common.keys import ENTER
-from app.ui.widgets.canvas import write
+from app.ui.widgets.canvas import draw_change_mark, write
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.editors import make_editor
-from app.ui.widgets.field_models import FieldModel
+from app.ui.widgets.field_models import FieldModel, Look
 from app.ui.widgets.field_text import widest
 from app.ui.widgets.tables import CalmTable
 
@@ -47,18 +50,8 @@ class CellDelegate(QStyledItemDelegate):
         if option.state & _FOCUSED:
             painter.setPen(colours.accent)
             painter.drawRect(area.adjusted(0, 0, -1, -1))
-        if look := table.fields.look(index):
-            area.adjust(4, 0, -2, 0)
-            if isinstance(look.field, Switch):
-                _draw_lamp(painter, QRectF(area.left(), area.center().y() - 5, 10, 10), look.value, colours)
-                area.adjust(16, 0, 0, 0)
-            faint = look.value is None or look.field.read_only or look.text == "Off"
-            write(
-                painter,
-                area,
-                look.text,
-                colours.warning if look.odd else colours.muted if faint else colours.text,
-            )
+        with suppress(WavebankError):  # an image that cannot be read leaves its cells blank
+            table.paint_cell(painter, area, index, table.fields.look(index))
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         model, targets = self._table.fields, self._table.targets(index)
@@ -77,9 +70,9 @@ class CellDelegate(QStyledItemDelegate):
 
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         model = self._table.fields
-        if isinstance(editor, Editor) and (cell := model.cell(index)):
+        if isinstance(editor, Editor) and (cell := model.cell(index)) and (look := model.look(index)):
             medium = model.binding.items[cell.item or 0].medium
-            editor.show_value(medium, model.value(cell), model.binding.limits(*cell))
+            editor.show_value(medium, look.value, look.limits)
 
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
         if isinstance(editor, Editor):
@@ -100,6 +93,8 @@ def _draw_lamp(painter: QPainter, area: QRectF, value: Value | None, colours: th
 class FieldTable(CalmTable):
     """An edit goes to every selected cell of the same parameter, as one undo step."""
 
+    row_chosen = Signal(int)
+
     def __init__(self, model: FieldModel, name: str) -> None:
         super().__init__(name)
         self.fields, self.group = model, name
@@ -113,6 +108,43 @@ class FieldTable(CalmTable):
             width = max([metrics.horizontalAdvance(title) + _PADDING * 2 // 3, *values])
             self.setColumnWidth(column, width)
             self._width += width  # not the column's own, as the last one stretches
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        if current.isValid() and current.row() != previous.row():
+            self.row_chosen.emit(current.row())
+
+    def widen(self, column: int, width: int) -> None:
+        self._width += width - self.columnWidth(column)
+        self.setColumnWidth(column, width)
+
+    def paint_cell(self, painter: QPainter, area: QRectF, index: Index, look: Look | None) -> None:
+        if not look:
+            return
+        colours, area = self.colours, area.adjusted(4, 0, -2, 0)
+        if isinstance(look.field, Switch):
+            _draw_lamp(painter, QRectF(area.left(), area.center().y() - 5, 10, 10), look.value, colours)
+            area.adjust(16, 0, 0, 0)
+        is_faint = look.value is None or look.field.read_only or look.text == "Off"
+        ink = colours.changed if look.is_changed else colours.muted if is_faint else colours.text
+        write(painter, area, look.text, colours.warning if look.odd else ink)
+        if look.is_changed:
+            x = min(area.left() + painter.fontMetrics().horizontalAdvance(look.text) + 7, area.right() - 2)
+            draw_change_mark(painter, QPointF(x, area.center().y()))
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.fill_menu(menu)
+        menu.popup(event.globalPos())
+
+    def fill_menu(self, menu: QMenu) -> None:
+        looks = map(self.fields.look, self.selectedIndexes())
+        revert = menu.addAction(theme.icon("undo"), "Revert to Saved", self.revert)
+        revert.setEnabled(any(look and look.is_changed for look in looks))
+
+    def revert(self) -> None:
+        self.fields.revert_cells(self.selectedIndexes())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         self.colours = theme.colours()
@@ -134,6 +166,8 @@ class FieldTable(CalmTable):
         return size.height() + self.horizontalScrollBar().sizeHint().height() * (size.width() > width)
 
     def refresh(self) -> None:
+        if self.fields.reload():
+            self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         if editor := self.indexWidget(self.currentIndex()):
             self.itemDelegate().setEditorData(editor, self.currentIndex())
         self.viewport().update()

@@ -1,22 +1,19 @@
 """The filter's response, with one handle for cutoff and resonance."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtCore import QPointF
 from PySide6.QtGui import QPainter
 
 from app.formats.pictures import FilterPicture
 from app.formats.sound.instrument import Filter, FilterMode
-from app.ui import theme
 from app.ui.widgets.binding import Binding
-from app.ui.widgets.canvas import Align, write
-from app.ui.widgets.diagram import Diagram, Handle, Travel
+from app.ui.widgets.diagram import Handle, Subject, Travel
+from app.ui.widgets.response import HIGHEST, LOWEST, ResponseDiagram
 
-_LOWEST, _HIGHEST = 10.0, 20_000.0  # hertz
-_FLOOR, _CEILING = -42.0, 36.0  # decibels
-_MARKS = {100: "100 Hz", 1000: "1 kHz", 10_000: "10 kHz"}
 _MODES = {
     FilterMode.LOW_PASS: "Low-pass",
     FilterMode.BAND_PASS: "Band-pass",
@@ -36,7 +33,9 @@ def response(design: Filter, hertz: NDArray[np.float64]) -> NDArray[np.float64]:
     return gain
 
 
-class FilterView(Diagram[FilterPicture]):
+class FilterView(ResponseDiagram[FilterPicture]):
+    decibels = (-42, 36)
+
     def __init__(self, binding: Binding, index: int, picture: FilterPicture) -> None:
         super().__init__(
             binding, index, picture.label, "Drag the point: across for cutoff, up for resonance."
@@ -46,38 +45,40 @@ class FilterView(Diagram[FilterPicture]):
         design = self.picture.filter
         return f"{self.picture.label} · {_MODES[design.mode]}" if design else self.picture.label
 
+    def caption(self) -> str:
+        return super().caption() if self.picture.filter else "Lets all through"
+
+    def keys(self) -> list[str]:
+        picture = self.picture
+        return [picture.cutoff, picture.resonance, *(picture.low_pass[:1] if picture.low_pass else ())]
+
+    def prepared(self, subject: Subject[FilterPicture]) -> Mapping[str, int]:
+        """A filter that is off becomes a low-pass that is wide open, which is where its handle is drawn."""
+        picture = subject.picture
+        if picture.filter or not picture.low_pass:
+            return {}
+        cutoff, resonance = map(self.binding.number_field, (picture.cutoff, picture.resonance))
+        return dict([picture.low_pass, (cutoff.key, cutoff.high), (resonance.key, resonance.low)])
+
     def handles(self) -> list[Handle]:
-        picture, area = self.picture, self.area()
-        if not (design := picture.filter):
+        picture, area, design = self.picture, self.area(), self.picture.filter
+        if not design and not picture.low_pass:
             return []
         cutoff, resonance = map(self.binding.number_field, (picture.cutoff, picture.resonance))
-        at = QPointF(self._x(design.cutoff), self._y(20 * math.log10(design.q)))
+        hertz, q = (design.cutoff, design.q) if design else (HIGHEST, 1)
         across = Travel(cutoff.key, (cutoff.high - cutoff.low) / area.width())
         down = Travel(resonance.key, (resonance.low - resonance.high) / area.height())
-        return [Handle(at, across, down)]
+        return [Handle(QPointF(self.x_of(hertz), self.y_of(20 * math.log10(q))), across, down)]
 
     def draw(self, painter: QPainter) -> None:
-        area, colours = self.area(), theme.colours()
-        for mark, text in _MARKS.items():
-            self.scale_mark(painter, self._x(mark), text)
-        painter.fillRect(QRectF(area.left(), round(self._y(0)), area.width(), 1), colours.border)
-        if not (design := self.picture.filter):
-            upper = QRectF(area.topLeft(), QPointF(area.right(), self._y(0)))
-            write(painter, upper, "The filter is off", colours.muted, Align.AlignHCenter)
-            return
-        hertz = np.sort(np.append(np.geomspace(_LOWEST, _HIGHEST, 160), design.cutoff))
-        points = [
-            QPointF(self._x(f), self._y(db)) for f, db in zip(hertz, response(design, hertz), strict=True)
-        ]
-        self.draw_curve(painter, points, area.bottom())
+        self.draw_scales(painter)
+        self.draw_curve(painter, self._curve(self.picture.filter), self.area().bottom())
+        if saved := self.saved():
+            self.draw_saved_curve(painter, self._curve(saved[0].filter))
         self.draw_handles(painter)
 
-    def _x(self, hertz: float) -> float:
-        area = self.area()
-        share = math.log(hertz / _LOWEST) / math.log(_HIGHEST / _LOWEST)
-        return area.left() + min(max(share, 0), 1) * area.width()
-
-    def _y(self, decibels: float) -> float:
-        area = self.area()
-        share = (decibels - _FLOOR) / (_CEILING - _FLOOR)
-        return area.bottom() - min(max(share, 0), 1) * area.height()
+    def _curve(self, design: Filter | None) -> list[QPointF]:
+        if not design:
+            return [QPointF(self.x_of(hertz), self.y_of(0)) for hertz in (LOWEST, HIGHEST)]
+        hertz = np.sort(np.append(np.geomspace(LOWEST, HIGHEST, 100), design.cutoff))
+        return self.points(hertz, response(design, hertz))

@@ -5,24 +5,27 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QFrame, QLabel, QScrollArea, QWidget
 
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import Field
 from app.ui.common.plain import plain_label, plain_tooltip
+from app.ui.common.resting import FocusRest
+from app.ui.widgets import change_mark
 from app.ui.widgets.binding import Binding
+from app.ui.widgets.change_mark import ChangeMark
 from app.ui.widgets.columns import GAP, Column, Row, flow
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.editors import is_long, make_editor
-from app.ui.widgets.field_models import GroupModel
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.field_text import widest
 from app.ui.widgets.heading import Heading
+from app.ui.widgets.table_kinds import make_table
 from app.ui.widgets.typed_editors import HexEditor
 
-_SPACE = 8  # pixels between a label and its editor, and between groups
+_SPACE = 8  # pixels between groups
 _ARROWS = 26
 _MOST_EXTRA = 70  # pixels by which an editor grows where there is room
 
@@ -36,6 +39,8 @@ class _Line(NamedTuple):
 class Form(QScrollArea):
     """Places its widgets itself: Qt's layouts cannot divide a group between columns."""
 
+    reshaped = Signal()  # a table of its has more rows or fewer
+
     def __init__(
         self, binding: Binding, groups: Mapping[str, Sequence[Field]], tables_first: bool = False
     ) -> None:
@@ -48,6 +53,8 @@ class Form(QScrollArea):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._sheet = QWidget()
+        self._rest = FocusRest(self)
+        self.marks: dict[str, ChangeMark] = {}  # each is made when its field first changes
         for group, fields in groups.items():
             self._add(group, fields)
         self.setWidget(self._sheet)
@@ -60,9 +67,30 @@ class Form(QScrollArea):
         binding = self._binding
         for key, editor in self.editors.items():
             editor.show_value(binding.item.medium, binding.value(key), binding.limits(editor.field))
-        for _, body in self._wide:
-            if isinstance(body, FieldTable):
-                body.refresh()
+        self._mark_changes()
+        tables = [body for _, body in self._wide if isinstance(body, FieldTable)]
+        rows = [table.fields.rowCount() for table in tables]
+        for table in tables:
+            table.refresh()
+        if rows != [table.fields.rowCount() for table in tables]:
+            self.reshaped.emit()
+            self.arrange()
+
+    def _mark_changes(self) -> None:
+        binding = self._binding
+        changed = self.editors.keys() & binding.changed_keys()
+        for key in changed - self.marks.keys():
+            editor = self.editors[key]
+            self.marks[key] = ChangeMark(
+                self._sheet, editor.field.title, partial(binding.revert, [key], None)
+            )
+            self.marks[key].stand_before(editor.widget)
+        for key, mark in self.marks.items():
+            mark.setVisible(key in changed)
+            if key in changed:
+                mark.setToolTip(
+                    plain_tooltip(f"{binding.saved_text(self.editors[key].field)} Click to revert.")
+                )
 
     def minimumSizeHint(self) -> QSize:
         return QSize(200, 50)
@@ -77,6 +105,8 @@ class Form(QScrollArea):
             width -= self.verticalScrollBar().sizeHint().width() + 6
             height = self.height_for(width)
         self._sheet.resize(width, height)
+        for key, mark in self.marks.items():
+            mark.stand_before(self.editors[key].widget)
 
     def height_for(self, width: int) -> int:
         """Arrange itself for this width, and say how tall that makes it."""
@@ -88,7 +118,7 @@ class Form(QScrollArea):
         if lines := [self._line(field) for field in fields if not field.row and not is_long(field)]:
             self._groups.append((Heading(group, self._sheet), lines))
         if cells := [field for field in fields if field.row]:
-            table = FieldTable(GroupModel(self._binding, cells), group)
+            table = make_table(self._binding, group, cells)
             table.setParent(self._sheet)
             self._wide.append((Heading(group, self._sheet), table))
         for line in (self._line(field) for field in fields if not field.row and is_long(field)):
@@ -97,11 +127,14 @@ class Form(QScrollArea):
 
     def _line(self, field: Field) -> _Line:
         editor = self.editors[field.key] = make_editor(field, partial(self._write, field.key), self._sheet)
+        editor.confirmed = partial(self._rest.relieve, editor.widget)
         label = plain_label(field.label)
         label.setParent(self._sheet)
         label.setToolTip(plain_tooltip(field.help))
         metrics = self.fontMetrics()
-        needs = Row(metrics.horizontalAdvance(field.label) + _SPACE, widest(field, metrics) + _ARROWS)
+        needs = Row(
+            metrics.horizontalAdvance(field.label) + change_mark.WIDTH, widest(field, metrics) + _ARROWS
+        )
         return _Line(label, editor.widget, needs)
 
     def _write(self, key: str, value: Value, merge: Hashable | None) -> None:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from app.formats.pictures import KeyMap
 from app.formats.schema.fields import NO_LINK
+from app.formats.sound.notes import note_name
 
 
 class Run(NamedTuple):
@@ -46,3 +47,7 @@ def with_split_moved(key_map: KeyMap, split: int, to: int) -> tuple[dict[int, in
     slots = dict(enumerate(key_map.slots, key_map.low))
     slots |= dict.fromkeys(range(split, to), below.slot) | dict.fromkeys(range(to, split), above.slot)
     return slots, to
+
+
+def keys_text(keys: range) -> str:
+    return note_name(keys[0]) + f"–{note_name(keys[-1])}" * (len(keys) > 1)

@@ -1,47 +1,74 @@
-"""Velocity layers with their fades: a lane for each sample."""
+"""Layers along the velocities or the keys, with their fades: a lane for each. Empty ones are folded away."""
 
-from functools import partial
+from collections.abc import Callable
+from typing import NamedTuple
 
-from PySide6.QtCore import QRectF, Signal
-from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QMouseEvent, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPen
 
-from app.formats.item import Item
-from app.formats.pictures import Band, VelocityLayers
-from app.formats.schema.fields import Link
+from app.formats.arranging import Landing
+from app.formats.pictures import Band, KeyRanges, VelocityLayers
+from app.formats.schema.fields import NO_LINK, Link
+from app.formats.sound.notes import note_name
 from app.ui import theme
-from app.ui.common.mime import dragged_items
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Align, faded, write
 from app.ui.widgets.diagram import Diagram, Handle, Travel
+from app.ui.widgets.drop_target import DropTarget
 from app.ui.widgets.field_text import link_text
-from app.ui.widgets.picker import Picker
+from app.ui.widgets.picker import pick_for
 
 _HELP = (
-    "Drag the lower corners for a layer's range and the upper ones for its fades. "
-    "Click to hear that velocity. Double-click a lane, or drop an item on it, to change what it plays."
+    "Drag the lower corners for a layer's range and the upper ones for its fades. Click to hear it. "
+    "Double-click a lane, or drop a sound on it, to change what it plays."
 )
+_TALLEST = 64  # pixels
+_GAP = 7
 
 
-class LayersView(Diagram[VelocityLayers]):
-    struck = Signal(int)  # with this velocity
+class _Scale(NamedTuple):
+    title: str
+    first: int
+    marks: tuple[int, ...]
+    text: Callable[[int], str]
+
+
+_SCALES = {
+    VelocityLayers: _Scale("Velocity layers", 1, (1, 32, 64, 96, 127), str),
+    KeyRanges: _Scale("Key ranges", 0, (12, 36, 60, 84, 108), note_name),
+}
+
+
+class LayersView(Diagram[VelocityLayers | KeyRanges]):
+    struck = Signal(int)  # at this velocity or key
     released = Signal()
 
-    def __init__(self, binding: Binding, index: int) -> None:
-        super().__init__(binding, index, "Velocity layers", _HELP)
-        self.setAcceptDrops(True)
+    def __init__(self, binding: Binding, index: int, picture: VelocityLayers | KeyRanges) -> None:
+        self._scale = _SCALES[type(picture)]
+        super().__init__(binding, index, self._scale.title, _HELP)
+        self.drops = DropTarget(self, binding, self._landing)
 
     def lanes(self) -> list[tuple[Band, QRectF]]:
-        area, bands = self.area(), self.picture.bands
-        height = area.height() / max(len(bands), 1)
-        lane = QRectF(area.left(), area.top() + 2, area.width(), max(height - 7, 4))
-        return [(band, lane.translated(0, number * height)) for number, band in enumerate(bands)]
+        """The layers that have something to play, and then the first empty one, as a strip that adds one."""
+        area, record, strip = self.area(), self.binding.record(), self.fontMetrics().height() + 4 + _GAP
+        empty = [band for band in self.picture.bands if self._is_empty(band)]
+        bands = [*(band for band in self.picture.bands if band not in empty), *empty[:1]]
+        used = sum(is_used(band, record) for band in bands)
+        strip = min(strip, int(area.height() / max(len(bands), 1)))
+        full = min((area.height() - strip * (len(bands) - used)) / max(used, 1), _TALLEST + _GAP)
+        top, lanes = area.top() + 2, []
+        for band in bands:
+            height = full if is_used(band, record) else strip
+            lanes.append((band, QRectF(area.left(), top, area.width(), max(height - _GAP, 4))))
+            top += height
+        return lanes
 
     def handles(self) -> list[Handle]:
         record, handles = self.binding.record(), []
         for band, lane in self.lanes():
             if is_used(band, record):
-                span, step = span_of(band, record), 127 / lane.width()
+                span, step = span_of(band, record), (128 - self._scale.first) / lane.width()
                 width = span.high - span.low
                 travels = (
                     Travel(band.low, step, high=span.high) if band.low else None,
@@ -49,69 +76,72 @@ class LayersView(Diagram[VelocityLayers]):
                     Travel(band.fade_high, -step, high=width) if band.fade_high else None,
                     Travel(band.high, step, low=span.low) if band.high else None,
                 )
-                handles += [
-                    Handle(at, t) for at, t in zip(corners(span, lane, 1, 127), travels, strict=True) if t
-                ]
+                points = corners(span, lane, self._scale.first, 127)
+                handles += [Handle(at, travel) for at, travel in zip(points, travels, strict=True) if travel]
         return handles
 
     def draw(self, painter: QPainter) -> None:
-        area, colours, record = self.area(), theme.colours(), self.binding.record()
-        for velocity in (1, 32, 64, 96, 127):
-            self.scale_mark(painter, area.left() + (velocity - 1) / 126 * area.width(), str(velocity))
-        for number, (band, lane) in enumerate(self.lanes()):
+        area, colours, record, scale = self.area(), theme.colours(), self.binding.record(), self._scale
+        for mark in scale.marks:
+            share = (mark - scale.first) / (127 - scale.first)
+            self.scale_mark(painter, area.left() + share * area.width(), scale.text(mark))
+        for band, lane in self.lanes():
             painter.fillRect(lane, faded(colours.grid, 120))
-            if not is_used(band, record):
+            if self._is_empty(band) and (link := self._link(band)):
+                write(painter, lane, f"+ Add a {link.target}…", colours.accent, Align.AlignHCenter)
+            elif not is_used(band, record):
                 write(painter, lane, f"{band.label}: Off", colours.muted, Align.AlignHCenter)
-                continue
-            points = corners(span_of(band, record), lane, 1, 127)
-            draw_band(painter, points, colours.zone(number))
-            text = QRectF(points[0].x(), lane.top(), points[3].x() - points[0].x(), lane.height())
-            write(painter, text, self._name(band), colours.text, Align.AlignHCenter)
+            else:
+                points = corners(span_of(band, record), lane, scale.first, 127)
+                draw_band(painter, points, faded(colours.zone(self.picture.bands.index(band)), 170))
+                text = QRectF(points[0].x(), lane.top(), points[3].x() - points[0].x(), lane.height())
+                write(painter, text, self._name(band), colours.text, Align.AlignHCenter)
+            if self.drops.landing and self.drops.landing.link == band.link:
+                painter.setPen(QPen(colours.accent, 2))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(lane)
         self.draw_handles(painter)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
-        if self.handle_at(event.position()) is None:
-            share = (event.position().x() - self.area().left()) / self.area().width()
-            self.struck.emit(min(max(round(1 + 126 * share), 1), 127))
+        at, first = event.position(), self._scale.first
+        if self.is_dragging or event.button() != Qt.MouseButton.LeftButton:
+            return
+        if (band := self._band_at(at)) and self._is_empty(band):
+            self._pick(event)
+        else:
+            share = (at.x() - self.area().left()) / self.area().width()
+            self.struck.emit(min(max(round(first + (127 - first) * share), first), 127))
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         super().mouseReleaseEvent(event)
         self.released.emit()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if link := self._link_at(event.position().y()):
-            self.released.emit()
-            picker = Picker(self, self.binding.item.medium, link.target, partial(self._assign, link))
-            picker.open(event.globalPosition().toPoint(), self.binding.number(link.key))
+        self.released.emit()
+        self._pick(event)
 
-    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(bool(dragged_items(event.mimeData())))
+    def _pick(self, event: QMouseEvent) -> None:
+        if (band := self._band_at(event.position())) and (link := self._link(band)):
+            pick_for(self, self.binding, link, event.globalPosition().toPoint())
 
-    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
-        event.setAccepted(self._dropped(event) is not None)
+    def _landing(self, at: QPointF | None) -> Landing:
+        band = self._band_at(at) if at else None
+        return (
+            Landing(self.binding.item, link=band.link) if band and band.link else Landing(self.binding.item)
+        )
 
-    def dropEvent(self, event: QDropEvent) -> None:
-        if dropped := self._dropped(event):
-            self._assign(dropped[0], dropped[1].slot)
-            event.accept()
-
-    def _dropped(self, event: QDropEvent) -> tuple[Link, Item] | None:
-        if not (link := self._link_at(event.position().y())):
-            return None
-        items = self.binding.linkable(dragged_items(event.mimeData()), link.target)
-        return (link, items[0]) if items else None
-
-    def _assign(self, link: Link, slot: int) -> None:
-        self.binding.set({link.key: slot})
+    def _is_empty(self, band: Band) -> bool:
+        return band.link is not None and self.binding.number(band.link) == NO_LINK
 
     def _link(self, band: Band) -> Link | None:
         field = self.binding.item.field(band.link) if band.link else None
         return field if isinstance(field, Link) else None
 
-    def _link_at(self, y: float) -> Link | None:
-        hit = [band for band, lane in self.lanes() if lane.top() - 4 <= y <= lane.bottom() + 4]
-        return self._link(hit[0]) if hit else None
+    def _band_at(self, at: QPointF) -> Band | None:
+        return next(
+            (band for band, lane in self.lanes() if lane.top() - 4 <= at.y() <= lane.bottom() + 4), None
+        )
 
     def _name(self, band: Band) -> str:
         if not (link := self._link(band)):

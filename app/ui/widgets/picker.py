@@ -6,10 +6,14 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, QPoint, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLineEdit, QListView, QVBoxLayout, QWidget
 
+from app.formats.arranging import Landing
+from app.formats.item import Item
 from app.formats.medium import Medium
-from app.formats.schema.fields import NO_LINK
+from app.formats.schema.fields import NO_LINK, Link
+from app.librarian import arranging
 from app.ui.common.indexes import ROOT, Index
 from app.ui.common.keys import ENTER
+from app.ui.widgets.binding import Binding
 from app.ui.widgets.field_text import link_text
 
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_PageUp, Qt.Key.Key_PageDown)
@@ -40,7 +44,8 @@ class _Slots(QAbstractListModel):
     def _text(self, slot: int) -> str:
         if slot not in self._texts:
             name = link_text(self._medium, self._kind, slot)
-            self._texts[slot] = name if slot == NO_LINK else f"{slot} · {name}"
+            item = self._medium.get(self._kind, slot)
+            self._texts[slot] = f"{item.slot_label} · {name}" if item else name
         return self._texts[slot]
 
 
@@ -92,3 +97,20 @@ class Picker(QFrame):
         if index.isValid():
             self.close()
             self._then(self._model.slots[index.row()])
+
+
+def pick_for(parent: QWidget, binding: Binding, link: Link, at: QPoint) -> None:
+    """Let the user choose what a part or a layer plays. An empty one is made ready to sound."""
+    medium, present = binding.item.medium, binding.number(link.key)
+
+    def add(holder: Item, slot: int) -> None:
+        arranging.put([medium.at(link.target, slot)], Landing(holder, link=link.key))
+
+    def choose(slot: int) -> None:
+        if present == NO_LINK and arranging.can_hold(binding.item):
+            binding.change(f"Add a {link.target}", lambda holder: add(holder, slot))
+        else:
+            binding.set({link.key: slot})
+
+    with_off = present != NO_LINK and link.allows(NO_LINK)
+    Picker(parent, medium, link.target, choose, with_off).open(at, present)

@@ -59,6 +59,12 @@ class _Typed(Editor):
             line.setCursorPosition(0)
         line.setPlaceholderText(MIXED if self.value is None else "")
 
+    def _follow_key(self, event: QKeyEvent) -> None:
+        if event.key() in ENTER and self.confirmed:
+            event.accept()
+            self.line().deselect()
+            self.confirmed()
+
     def _intercept(self, event: QEvent) -> bool:
         """Esc drops what was typed. Until something is typed, Undo and Redo are the document's."""
         if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
@@ -95,6 +101,10 @@ class TextEditor(QLineEdit, _Typed):
     def event(self, event: QEvent) -> bool:
         return self._intercept(event) or super().event(event)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        self._follow_key(event)
+
 
 class NumberEditor(QAbstractSpinBox, _Typed):
     """Shows the sampler's number with its meaning, and takes a number, a note or a special value's name."""
@@ -112,6 +122,10 @@ class NumberEditor(QAbstractSpinBox, _Typed):
 
     def event(self, event: QEvent) -> bool:
         return self._intercept(event) or super().event(event)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        super().keyPressEvent(event)
+        self._follow_key(event)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus():
@@ -186,6 +200,7 @@ class HexEditor(QPlainTextEdit, Editor):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in ENTER:
             self.commit()
+            self._tell_confirmed()
         else:
             super().keyPressEvent(event)
 

@@ -15,7 +15,8 @@ from app.ui.widgets.outlines import Outline
 
 _MOST_WAVES = 2  # on one block, as for a stereo pair
 _TALLEST_WAVE = 110  # pixels
-_NARROW = 46  # pixels, under which a name that does not fit runs upward
+_NARROW = 36  # pixels, under which every name runs upward
+_WRAPPED = Align.AlignTop | Qt.TextFlag.TextWordWrap
 
 
 @dataclass(frozen=True)
@@ -72,33 +73,39 @@ def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ra
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         colour = colours.fault if face.is_missing else colours.zone(face.colour)
         painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine) if face.is_missing else Qt.PenStyle.NoPen)
-        painter.setBrush(faded(colour, 30 if face.is_missing else 105))
-        painter.drawRoundedRect(area, 2, 2)
+        for fill in (faded(colours.canvas, 170), faded(colour, 30 if face.is_missing else 100)):
+            painter.setBrush(fill)
+            painter.drawRoundedRect(area, 2, 2)
         if face.is_changed:
             draw_change_mark(painter, QPointF(max(area.right() - 8, area.center().x()), 8))
-        ink = colour.lighter(150) if colours is theme.DARK else colour.darker(135)
-        fits = painter.fontMetrics().horizontalAdvance(face.name) + 8 <= area.width()
+        ink = colour.lighter(115) if colours is theme.DARK else colour.darker(125)
+        name = painter.boundingRect(area.adjusted(4, 2, -3 - 10 * face.is_changed, 0), _WRAPPED, face.name)
+        fits = area.contains(name) and name.height() < 2.5 * painter.fontMetrics().height()
         if area.height() > area.width() and (area.width() < _NARROW or not fits):
             _draw_upright(painter, area, face, outlines, ink)
         else:
-            _draw_level(painter, area, face, outlines, ink)
+            _draw_level(painter, area, name if fits else None, face, outlines, ink)
     return pixmap
 
 
 def _draw_level(
-    painter: QPainter, area: QRectF, face: Face, outlines: Sequence[Outline], ink: QColor
+    painter: QPainter, area: QRectF, name: QRectF | None, face: Face, outlines: Sequence[Outline], ink: QColor
 ) -> None:
-    """The name at the top, the root at the foot, and the waves between them."""
+    """The name at the top, the root at the foot, and the waves between. `name` is its room, if it fits."""
     line, text = painter.fontMetrics().height(), theme.colours().text
-    room = area.adjusted(4, 1, -4 - 10 * face.is_changed, -1)
-    write(
-        painter, QRectF(room.left(), room.top(), room.width(), min(line + 2, room.height())), face.name, text
-    )
-    waves = area.adjusted(3, line + 4, -3, -3)
+    if name:
+        painter.setPen(text)
+        painter.drawText(name.adjusted(0, 0, 1, 0), _WRAPPED, face.name)
+    else:
+        name = QRectF(4, 1, area.width() - 7 - 10 * face.is_changed, min(line + 1, area.height() - 1))
+        write(painter, name, face.name, text)
+    waves = area.adjusted(3, name.bottom() + 2, -3, -3)
     if face.root is not None and area.height() > 4 * line:
         waves.adjust(0, 0, 0, -line)
-        foot = QRectF(room.left(), room.bottom() - line - 1, area.width() - 6, line)
-        write(painter, foot, f"● {note_name(face.root)}", faded(text, 170))
+        foot = QRectF(4, area.bottom() - line - 2, area.width() - 5, line)
+        root = note_name(face.root)
+        fits = painter.fontMetrics().horizontalAdvance(f"● {root}") <= foot.width()
+        write(painter, foot, "● " * fits + root, faded(text, 170))
     _draw_waves(painter, waves, outlines, ink)
 
 

@@ -69,6 +69,12 @@ def disk(*extra):
     return document
 
 
+def kit():
+    drums = {"Kick": 36, "Snare": 38, "Closed Hat": 42}
+    zones = (Zone(sample(name, key), name, name, name, keys=Span(key, key)) for name, key in drums.items())
+    return Instrument("Kit", tuple(zones))
+
+
 class Rig(QWidget):
     def __init__(self):
         super().__init__()
@@ -78,6 +84,7 @@ class Rig(QWidget):
         self.addActions(self.host.edit_actions() + self.host.sample_actions())
         self.went_to = []
         self.host.navigate.connect(self.went_to.append)
+        self.host.keyboard_shown.connect(self.transport.give_way)
         self.session = None
         column = QVBoxLayout(self)
         column.addWidget(self.host, 1)
@@ -146,6 +153,15 @@ def open_cell(table, index):
     QTest.keyClick(table, Qt.Key.Key_Return)
     QApplication.processEvents()
     return table.indexWidget(index)
+
+
+def over(key_map, key):
+    """A point among the zones. A whole number is the left edge of that key."""
+    return QPointF(key_map.piano().x(key), key_map.lane_rect(0).center().y())
+
+
+def on(key_map, key):
+    return key_map.piano().rect(key).center()
 
 
 def drag(widget, start, end, steps=4):

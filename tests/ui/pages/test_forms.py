@@ -11,7 +11,7 @@ Key = Qt.Key
 
 
 def test_a_typed_value_is_stored_as_one_undo_step(rig):
-    patch = rig.visit("patch", "Split")
+    patch = rig.visit("patch", "Split", tab="Settings")
     before = rig.editor("level").text()
     rig.type("level", "90")
     assert (patch.record["level"], rig.undo.count(), rig.undo.undoText()) == (90, 1, "Change Patch Level")
@@ -88,7 +88,7 @@ def test_undo_reaches_the_document_from_a_field(rig):
 def test_a_stored_value_out_of_range_is_flagged_and_kept(rig):
     patch = rig.item("patch", "Split")
     patch.store(patch.record.updated({"level": 200, "output": 77, "priority": 5}))
-    rig.select(patch)
+    rig.select(patch, tab="Settings")
     for key in ("level", "output", "priority"):
         editor = rig.editor(key)
         assert "out of range" in editor.toolTip()
@@ -101,7 +101,7 @@ def test_a_stored_value_out_of_range_is_flagged_and_kept(rig):
 
 @pytest.mark.parametrize("key", ["fine_tune", "output"])
 def test_the_wheel_changes_only_the_field_that_has_the_focus(rig, key):
-    patch = rig.visit("patch", "Split")
+    patch = rig.visit("patch", "Split", tab="Settings")
     before = patch.record[key]
     rig.editor("level").setFocus()
     wheel(rig.editor(key), 1)
@@ -128,7 +128,7 @@ def test_steps_in_two_items_are_two_undo_steps(rig):
 
 
 def test_choices_and_switches(rig):
-    patch = rig.visit("patch", "Split")
+    patch = rig.visit("patch", "Split", tab="Settings")
     rig.editor("output").setFocus()
     QTest.keyClick(rig.editor("output"), Key.Key_Home)
     QTest.keyClick(rig.editor("priority"), Key.Key_Space)
@@ -158,9 +158,9 @@ def test_an_edit_in_a_table_goes_to_all_selected_cells_of_its_column(rig):
     performance = rig.select(rig.medium.items("performance")[0])
     table = rig.shown(FieldTable)
     table.selectAll()
-    type_into(open_cell(table, cell(table, 2, "Level")), "64\r")
-    assert {performance.record[f"part_{n}_level"] for n in range(1, 33)} == {64}
-    assert (performance.record["part_3_low_fade"], rig.undo.count()) == (0, 1)
+    type_into(open_cell(table, cell(table, 1, "Level")), "64\r")
+    assert [performance.record[f"part_{n}_level"] for n in (1, 2, 3)] == [64, 64, 127]
+    assert (performance.record["part_2_low_fade"], rig.undo.count()) == (0, 1)
 
 
 def test_a_switch_in_a_table_is_clicked(rig):

@@ -1,115 +1,21 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from app.audio.kernel.modulators import lfo_swing
 from app.formats.document import Document
-from app.formats.pictures import KeyMap
-from app.formats.schema.fields import NO_LINK
 from app.formats.sound.instrument import Filter, FilterMode, Lfo, Waveform
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.filter_curve import FilterView, response
-from app.ui.widgets.key_map_editor import KeyMapEditor
-from app.ui.widgets.key_runs import with_split_moved
 from app.ui.widgets.layers import LayersView
 from app.ui.widgets.lfo_curve import LfoView, swing
 from app.ui.widgets.mixer import MixerTable
 from tests.specimens import ALL
-from tests.ui.pages.rig import click, disk, drag, drop, pick
+from tests.ui.pages.rig import click, drag, drop
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
-
-
-@pytest.fixture
-def keys(rig):
-    rig.visit("patch", "Split")
-    return rig.shown(KeyMapEditor)
-
-
-def over(editor, key):
-    return QPointF(editor.piano().x(key), editor.lane_rect(0).center().y())
-
-
-def on(editor, key):
-    return editor.piano().rect(key).center()
-
-
-def keys_of(rig, name):
-    slot = rig.item("partial", name).slot if name else NO_LINK
-    key_map = rig.item("patch", "Split").pictures()[0]
-    return [key for key, found in enumerate(key_map.slots, key_map.low) if found == slot]
-
-
-def test_a_split_is_dragged_as_one_step_and_leaves_each_zone_a_key(rig, keys):
-    drag(keys, over(keys, 48), over(keys, 55))
-    assert (keys_of(rig, "Mid"), rig.undo.count()) == ([*range(55, 72)], 1)
-    drag(keys, over(keys, 55), over(keys, 100))
-    assert (keys_of(rig, "Low")[-1], keys_of(rig, "Mid"), keys_of(rig, "High")[0]) == (70, [71], 72)
-
-
-@pytest.mark.parametrize(
-    ("split", "to", "slots"),
-    [(0, 1, (-1, 5, -1, 7)), (2, 9, (5, 5, 5, 7)), (3, 0, (5, 5, 7, 7)), (4, 9, (5, 5, -1, 7))],
-)
-def test_a_split_swallows_a_gap_but_never_a_zone(split, to, slots):
-    moved, _ = with_split_moved(KeyMap("", "", 0, (5, 5, -1, 7)), split, to)
-    assert moved == dict(enumerate(slots))
-
-
-def test_a_click_on_the_map_sounds_that_key(rig, keys):
-    click(keys, on(keys, 61))
-    assert (rig.player.told("note_on"), rig.player.told("note_off")) == ([(61, 100)], [(61,)])
-    assert "C#4" in keys.caption() and "Mid" in keys.caption()
-
-
-def test_a_drop_fills_a_key_a_zone_or_the_selection(rig, keys):
-    high = [rig.item("partial", "High")]
-    assert drop(keys, high, on(keys, 24))
-    assert keys_of(rig, "High")[:2] == [24, 72]
-    drag(keys, on(keys, 30), on(keys, 33))
-    assert drop(keys, high, on(keys, 31))
-    assert keys_of(rig, "High")[:6] == [24, 30, 31, 32, 33, 72]
-    assert drop(keys, high, over(keys, 60))
-    assert (keys_of(rig, "Mid"), rig.undo.count()) == ([], 3)
-
-
-def test_several_dropped_items_take_a_key_each(rig, keys):
-    drop(keys, [rig.item("partial", "High"), rig.item("partial", "Mid")], on(keys, 36))
-    assert (keys_of(rig, "High")[0], keys_of(rig, "Mid")[0]) == (36, 37)
-
-
-def test_what_cannot_go_on_the_keys_is_not_taken(rig, keys):
-    for items in ([rig.item("sample", "High")], disk().medium.items("partial")[2:3]):
-        drop(keys, items, on(keys, 36))
-    assert rig.undo.count() == 0
-
-
-def test_keys_are_assigned_by_menu(rig, keys):
-    click(keys, over(keys, 30.5))
-    QApplication.sendEvent(keys, QContextMenuEvent(QContextMenuEvent.Reason.Keyboard, *[keys.pos()] * 2))
-    menu = QApplication.activePopupWidget()
-    assign = menu.actions()[0]
-    assert assign.text() == "Assign a partial to A0–B2…"
-    click(menu, menu.actionGeometry(assign).center())
-    pick("mid")
-    assert keys_of(rig, "Mid") == [*range(21, 72)]
-
-
-def test_the_map_is_edited_by_keyboard(rig, keys):
-    keys.setFocus()
-    QTest.keyClick(keys, Key.Key_Right)
-    QTest.keyClick(keys, Key.Key_Right, Modifier.ShiftModifier)
-    QTest.keyClick(keys, Key.Key_Delete)
-    assert keys_of(rig, None) == [61, 62]
-    QTest.keyClick(keys, Key.Key_Return)
-    pick("low")
-    for _ in range(2):
-        QTest.keyClick(keys, Key.Key_Right, Modifier.ControlModifier)
-    QTest.keyClick(keys, Key.Key_Left, Modifier.ControlModifier | Modifier.ShiftModifier)
-    assert keys_of(rig, "Low")[-6:] == [47, 60, 61, 62, 63, 64]
 
 
 def test_an_envelopes_point_follows_the_pointer(rig):
@@ -150,14 +56,14 @@ def test_the_filters_curve_has_its_peak_and_slope(clock):
     assert [high[0], high[3]] == pytest.approx([-64, 0], abs=0.3)
 
 
-def test_the_filter_is_dragged_once_it_is_on(rig):
+def test_a_drag_turns_the_filter_on(rig):
     partial = rig.visit("partial", "Mid", tab="TVF")
     view = rig.shown(FilterView)
-    assert view.handles() == []
-    QTest.keyClick(rig.editor("filter_mode"), Key.Key_Home)
+    assert view.picture.filter is None
     start = view.handles()[0].at
     drag(view, start, start + QPointF(-view.area().width() / 2, -view.area().height() / 4))
     assert [partial.record["cutoff"], partial.record["resonance"]] == pytest.approx([64, 32], abs=1)
+    assert (view.picture.filter.mode, rig.undo.count()) == (FilterMode.LOW_PASS, 1)
 
 
 def test_a_velocity_layers_range_and_fade_are_dragged(rig):
@@ -173,10 +79,10 @@ def test_a_velocity_layers_range_and_fade_are_dragged(rig):
 def test_a_layer_takes_a_dropped_sample_and_sounds_the_velocity_clicked(rig):
     partial, high = rig.visit("partial", "Mid"), rig.item("sample", "High")
     view = rig.shown(LayersView)
-    middle = view.lanes()[2][1].center()
+    middle = view.lanes()[1][1].center()
     assert drop(view, [high], middle)
-    assert partial.record["slot_3_sample"] == high.slot
-    click(view, middle)
+    assert partial.record["slot_2_sample"] == high.slot
+    click(view, view.lanes()[1][1].center())
     assert rig.player.told("note_on")[0][1] == 64
 
 

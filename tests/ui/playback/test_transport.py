@@ -99,6 +99,7 @@ def test_letters_play_but_never_in_a_field(rig):
     QTest.keyClicks(picture, "awxa")
     QTest.keyClick(picture, Key.Key_S, Qt.KeyboardModifier.ControlModifier)
     QTest.keyPress(picture, Key.Key_D)
+    rig.visit("patch", "Split", tab="Settings")
     rig.type("level", "asd", confirm=False)
     assert [key for key, _ in rig.player.told("note_on")] == [60, 61, 72, 76]
     assert (len(rig.player.told("note_off")), rig.editor("level").text()) == (4, "asd")
