@@ -8,13 +8,17 @@ import soundfile
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.sound.instrument import Envelope, Instrument, Stage
 from app.librarian import rendering
-from app.librarian.rendering import RATE, render_midi, render_notes, write_render
+from app.librarian.rendering import RATE, render_notes, stream_midi, write_render
 from tests.audio.bench import ENDLESS, steady, tone
 from tests.sounds import hertz
 
 
 def instrument(*zones):
     return Instrument("Test", zones)
+
+
+def render_midi(*arguments):
+    return np.concatenate(list(stream_midi(*arguments)))
 
 
 def song(folder, *tracks):
@@ -94,10 +98,13 @@ def test_bad_midi_files_get_a_message(tmp_path):
 
 def test_the_file_is_plain_24_bit_pcm(tmp_path):
     frames = render_notes(instrument(tone(pan=0.3)), [60], length=0.1)
-    write_render(frames, path := tmp_path / "out.wav")
+    with (path := tmp_path / "out.wav").open("wb") as file:
+        write_render([frames[:1000], frames[1000:]], file)
     with wave.open(str(path)) as file:
         assert file.getparams()[:4] == (2, 3, 48000, 4800)
     assert soundfile.read(path)[0] == pytest.approx(frames, abs=2**-23)
-    with pytest.raises(WavebankError, match="cannot be written"):
-        write_render(frames, tmp_path / "absent" / "out.wav")
-    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_no_more_than_a_second_is_held_at_a_time():
+    blocks = rendering.stream_notes(instrument(tone()), [60], 100, 2.5, 3600)
+    assert all(0 < len(next(blocks)) <= RATE for _ in range(5))

@@ -4,7 +4,7 @@ import math
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from app.cli.images import about, opened, require_apart
+from app.cli.images import opened, sound_output
 from app.cli.options import ITEM, add_image
 from app.cli.terminal import progress_bar, warn
 from app.formats.errors import WavebankError
@@ -30,7 +30,6 @@ def run(args: Namespace) -> None:
 
     with opened(args) as document, progress_bar("Rendering") as progress:
         item = document.medium.find(args.item)
-        require_apart(args.output, args.image)
         instrument = item.heard()
         if not instrument or not instrument.zones:
             raise WavebankError(
@@ -38,12 +37,14 @@ def run(args: Namespace) -> None:
             )
         warn(instrument.omissions)
         if args.midi:
-            frames = rendering.render_midi(instrument, args.midi, progress)
+            blocks = rendering.stream_midi(instrument, args.midi, progress)
         else:
             length = args.hold + 1 if args.length is None else args.length
-            frames = rendering.render_notes(instrument, args.notes, args.velocity, args.hold, length)
-    with about(args.output):
-        rendering.write_render(frames, args.output)
+            blocks = rendering.stream_notes(
+                instrument, args.notes, args.velocity, args.hold, length, progress
+            )
+        with sound_output(args.output) as file:
+            rendering.write_render(blocks, file)
 
 
 def _notes(text: str) -> list[int]:
