@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator
 from importlib import import_module
 
 from app.formats.containers import drives, foreign, partitions
+from app.formats.containers.base import Container
+from app.formats.containers.foreign import NoImageError
 from app.formats.errors import WavebankError
 from app.formats.family import Blank, Family
 from app.formats.hints import Hints
@@ -28,32 +30,30 @@ def recognise(image: Image, hints: Hints) -> Medium:
     for family in families():
         if medium := family.recognise(image, hints):
             return medium
-    raise WavebankError(_what_it_is(image))
+    raise foreign.refusal(image.container) or _refusal(image.container)
 
 
-def _what_it_is(image: Image) -> str:
-    file = image.container
+def _refusal(file: Container) -> WavebankError:
+    """Say what an unknown file seems to be."""
     if not file.size:
-        return "The file is empty."
-    if known := foreign.explanation(file):
-        return known
+        return NoImageError("The file is empty.")
     if any(gap.start == 0 for gap in file.gaps):
-        return (
-            "The disk's first sector, which tells what machine it is for, is unreadable. Read the disk again."
+        return WavebankError(
+            "The disk's first sector, which names its machine, is unreadable. Read it again."
         )
-    if _is_blank([file.head(_LOOK)]) and file.size >= _LOOK:
+    if file.size >= _LOOK and _is_blank([file.head(_LOOK)]):
         if file.size <= drives.REACH and not file.gaps and _is_blank(file.chunks()):
-            return "It is an unformatted disk: it holds no file system. Make a new image instead."
-        return (
-            "It begins with blank sectors, and no Roland disk was found after them. It may hold other data."
+            return NoImageError(
+                "It is an unformatted disk: it holds no file system. Make a new image instead."
+            )
+        return WavebankError(
+            "It begins with blank sectors, and no Roland disk follows. It may hold other data."
         )
     if not all(partition.is_for_computers for partition in partitions.read(file)):
-        return "It has a PC's partition table, but no partition holds a Roland disk."
+        return NoImageError("It has a PC's partition table, but no partition holds a Roland disk.")
     if partitions.has_boot_mark(file.head(partitions.SECTOR)):
-        return (
-            "It is a disk formatted for a PC, not a Roland image. If it holds image files, copy them off it."
-        )
-    return "It is not a Roland image: no disk of the S-5XX or S-7XX samplers, and no wave ROM."
+        return NoImageError(f"It is a disk formatted for a PC, not a Roland image. {foreign.COPY_OFF}")
+    return NoImageError("It is not a Roland image: no disk of the S-5XX or S-7XX samplers, and no wave ROM.")
 
 
 def _is_blank(chunks: Iterable[bytes]) -> bool:

@@ -1,30 +1,28 @@
-"""A folder of images, searched by the names and labels inside them."""
+"""A folder of images, browsed by what they hold and searched by the names and labels inside them."""
 
 import hashlib
 import itertools
+import sys
 import threading
-import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, suppress
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from app.formats.containers.floppy_set import PARAMETERS, FloppySet
-from app.formats.containers.unwrap import open_container
-from app.formats.errors import ChoiceNeededError, WavebankError
-from app.formats.families import recognise
+from app.formats.containers.folder import DiskFolder
+from app.formats.errors import WavebankError
 from app.formats.hints import Hints
-from app.formats.image import Image
+from app.formats.item import Item
 from app.formats.medium import Medium
 from app.formats.progress import Progress, unwatched
 from app.librarian.folders import files_under
 from app.librarian.library_index import Index, Known, Listing, Reading, decoded_path
+from app.librarian.library_reading import AMBIGUOUS, IMAGE, folded, is_called, read_file
 from app.paths import data_folder
 
 _BATCH = 50  # files to a transaction; a search finds them while the rest is still being read
 _MOST_WORDS = 32
-_AMBIGUOUS = "Several files could be disks of its set. Open it to choose."
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,23 @@ class Hit:
     name: str
     label: str  # the image's
     hints: Hints  # what opens it
+    description: str = field(default="", compare=False)  # the image's: "S-760 HD floppy"
+    kinds: tuple[str, ...] = field(default=(), compare=False)  # of the items in the image
+
+    @property
+    def machine(self) -> str:
+        return self.description.partition(" ")[0]
+
+    def items_in(self, medium: Medium) -> list[Item]:
+        """What this stands for in its image. An edit may have moved an item to another slot since."""
+        if not self.id:
+            return medium.items()
+        if (item := medium.by_id(self.id)) and is_called(item, self.name):
+            return [item]
+        moved = [item for item in medium.walk() if item.kind.key == self.kind and is_called(item, self.name)]
+        if len(moved) != 1:
+            raise WavebankError(f"“{self.name}” is no longer in {self.path.name}.")
+        return moved
 
 
 @dataclass(frozen=True)
@@ -42,6 +57,7 @@ class Summary:
     images: int  # in the index now
     read: int  # files that were opened this time
     passed_over: dict[Path, str]  # the files that are not in it, and why
+    unread: dict[Path, str]  # those of them that may hold sounds, and the folders that cannot be listed
 
 
 class Library:
@@ -58,20 +74,39 @@ class Library:
         """Read the files that are new or changed. After a cancel, the next update goes on from there."""
         with self._updating:
             self._require_folder()
-            stamps = _stamps(self.folder, progress)
+            self._index.start_again_if_deleted()
+            refusals: list[OSError] = []
+            stamps = _stamps(files_under(self.folder, refusals.append), progress)
             known = self._index.files()
             outdated = _outdated(known, stamps)
             self._index.forget(outdated)
-            waiting = [path for path in stamps if path not in known or known[path].owner in outdated]
+            waiting = [
+                path
+                for path in stamps
+                if not (file := known.get(path))
+                or file.owner in outdated
+                or (file.is_due and file.owner == path)
+            ]
             read = self._read(waiting, stamps, progress)
-            problems = {path: file.problem for path, file in self._index.files().items() if file.problem}
-            return Summary(self._index.image_count(), read, problems)
+            return self._summary(read, refusals)
 
-    def search(self, text: str, limit: int = 500) -> list[Hit]:
+    def search(self, text: str, limit: int = 500, kind: str = "", machine: str = "") -> list[Hit]:
         """The names and labels that hold all of these words, in any order and letter case."""
-        words = list(dict.fromkeys(_folded(text).split()))[:_MOST_WORDS]
-        images = self._index.holding(words) if words else ()
-        return list(itertools.islice((hit for image in images for hit in _hits(*image, words)), limit))
+        words = list(dict.fromkeys(folded(text).split()))[:_MOST_WORDS]
+        hits = (
+            hit for image in (self._index.holding(words) if words else ()) for hit in _hits(*image, words)
+        )
+        wanted = (hit for hit in hits if kind in ("", hit.kind) and machine in ("", hit.machine))
+        return list(itertools.islice(wanted, min(limit, sys.maxsize)))
+
+    def images(self) -> list[Hit]:
+        """Every image, in order of its path."""
+        return [_image(*image) for image in self._index.heads()]
+
+    def contents(self, image: Hit) -> list[Hit]:
+        """An image's items, with those inside its areas or ROMs."""
+        listing = self._index.listing(image.path, image.hints.member, image.hints.drive)
+        return [_entry(image, line) for line in listing.entries.split("\n")[1:]] if listing else []
 
     def close(self) -> None:
         self._index.close()
@@ -80,15 +115,24 @@ class Library:
         if not self.folder.is_dir():  # an unplugged drive must not empty the index
             raise WavebankError(f"{self.folder} is not a folder.")
 
+    def _summary(self, read: int, refusals: Sequence[OSError]) -> Summary:
+        failed = {
+            path: file for path, file in self._index.files().items() if file.problem and file.owner == path
+        }
+        folders = {Path(error.filename): f"It cannot be listed: {error.strerror}." for error in refusals}
+        passed_over = folders | {path: file.problem for path, file in failed.items()}
+        unread = folders | {path: file.problem for path, file in failed.items() if file.is_loss}
+        return Summary(self._index.image_count(), read, passed_over, unread)
+
     def _read(self, paths: Sequence[Path], stamps: Mapping[Path, str], progress: Progress) -> int:
         batch: list[Reading] = []
         covered: set[Path] = set()
-        count = 0
+        folder, count = DiskFolder(), 0
         try:
             for done, path in enumerate(paths):
                 progress(done, len(paths))
                 if path not in covered:
-                    batch.append(_read_file(path, stamps, partial(_stay, progress, done, len(paths))))
+                    batch.append(read_file(path, stamps, folder, partial(_stay, progress, done, len(paths))))
                     covered.update(batch[-1].stamps)
                     count += 1
                 if len(batch) == _BATCH:
@@ -104,10 +148,10 @@ def _stay(progress: Progress, done: int, total: int, *_: int) -> None:
     progress(done, total)
 
 
-def _stamps(folder: Path, progress: Progress) -> dict[Path, str]:
+def _stamps(paths: Iterable[Path], progress: Progress) -> dict[Path, str]:
     """What tells that a file has changed."""
     stamps = {}
-    for path in files_under(folder):
+    for path in paths:
         progress(0, 1)
         with suppress(OSError):
             status = path.stat()
@@ -126,62 +170,24 @@ def _outdated(known: Mapping[Path, Known], stamps: Mapping[Path, str]) -> set[Pa
 
 
 def _leans(path: Path, file: Known) -> bool:
-    return file.problem == _AMBIGUOUS or path.suffix.lower() in (".cue", ".mds")
+    return AMBIGUOUS in file.problem or path.suffix.lower() in (".cue", ".mds")
 
 
-def _read_file(path: Path, stamps: Mapping[Path, str], progress: Progress) -> Reading:
-    own = {path: stamps[path]}
-    try:
-        listing, files = _read_image(path, Hints(), progress)
-    except ChoiceNeededError as choice:
-        listings = []
-        for member in dict.fromkeys(hints.member for hints in choice.options.values() if hints.member):
-            with suppress(WavebankError):
-                listings.append(_read_image(path, Hints(member=member), progress)[0])
-            progress(1, 1)  # a cancel must not pass for a damaged member
-        return Reading(path, own, listings, "" if listings else _AMBIGUOUS)
-    except WavebankError as error:
-        progress(1, 1)
-        return Reading(path, own, problem=_storable(str(error)))
-    return Reading(path, own | {file: stamps[file] for file in files if file in stamps}, [listing])
-
-
-def _read_image(path: Path, hints: Hints, progress: Progress) -> tuple[Listing, list[Path]]:
-    """Below `Document.open`, which would read a small file whole, and take back an interrupted save."""
-    with closing(open_container(path, hints, progress)) as container:
-        medium = recognise(Image(container), hints)
-        label, stem = _storable(medium.label), _storable(Path(hints.member or path).stem)
-        rows = [("", "image", label or stem, f"{label} {stem}"), *_rows(medium)]
-        files = [file.path for file in container.files]
-        is_packed_set = isinstance(container, FloppySet) and len(container.disks) > max(len(files), 1)
-        twins = (
-            hashlib.sha256(bytes(path.parent) + container.head(PARAMETERS)).digest()
-            if is_packed_set
-            else None
-        )
-    folded = "\n".join(_folded(row[3]) for row in rows)
-    entries = "\n".join("\t".join(row[:3]) for row in rows)
-    return Listing(hints.member, label, folded, entries, twins), files
-
-
-def _rows(medium: Medium) -> Iterator[tuple[str, str, str, str]]:
-    """Each named item's id, kind and name, and the text that finds it."""
-    for item in medium.items():
-        name, inner = _storable(item.name), None
-        if item.kind.is_container:
-            with suppress(WavebankError):
-                inner = item.contents()
-        if text := f"{name} {inner.label}" if inner else name:
-            yield item.id, item.kind.key, name or _storable(item.title), text
-        yield from _rows(inner) if inner else ()
+def _image(owner: bytes, listing: Listing) -> Hit:
+    path, hints = decoded_path(owner), Hints(member=listing.member, drive=listing.drive)
+    name = listing.label or Path(listing.member or path).stem
+    return Hit(path, "", IMAGE, name, listing.label, hints, listing.description, tuple(listing.kinds.split()))
 
 
 def _hits(owner: bytes, listing: Listing, words: Sequence[str]) -> Iterator[Hit]:
     if numbers := list(_lines_with(words, listing.folded)):
-        path, hints, entries = decoded_path(owner), Hints(member=listing.member), listing.entries.split("\n")
-        for number in numbers:
-            item_id, kind, name = entries[number].split("\t")
-            yield Hit(path, item_id, kind, name, listing.label, hints)
+        image, entries = _image(owner, listing), listing.entries.split("\n")
+        yield from (_entry(image, entries[number]) for number in numbers)
+
+
+def _entry(image: Hit, line: str) -> Hit:
+    item_id, kind, name = line.split("\t")
+    return Hit(image.path, item_id, kind, name, image.label, image.hints, image.description, image.kinds)
 
 
 def _lines_with(words: Sequence[str], text: str) -> Iterator[int]:
@@ -195,15 +201,3 @@ def _lines_with(words: Sequence[str], text: str) -> Iterator[int]:
             continue
         yield number
         start, number = text.find("\n", line) + 1 or len(text), number + 1
-
-
-def _storable(text: str) -> str:
-    """The text on one line, and without what is no character, as in a file name of another encoding."""
-    return (text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)).strip()
-
-
-def _folded(text: str) -> str:
-    text = _storable(text).casefold()
-    if text.isascii():
-        return text
-    return "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from app.cli.images import opened
 from app.cli.options import add_flags, add_image
 from app.cli.terminal import say, say_json, say_table, warn
-from app.formats.containers.drives import Drive
+from app.formats.containers import drives
 from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.families import recognise
@@ -50,12 +50,12 @@ def run(args: Namespace) -> None:
 
 def _other_drives(document: Document) -> list[str]:
     """A sentence for each of the file's other drives."""
-    drive, sentences = document.image.container, []
-    if not isinstance(drive, Drive):
-        return []
-    for number in (number for number in range(1, drive.count + 1) if number != drive.number):
+    sentences = []
+    for number, drive in enumerate(drives.on_file(document.image.container), 1):
+        if number == document.hints.drive:
+            continue
         try:
-            medium = recognise(Image(drive.sibling(number)), document.hints)
+            medium = recognise(Image(drive), document.hints)
             what = ": ".join(filter(None, (medium.description, medium.label)))
         except WavebankError:
             what = "damaged"

@@ -9,7 +9,7 @@ import tarfile
 import zipfile
 import zlib
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import islice
 from pathlib import Path
 from typing import IO, Any, cast
@@ -39,19 +39,24 @@ class Bundle(Folder):
     kind: str  # as messages name it
 
     def __init__(self, entries: Iterable[FolderEntry], limit: int) -> None:
+        super().__init__()
         listed = list(islice(entries, MOST_MEMBERS + 1))
         if len(listed) > MOST_MEMBERS:
             raise WavebankError(
                 f"The {self.kind} file holds more than {MOST_MEMBERS:,} files. Unpack it first."
             )
         self._entries = {entry.path: entry for entry in listed if entry.size and not _is_litter(entry.path)}
+        self._sorted = [self._entries[path] for path in sorted(self._entries)]
         self._limit = limit
 
     def entries(self) -> list[FolderEntry]:
-        return [self._entries[path] for path in sorted(self._entries)]
+        return self._sorted
 
     def beside(self, path: Path) -> list[FolderEntry]:
         return self.entries()
+
+    def place_of(self, path: Path) -> Hashable:
+        return None
 
     def head(self, path: Path, length: int) -> bytes:
         with reading(self.kind), self._stream(path) as stream:
@@ -129,9 +134,7 @@ class Tar(Bundle):
             self._tar = tarfile.open(fileobj=as_stream(inner), mode="r:")  # noqa: SIM115
             files = islice((member for member in self._tar if member.isfile()), MOST_MEMBERS + 1)
             self._members = {Path(member.name): member for member in files}
-        version = (
-            object()
-        )  # a tar file has no checksum of a member, so no label of another may be taken for it
+        version = object()  # with no checksum of a member, nothing that is known of another may be reused
         super().__init__((FolderEntry(path, m.size, version) for path, m in self._members.items()), limit)
 
     def _stream(self, path: Path) -> IO[bytes]:

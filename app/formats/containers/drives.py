@@ -54,10 +54,6 @@ class Drive(Part):
             )
         super().__init__(inner, start, end, FORM if inner.form == "plain" else inner.form, description)
 
-    def sibling(self, number: int) -> "Drive":
-        """Another drive of the same file. It shares this drive's handle, so do not close it."""
-        return Drive(self.inner, self.places, number)
-
 
 def select(inner: Container, hints: Hints) -> Container:
     """The drive that the hints pick. A file that is one disk from its first byte on is given as it is."""
@@ -69,6 +65,13 @@ def select(inner: Container, hints: Hints) -> Container:
     if not places or (len(places) == 1 and places[0].start == 0):
         return inner
     return Drive(inner, places, hints.drive)
+
+
+def on_file(container: Container) -> list[Container]:
+    """All the drives of the file that this container is in. Closing it closes them all."""
+    if not isinstance(container, Drive):
+        return [container]
+    return [Drive(container.inner, container.places, number + 1) for number in range(container.count)]
 
 
 def hints_for_others(container: Container, hints: Hints) -> list[Hints]:
@@ -118,7 +121,7 @@ def _may_hold_drives(inner: Container) -> bool:
         return True
     if head[4:8] in _OTHER_MEDIA or wiring_of(head[:HEAD]):
         return False
-    return (inner.size % SECTOR == 0 or not any(head)) and not foreign.explanation(inner)
+    return (inner.size % SECTOR == 0 or not any(head)) and not foreign.refusal(inner)
 
 
 def _search(inner: Container, table: Sequence[partitions.Partition]) -> Iterator[int]:

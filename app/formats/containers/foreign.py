@@ -3,6 +3,9 @@
 import re
 
 from app.formats.containers.base import Container
+from app.formats.errors import WavebankError
+
+COPY_OFF = "If it holds image files, copy them off it."
 
 _LOOK = 512
 _ISO_9660_AT = 0x8001
@@ -12,6 +15,7 @@ _BY_GREASEWEAZLE = (
     "Convert it with Greaseweazle: gw convert --format ibm.720 disk.{} disk.img (ibm.1440 for an HD disk)."
 )
 _BY_QEMU = "Convert it with QEMU: qemu-img convert -O raw FILE disk.img"
+_BY_HDIUTIL = "Convert it on a Mac: hdiutil convert disk.dmg -format UDTO -o disk"
 _UNPACK = "Unpack it first; zip, tar, gz, bz2 and xz open as they are."
 
 # What a file begins with, what it is, and what to do.
@@ -55,26 +59,33 @@ _SIGNATURES = [
     (rb"..-lh[0-7d]-", "an LHA archive", _UNPACK),
     (rb"SIT!|StuffIt", "a StuffIt archive", _UNPACK),
     (rb"PK\x07\x08", "a part of a split zip file", "Unpack the parts first."),
-    (rb"PK\x05\x06", "an empty zip file", ""),
-    (rb"RIFF....sfbk", "a SoundFont, not a Roland image", "Import it into an image."),
-    (rb"MThd|RIFF....RMID", "a MIDI file, not a Roland image", "`wavebank render` can play it."),
-    (rb"RIFF|RF64|FORM|fLaC", "an audio file, not a Roland image", "Import it into an image."),
+]
+_NO_IMAGES = [
+    (rb"PK\x05\x06", "It is a zip file with no image in it."),
+    (rb"RIFF....sfbk", "It is a SoundFont, not a Roland image. Import it into an image."),
+    (rb"MThd|RIFF....RMID", "It is a MIDI file, not a Roland image. `wavebank render` can play it."),
+    (rb"RIFF|RF64|FORM|fLaC", "It is an audio file, not a Roland image. Import it into an image."),
 ]
 
 
-def explanation(file: Container) -> str:
-    """Sentences that name the kind of file and say what to do with it, or nothing if it is not known."""
+class NoImageError(WavebankError):
+    """The file holds no Roland medium in any form, so a library has lost nothing by passing it over."""
+
+
+def refusal(file: Container) -> WavebankError | None:
+    """The refusal that names this kind of file and says what to do with it, if the kind is known."""
     head = file.head(_LOOK)
     for signature, name, advice in _SIGNATURES:
         if re.match(signature, head, re.DOTALL):
-            return f"It is {name}. {advice}".strip()
+            return WavebankError(f"It is {name}. {advice}")
+    for signature, message in _NO_IMAGES:
+        if re.match(signature, head, re.DOTALL):
+            return NoImageError(message)
     if file.size > _ISO_9660_AT + 5 and file.read(_ISO_9660_AT, 5) == b"CD001":
-        return (
-            "It is a computer CD (ISO 9660), not a Roland image. If it holds image files, copy them off it."
-        )
+        return NoImageError(f"It is a computer CD (ISO 9660), not a Roland image. {COPY_OFF}")
     if is_apple_image(file):
-        return "It is an Apple disk image (DMG). On a Mac, run hdiutil convert disk.dmg -format UDTO -o disk"
-    return ""
+        return WavebankError(f"It is an Apple disk image (DMG). {_BY_HDIUTIL}")
+    return None
 
 
 def is_apple_image(file: Container) -> bool:

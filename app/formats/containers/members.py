@@ -34,25 +34,29 @@ def named(folder: Bundle, name: str) -> tuple[Path, str | None]:
 
 
 def choose(folder: Bundle, hints: Hints, open_disk: siblings.Opener) -> Path:
-    """A cue sheet stands for its file, and a floppy set's first disk for the set."""
+    """The archive's only image. Several are a question."""
+    if len(paths := images(folder, open_disk)) > 1:
+        options = {path.as_posix(): replace(hints, member=path.as_posix()) for path in paths}
+        raise ChoiceNeededError(f"The {folder.kind} file holds {len(paths)} images. Which one?", options)
+    return paths[0]
+
+
+def images(folder: Bundle, open_disk: siblings.Opener) -> list[Path]:
+    """One member for each image. A cue sheet stands for its file, and a floppy set's first disk for the set."""
     entries = folder.entries()
-    images = _images(folder, entries)
-    paths = {entry.path: entry.path for entry in images} | dict(_described(folder, entries))
-    labels = siblings.labels(images, open_disk) if len(images) > 1 else {}
-    for label in labels.values():
-        for index, later in siblings.candidates(label, labels).items():
-            for path in later if index > label.position.disk else ():
-                paths.pop(path, None)
+    found = _likely(folder, entries)
+    paths = {entry.path: entry.path for entry in found} | dict(_described(folder, entries))
+    for kin in siblings.by_kin(siblings.labels(found, open_disk) if len(found) > 1 else {}).values():
+        for label in kin.values():
+            for index, later in siblings.candidates(label, kin).items():
+                for path in later if index > label.position.disk else ():
+                    paths.pop(path, None)
     if not paths:
-        raise WavebankError(_why_none(folder, entries))
-    if len(paths) > 1:
-        names = sorted(path.as_posix() for path in paths.values())
-        options = {name: replace(hints, member=name) for name in names}
-        raise ChoiceNeededError(f"The {folder.kind} file holds {len(names)} images. Which one?", options)
-    return next(iter(paths.values()))
+        raise _why_none(folder, entries)
+    return sorted(paths.values(), key=Path.as_posix)
 
 
-def _images(folder: Bundle, entries: list[FolderEntry]) -> list[FolderEntry]:
+def _likely(folder: Bundle, entries: list[FolderEntry]) -> list[FolderEntry]:
     """Archives and files of patches are often mere extras, so they count only where no disk lies loose."""
     for is_wanted in (_looks_like_image, _may_hold_sounds):
         if found := [entry for entry in entries if is_wanted(folder, entry)]:
@@ -67,13 +71,13 @@ def _may_hold_sounds(folder: Bundle, entry: FolderEntry) -> bool:
     )
 
 
-def _why_none(folder: Bundle, entries: list[FolderEntry]) -> str:
-    """The largest member is named if it is a known kind of file."""
+def _why_none(folder: Bundle, entries: list[FolderEntry]) -> WavebankError:
+    """The largest member is named if it is an image of a kind that does not open."""
     for entry in sorted(entries, key=lambda entry: -entry.size)[:1]:
-        head = folder.head(entry.path, 512)
-        if not head.startswith(_AUDIO_STARTS) and (known := foreign.explanation(Memory(head))):
-            return f"The {folder.kind} file holds {entry.path.as_posix()}. {known}"
-    return f"It is a {folder.kind} file with no image in it."
+        refusal = foreign.refusal(Memory(folder.head(entry.path, 512)))
+        if refusal and not isinstance(refusal, foreign.NoImageError):
+            return WavebankError(f"The {folder.kind} file holds {entry.path.as_posix()}. {refusal}")
+    return foreign.NoImageError(f"It is a {folder.kind} file with no image in it.")
 
 
 def _looks_like_image(folder: Bundle, entry: FolderEntry) -> bool:

@@ -1,7 +1,7 @@
 """Finding the other disks of an S-7XX floppy set by what is on them, whatever their names and forms."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
@@ -42,6 +42,11 @@ class Label:
         digests = (hashlib.sha1(names + data[part]).digest() for part in (_RECORDS, _SAMPLE_RECORDS))
         return Label(position, disk.form, *digests)
 
+    @property
+    def kin(self) -> Hashable:
+        """What is equal for all the disks that can `fit` one another."""
+        return self.position[1:], None if any(self.position.id) else self.sounds
+
     def fit(self, other: "Label") -> int | None:
         """How surely two disks are of one set; lower is surer. Library disks all have the ID 0."""
         if self.position[1:] != other.position[1:]:
@@ -73,6 +78,14 @@ def labels(entries: Iterable[FolderEntry], open_disk: Opener) -> dict[Path, Labe
         if label:
             found[entry.path] = label
     return found
+
+
+def by_kin(labelled: dict[Path, Label]) -> dict[Hashable, dict[Path, Label]]:
+    """The disks in small groups, so that a set is not compared with a whole library."""
+    groups: dict[Hashable, dict[Path, Label]] = {}
+    for path, label in labelled.items():
+        groups.setdefault(label.kin, {})[path] = label
+    return groups
 
 
 def _read_label(entry: FolderEntry, open_disk: Opener) -> Label | None:

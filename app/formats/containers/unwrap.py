@@ -1,10 +1,11 @@
 """Opens a path down to its logical bytes, through whichever containers recognise themselves."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Generator, Hashable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from app.formats.containers import (
     archive,
@@ -24,8 +25,8 @@ from app.formats.containers.base import Container
 from app.formats.containers.descriptions import read_description
 from app.formats.containers.device import Device, is_device
 from app.formats.containers.floppy_set import as_set
-from app.formats.containers.folder import DiskFolder, Folder, FolderEntry
-from app.formats.errors import ChoiceNeededError, WavebankError
+from app.formats.containers.folder import DiskFolder, Folder
+from app.formats.errors import CancelledError, ChoiceNeededError, WavebankError
 from app.formats.hints import Hints
 from app.formats.progress import Progress, unwatched
 
@@ -34,28 +35,85 @@ _DEEPEST = 5
 _DESCRIPTIONS = {".bin": ".cue", ".img": ".cue", ".iso": ".cue", ".mdf": ".mds"}
 
 
-def open_container(
-    path: Path, hints: Hints, progress: Progress = unwatched, folder: DiskFolder | None = None
-) -> Container:
-    """Whoever opens many files of one folder passes a `folder` that remembers what it has listed."""
-    folder, path = folder or DiskFolder(), path.absolute()
+class Found(NamedTuple):
+    hints: Hints  # what `open_container` needs to open it
+    outcome: Container | WavebankError
+
+
+class _Route(NamedTuple):
+    """The way into archives within archives."""
+
+    members: tuple[str, ...]
+    chosen: int  # how many of them must be named; the later ones are their archive's only image
+
+
+def open_container(path: Path, hints: Hints, progress: Progress = unwatched) -> Container:
+    folder, path = DiskFolder(), path.absolute()
     file = Device(path) if is_device(path) else folder.open(path)
     with _closing_on_error(file), file.watched(progress):
-        container = _open_file(folder, path, file, hints, _DEEPEST)
-        with _closing_on_error(container):
-            return drives.select(container, hints)
+        return _open_file(folder, path, file, hints, _DEEPEST)
+
+
+def open_each(
+    path: Path, progress: Progress = unwatched, folder: DiskFolder | None = None
+) -> Generator[Found, None, None]:
+    """Every image in a file: each member of an archive, and each drive of a card.
+
+    A container is closed when the next is asked for. Pass one `folder` for all the files of a job.
+    """
+    folder, path = folder or DiskFolder(), path.absolute()
+    try:
+        file = folder.open(path)
+    except WavebankError as error:
+        yield Found(Hints(), error)
+        return
+    with file.watched(progress):
+        yield from _each_in(folder, path, lambda: file, _Route((), 0), _DEEPEST)
+
+
+def _each_in(
+    folder: Folder, path: Path, opener: Callable[[], Container], route: _Route, depth: int
+) -> Iterator[Found]:
+    hints = Hints(member="/".join(route.members[: route.chosen]) or None)
+    try:
+        file, bundle, depth = _unpacked_fully(opener(), depth)
+        with closing(file):
+            if not bundle:
+                with closing(_open_among(folder, path, file, Hints())) as first:
+                    for number, drive in enumerate(drives.on_file(first), 1):
+                        yield Found(replace(hints, drive=number), drive)
+                return
+            images = members.images(bundle, partial(_open_disk, bundle))
+            for member in images:
+                inner = _Route(
+                    (*route.members, member.as_posix()),
+                    route.chosen if len(images) == 1 else len(route.members) + 1,
+                )
+                place = (bundle, member) if len(bundle.entries()) > 1 else (folder, path)
+                yield from _each_in(*place, partial(bundle.open, member), inner, depth)
+    except CancelledError:
+        raise
+    except WavebankError as error:
+        yield Found(hints, error)
 
 
 def _open_file(folder: Folder, path: Path, file: Container, hints: Hints, depth: int) -> Container:
+    file, bundle, depth = _unpacked_fully(file, depth)
+    if not bundle:
+        with _closing_on_error(file):
+            return _open_among(folder, path, file, hints)
+    with closing(file):
+        return _open_member(folder, path, bundle, hints, depth)
+
+
+def _unpacked_fully(file: Container, depth: int) -> tuple[Container, bundles.Bundle | None, int]:
+    """The file without its compression, the archive that it then is, and how much deeper one may go."""
     with _closing_on_error(file):
         if not depth:
             raise WavebankError(f"It is packed more than {_DEEPEST - 1} times over. Unpack it first.")
         if (contents := _unpacked(file, archive.MOST_BYTES)) is not file:
-            return _open_file(folder, path, contents, hints, depth - 1)
-        if not (bundle := bundles.unwrap(file, archive.MOST_BYTES)):
-            return _open_among(folder, path, file, hints)
-    with closing(file):
-        return _open_member(folder, path, bundle, hints, depth - 1)
+            return _unpacked_fully(contents, depth - 1)
+        return file, bundles.unwrap(file, archive.MOST_BYTES), depth - 1
 
 
 def _open_member(folder: Folder, path: Path, bundle: bundles.Bundle, hints: Hints, depth: int) -> Container:
@@ -81,9 +139,9 @@ def _open_among(folder: Folder, path: Path, file: Container, hints: Hints) -> Co
     if description := read_description(file, path, folder):
         file.close()
         with _closing_on_error(described := folder.open(description.file)):
-            return description.open(described)
+            return drives.select(description.open(described), hints)
     container = _decoded(file) or _as_described(folder, path, file) or file
-    return _with_siblings(folder, path, _as_floppy(container), hints)
+    return _with_siblings(folder, path, _as_floppy(drives.select(container, hints)), hints)
 
 
 def _as_floppy(container: Container) -> Container:
@@ -120,18 +178,21 @@ def _with_siblings(folder: Folder, path: Path, disk: Container, hints: Hints) ->
     open_disk = partial(_open_disk, folder)
     paths = list(hints.disks)
     if not paths:
-        beside = [entry for entry in folder.beside(path) if entry.path != path]
-        loose = [entry for entry in beside if not _is_named_as_archive(entry)]
         # Unpacking every archive in a folder is slow, so they are looked into last.
-        for entries in (loose, beside):
-            paths = siblings.choose(path, own, siblings.labels(entries, open_disk), open_disk, hints)
+        for with_archives in (False, True):
+            groups = folder.remember(path, with_archives, partial(_labelled, folder, path, with_archives))
+            others = {other: label for other, label in groups.get(own.kin, {}).items() if other != path}
+            paths = siblings.choose(path, own, others, open_disk, hints)
             if len(paths) + 1 == own.position.disks:
                 break
     return siblings.join(disk, own.position, (other for other in paths if other != path), open_disk)
 
 
-def _is_named_as_archive(entry: FolderEntry) -> bool:
-    return entry.path.suffix.lower() in members.ARCHIVE_SUFFIXES
+def _labelled(folder: Folder, path: Path, with_archives: bool) -> dict[Hashable, dict[Path, siblings.Label]]:
+    entries = folder.beside(path)
+    if not with_archives:
+        entries = [entry for entry in entries if entry.path.suffix.lower() not in members.ARCHIVE_SUFFIXES]
+    return siblings.by_kin(siblings.labels(entries, partial(_open_disk, folder)))
 
 
 def _open_disk(folder: Folder, path: Path) -> Container:
