@@ -60,7 +60,7 @@ def _problem(hints: Hints, error: WavebankError) -> str:
 
 
 def _may_pass(error: BaseException | None) -> bool:
-    """Whether the computer failed, and not the file: no room, no memory, no right, or a drive that was away."""
+    """Whether the computer failed, and not the file: it had no room, memory or right, or lost a drive."""
     if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno):
         return True
     return error is not None and _may_pass(error.__cause__)
@@ -81,7 +81,7 @@ def _listing(path: Path, hints: Hints, container: Container) -> Listing:
 
 
 def _rows(medium: Medium) -> Iterator[tuple[str, str, str, str]]:
-    """Each item's id, kind and name, and the text that finds it. A nameless item is found only by browsing."""
+    """Each item's id, kind and name, and the text that finds it. No text finds a nameless item."""
     for item in medium.items():
         name, inner = _storable(item.name), None
         if item.kind.is_container:

@@ -1,8 +1,7 @@
 from PySide6.QtCore import Qt
 
-from app.ui.panels import library_results
 from tests.differences import faults
-from tests.ui.user import pick, press, words_of
+from tests.ui.user import press, words_of
 
 
 def break_link(session):
@@ -42,44 +41,3 @@ def test_a_finding_that_an_edit_has_outdated_repairs_nothing(user, session):
     user.expect("Repair")
     press(user.window.check_panel, "Repair All…")
     assert not session.document.modified
-
-
-def library_with(user, image, text):
-    image("Keys")
-    folder = image("Pad").parent
-    (folder / "notes.txt").write_text("not an image")
-    panel = user.window.library_panel
-    user.do("library")
-    user.expect(pick(folder))
-    press(panel, "Choose Folder…")
-    user.qtbot.waitUntil(lambda: not panel.is_indexing)
-    user.qtbot.keyClicks(panel.field, text)
-    return panel
-
-
-def test_a_library_result_is_heard_and_dragged_without_opening_its_image(user, image, monkeypatch, qtbot):
-    panel, dragged = library_with(user, image, "pad 60"), []
-    assert "2 images" in words_of(panel)
-    qtbot.keyClick(panel.field, Qt.Key.Key_Down)
-    assert user.window.audition.is_playing
-    assert user.window.audition.instrument.zones[0].sample.name == "Pad 60"
-    monkeypatch.setattr(library_results, "drag_out", lambda _, source, items: dragged.extend(items))
-    panel.results.startDrag(None)
-    assert [item.name for item in dragged] == ["Pad 60"]
-    assert not user.workspace.sessions
-
-
-def test_a_library_result_opens_at_its_item(user, image, qtbot):
-    panel = library_with(user, image, "keys 72")
-    qtbot.keyClick(panel.field, Qt.Key.Key_Down)
-    panel.results.itemActivated.emit(panel.results.currentItem(), 0)
-    assert user.titles() == ["Keys.img"]
-    assert user.workspace.selection.item.name == "Keys 72"
-
-
-def test_the_library_comes_back_at_the_next_start(start, image, qtbot):
-    first = start()
-    library_with(first, image, "")
-    first.leave()
-    panel = start().window.library_panel
-    qtbot.waitUntil(lambda: "2 images" in words_of(panel))

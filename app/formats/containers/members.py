@@ -42,7 +42,7 @@ def choose(folder: Bundle, hints: Hints, open_disk: siblings.Opener) -> Path:
 
 
 def images(folder: Bundle, open_disk: siblings.Opener) -> list[Path]:
-    """One member for each image. A cue sheet stands for its file, and a floppy set's first disk for the set."""
+    """A member for each image. A cue sheet stands for its file, and a set's first disk for the set."""
     entries = folder.entries()
     found = _likely(folder, entries)
     paths = {entry.path: entry.path for entry in found} | dict(_described(folder, entries))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from app.formats.containers import drives
 from app.formats.document import Document
 from app.formats.errors import CancelledError, ChoiceNeededError, WavebankError
 from app.formats.hints import Hints, WantedFile
@@ -15,6 +16,7 @@ from app.ui.common.waiting import wait_for
 from app.ui.dialogs.choice import ChoiceDialog
 from app.ui.dialogs.files import choose_files
 from app.ui.dialogs.new_image import NewImageDialog
+from app.ui.jobs import system_programs
 from app.ui.jobs.saving import may_close
 from app.ui.session import Session
 from app.ui.workspace import Notice, Workspace
@@ -30,15 +32,30 @@ def open_paths(workspace: Workspace, paths: Iterable[Path]) -> None:
 
 
 def open_path(workspace: Workspace, path: Path, hints: Hints | None = None) -> Session | None:
-    """An image that is open already is shown instead, so that no two copies can be edited apart."""
-    if session := workspace.session_at(path, hints.member if hints else None):
+    """Open an image, and with it the other drives of its card.
+
+    An image that is open already is shown instead, so that no two copies can be edited apart.
+    """
+    hints = hints or Hints()
+    if not (session := _open_one(workspace, path, hints)):
+        return None
+    others = drives.hints_for_others(session.document.image.container, session.document.hints)
+    for other in others:
+        _open_one(workspace, path, other)
+    if others:
+        workspace.reveal.emit([session])
+    return session
+
+
+def _open_one(workspace: Workspace, path: Path, hints: Hints) -> Session | None:
+    if session := workspace.session_at(path, hints.member, hints.drive):
         workspace.reveal.emit([session])
         return session
     try:
         document = load(workspace, path, hints)
     except ChoiceNeededError as error:
         dialog = ChoiceDialog(workspace.window, f"{path.name}: {error}", error.options, "Open").answered()
-        return open_path(workspace, path, list(error.options.values())[dialog.chosen]) if dialog else None
+        return _open_one(workspace, path, list(error.options.values())[dialog.chosen]) if dialog else None
     except WavebankError as error:
         _refuse(workspace, path, error)
         return None
@@ -99,17 +116,19 @@ def open_demo(workspace: Workspace) -> None:
 
 
 def new_image(workspace: Workspace, headline: str = "") -> Session | None:
-    dialog = NewImageDialog(workspace.window, workspace.settings.text("new/kind"), headline).answered()
-    if not dialog:
+    if not (dialog := NewImageDialog(workspace, headline).answered()):
         return None
-    kind, megabytes = dialog.kind, dialog.megabytes
+    kind, megabytes, program = dialog.kind, dialog.megabytes, dialog.program
     workspace.settings.setValue("new/kind", kind)
     try:
         document = wait_for(workspace.window, "Formatting", lambda _: Document.new(kind, megabytes))
     except WavebankError as error:
         show_refusal(workspace.window, "New image", error)
         return None
-    return workspace.add(document)
+    session = workspace.add(document)
+    if program:
+        system_programs.install(workspace, session, program)
+    return session
 
 
 def _refuse(workspace: Workspace, path: Path, error: WavebankError) -> None:

@@ -1,124 +1,215 @@
-"""The list of a library search's results. Their images are opened out of sight, to hear and to drag."""
+"""The library's rows, browsed or found. They are heard, dragged and exported like those of an open image."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from app.formats.errors import WavebankError
+from app.formats.errors import CancelledError, WavebankError
 from app.formats.item import Item
-from app.ui.common.messages import show_refusal
+from app.librarian.library_tree import Branch
+from app.ui.common.item_list import ItemList
+from app.ui.common.keys import ENTER
 from app.ui.common.plain import plain_tooltip
-from app.ui.dragging import drag_out
-from app.ui.jobs.opening import load, open_path
-from app.ui.session import Session
+from app.ui.jobs.opening import open_path
+from app.ui.panels.library_guests import Guests
 from app.ui.theme import colours, icon
 from app.ui.workspace import Workspace
 
 if TYPE_CHECKING:
     from app.librarian.library import Hit
 
-_KEPT_OPEN = 8
+_MOST_IMAGES = 64  # that one action opens
+
+Trail = tuple[Hashable, ...]
 
 
-class LibraryResults(QTreeWidget):
+class Row(QTreeWidgetItem):
+    def __init__(self, branch: Branch, above: Trail) -> None:
+        super().__init__([branch.title, branch.detail])
+        self.branch, self.trail = branch, (*above, branch.key)
+        self.setIcon(0, icon(branch.symbol))
+        self.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        if branch.children:
+            self.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+
+    def data(self, column: int, role: int) -> object:
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return plain_tooltip(_explanation(self.branch))
+        if role == Qt.ItemDataRole.ForegroundRole and column:
+            return colours().muted
+        return super().data(column, role)
+
+
+class LibraryResults(ItemList, QTreeWidget):
     heard = Signal(object, object)  # a session and its item; both None when its image is about to close
+    is_elsewhere = True
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, actions_for: Callable[[list[Branch]], list[QAction]]) -> None:
         super().__init__(columnCount=2)
-        self.hits: Sequence[Hit] = ()
-        self._workspace = workspace
-        self._unseen: dict[tuple[Path, str | None], Session] = {}
-        self.setAccessibleName("Library results")
-        self.setRootIsDecorated(False)
+        self._workspace, self._actions_for = workspace, actions_for
+        self.guests = Guests(workspace, lambda: self.heard.emit(None, None))
+        self._expanded: dict[Trail, bool] = {}  # what the user has chosen, through every refresh and search
+        self.setAccessibleName("Library")
         self.setUniformRowHeights(True)
         self.setHeaderHidden(True)
+        self.setIndentation(14)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.setSelectionMode(QTreeWidget.SelectionMode.ExtendedSelection)
         self.setDragDropMode(QTreeWidget.DragDropMode.DragOnly)
-        self.currentItemChanged.connect(self._hear)
-        self.itemActivated.connect(self._open)
-        workspace.opened.connect(self.close_images)  # it may be one of these, and is going to be written
+        self.setExpandsOnDoubleClick(False)
+        self.itemExpanded.connect(self._unfold)
+        self.itemCollapsed.connect(self._fold)
+        self.itemDoubleClicked.connect(self.activate)
 
-    def show_hits(self, hits: "Sequence[Hit]") -> None:
+    # Showing
+
+    def show_branches(self, branches: Sequence[Branch], is_search: bool) -> None:
+        """Show these rows. What was open, selected and in view stays so, as far as it is still there."""
+        selected = {row.trail for row in self._selected_rows()}
+        current = row.trail if isinstance(row := self.currentItem(), Row) else None
+        scrolled = self.verticalScrollBar().value()
         self.clear()
-        self.hits = hits
-        rows, muted = [], colours().muted
+        self.setRootIsDecorated(any(branch.children for branch in branches))
+        self.header().setSectionResizeMode(
+            1, QHeaderView.ResizeMode.Stretch if is_search else QHeaderView.ResizeMode.Fixed
+        )
+        self.header().resizeSection(1, self.fontMetrics().horizontalAdvance("SR-JV80") + 10)
+        self._fill(self.invisibleRootItem(), branches, (is_search,), opens=not is_search)
+        for row in self.rows() if selected or current else ():
+            if row.trail == current:
+                self.setCurrentItem(row, 0, self.selectionModel().SelectionFlag.NoUpdate)
+            if row.trail in selected:
+                row.setSelected(True)
+        self.doItemsLayout()
+        self.verticalScrollBar().setValue(scrolled)
+
+    def rows(self, parent: QTreeWidgetItem | None = None) -> Iterator[Row]:
+        """The rows that have been made so far, from the top down."""
+        parent = parent or self.invisibleRootItem()
+        for row in map(parent.child, range(parent.childCount())):
+            if isinstance(row, Row):
+                yield row
+                yield from self.rows(row)
+
+    def enter(self) -> None:
+        """Take the focus, and play the row that has the cursor."""
+        if first := self.topLevelItem(0):
+            self.setFocus()
+            self.setCurrentItem(self.currentItem() or first)
+            self._hear()
+
+    def _fill(self, parent: QTreeWidgetItem, branches: Sequence[Branch], above: Trail, opens: bool) -> None:
+        rows = [Row(branch, above) for branch in branches]
+        parent.addChildren(rows)
+        for row in rows:
+            if not row.branch.detail:
+                row.setFirstColumnSpanned(True)
+            if row.branch.children and self._expanded.get(row.trail, opens):
+                row.setExpanded(True)
+
+    def _unfold(self, row: Row) -> None:
+        self._expanded[row.trail] = True
+        if row.branch.children and not row.childCount():
+            try:
+                self._fill(row, row.branch.children(), row.trail, opens=False)
+            except WavebankError as error:
+                self._workspace.status.emit(str(error))
+
+    def _fold(self, row: Row) -> None:
+        self._expanded[row.trail] = False
+
+    # The selection
+
+    def selected_branches(self) -> list[Branch]:
+        return [row.branch for row in self._selected_rows()]
+
+    def selected_items(self) -> list[Item]:
+        hits = list(dict.fromkeys(hit for branch in self.selected_branches() for hit in branch.hits))
+        if (count := len({(hit.path, hit.hints) for hit in hits})) > _MOST_IMAGES:
+            raise WavebankError(
+                f"The selection reaches into {count:,} images, and {_MOST_IMAGES} can be used at a time. "
+                "Export All, in a folder's menu, takes any number."
+            )
+        found = (item for hit in hits for item in hit.items_in(self.guests.session(hit).document.medium))
+        return list(dict.fromkeys(found))
+
+    def open_selected(self) -> list[Item]:
+        hits = [hit for branch in self.selected_branches() for hit in branch.hits]
+        if not hits or not all(hit.id for hit in hits):
+            raise WavebankError("Wavebank changes no folder or file as a whole. Select sounds in an image.")
+        return self._opened(hits)
+
+    def own_actions(self) -> list[QAction]:
+        return self._actions_for(self.selected_branches())
+
+    def open_hits(self, hits: "Sequence[Hit]") -> None:
+        """Open the images of these rows in the window, at their sounds."""
+        try:
+            if items := self._opened(hits):
+                self._workspace.reveal.emit(items)
+        except CancelledError:
+            pass
+        except WavebankError as error:
+            self._workspace.status.emit(str(error))
+
+    def _opened(self, hits: "Sequence[Hit]") -> list[Item]:
+        items = []
         for hit in hits:
-            rows.append(row := QTreeWidgetItem([hit.name, Path(hit.hints.member or hit.path).name]))
-            row.setIcon(0, icon(hit.kind))
-            row.setForeground(1, muted)
-            tip = plain_tooltip("\n".join(filter(None, (hit.name, hit.id, hit.label, str(hit.path)))))
-            row.setToolTip(0, tip)
-            row.setToolTip(1, tip)
-        self.addTopLevelItems(rows)
+            if not (session := open_path(self._workspace, hit.path, hit.hints)):
+                raise CancelledError  # the user has been told why
+            items += hit.items_in(session.document.medium) if hit.id else []
+        return items
 
-    def close_images(self) -> None:
-        if self._unseen:
-            self.heard.emit(None, None)
-        while self._unseen:
-            self._unseen.popitem()[1].close()
+    def _selected_rows(self) -> list[Row]:
+        return [row for row in self.selectedItems() if isinstance(row, Row)]
 
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        """A click on the current row plays it again."""
+    # The mouse and the keys
+
+    def activate(self, row: Row) -> None:
+        if row.branch.hit:
+            self.open_hits([row.branch.hit])
+        else:
+            row.setExpanded(not row.isExpanded())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        """A click plays its row, and a press that becomes a drag does not."""
+        super().mouseReleaseEvent(event)
+        is_on_current = self.itemAt(event.position().toPoint()) is self.currentItem()
+        if event.button() == Qt.MouseButton.LeftButton and is_on_current:
+            self._hear()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
         before = self.currentItem()
-        super().mousePressEvent(event)
-        if before is self.currentItem() is self.itemAt(event.position().toPoint()):
-            self._hear(before)
+        if event.key() in ENTER and isinstance(before, Row):
+            self.activate(before)
+            return
+        super().keyPressEvent(event)
+        if self.currentItem() is not before:
+            self._hear()
 
     def keyboardSearch(self, search: str) -> None:
         """Letters play notes."""
 
-    def startDrag(self, actions: Qt.DropAction) -> None:
-        try:
-            hits = [self._hit(row) for row in self.selectedItems()]
-            items = [item for hit in hits for item in _items(self._session(hit), hit)]
-        except WavebankError as error:
-            show_refusal(self, "Drag", error)
+    def _hear(self) -> None:
+        row = self.currentItem()
+        if not isinstance(row, Row) or not (hit := row.branch.hit) or not hit.id or row.branch.children:
             return
-        if items:
-            drag_out(self._workspace, self, items)
-
-    def _hit(self, row: QTreeWidgetItem) -> "Hit":
-        return self.hits[self.indexOfTopLevelItem(row)]
-
-    def _session(self, hit: "Hit") -> Session:
-        """The window's own if it has the image open, for that one has the edits."""
-        key = (hit.path, hit.hints.member)
-        if session := self._workspace.session_at(*key):
-            return session
-        if key in self._unseen and self._unseen[key].document.disturbance():
-            self.close_images()
-        if key not in self._unseen:
-            self._unseen[key] = Session(load(self._workspace, hit.path, hit.hints))
-        return self._unseen[key]
-
-    def _hear(self, row: QTreeWidgetItem | None) -> None:
-        if row is None or not (hit := self._hit(row)).id:
-            return
-        if len(self._unseen) > _KEPT_OPEN:
-            self.close_images()
+        self.guests.thin_out()
         try:
-            session = self._session(hit)
-            self.heard.emit(session, _items(session, hit)[0])
+            session = self.guests.session(hit)
+            self.heard.emit(session, hit.items_in(session.document.medium)[0])
         except WavebankError as error:
-            self._workspace.status.emit(f"{hit.path.name}: {error}")
-
-    def _open(self, row: QTreeWidgetItem) -> None:
-        hit = self._hit(row)
-        session = open_path(self._workspace, hit.path, hit.hints)
-        if session and (item := session.document.medium.by_id(hit.id)):
-            self._workspace.reveal.emit([item])
+            self._workspace.status.emit(str(error))
 
 
-def _items(session: Session, hit: "Hit") -> list[Item]:
-    medium = session.document.medium
-    if not hit.id:
-        return medium.items()
-    if item := medium.by_id(hit.id):
-        return [item]
-    raise WavebankError(f"“{hit.name}” is no longer in {hit.path.name}.")
+def _explanation(branch: Branch) -> str:
+    if not (hit := branch.hit):
+        return str(branch.folder or branch.title)
+    lines = (hit.name, hit.id, hit.description, hit.label, str(hit.path), hit.hints.member)
+    return "\n".join(dict.fromkeys(filter(None, lines)))
