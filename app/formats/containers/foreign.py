@@ -88,6 +88,11 @@ def refusal(file: Container) -> WavebankError | None:
     return None
 
 
+def explanation(file: Container) -> str:
+    """The words of `refusal`, or nothing if the kind of file is not known."""
+    return str(refusal(file) or "")
+
+
 def is_apple_image(file: Container) -> bool:
     """A compressed one begins like any file of its packer, so only its last sector tells."""
     return file.size >= _LOOK and file.read(file.size - _LOOK, 4) == b"koly"
