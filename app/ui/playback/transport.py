@@ -147,6 +147,8 @@ class Transport(QWidget):
         if state.midi_problem or not state.midi_inputs:
             menu.addSeparator()
             menu.addAction(plain_caption(state.midi_problem or "No MIDI device was found.")).setEnabled(False)
+        menu.addSeparator()
+        menu.addAction(theme.icon("refresh"), "Connect again", self._player.rescan)
 
 
 def _list_devices(

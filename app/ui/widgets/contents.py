@@ -7,6 +7,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QTableView, QWidget
 
+from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.item import Item
 from app.ui import theme
@@ -52,11 +53,17 @@ class _Model(QAbstractTableModel):
 
     def _row(self, row: int) -> tuple[tuple[str, ...], list[Finding]]:
         if row not in self.rows:
-            item = self.items[row]
-            marks = item.marks()
-            place = "Settings" if item.kind.is_settings else f"{item.kind.label} {item.slot_label}"
-            self.rows[row] = (item.title, place, item.detail(), " ".join(m.message for m in marks)), marks
+            try:
+                self.rows[row] = _describe(self.items[row])
+            except WavebankError as error:  # the file may be readable again at the next paint
+                return ("", "", "", str(error)), []
         return self.rows[row]
+
+
+def _describe(item: Item) -> tuple[tuple[str, ...], list[Finding]]:
+    marks = item.marks()
+    place = "Settings" if item.kind.is_settings else f"{item.kind.label} {item.slot_label}"
+    return (item.title, place, item.detail(), " ".join(mark.message for mark in marks)), marks
 
 
 class Contents(ItemList, CalmTable):
