@@ -2,7 +2,7 @@
 
 import csv
 import re
-from itertools import pairwise
+from collections.abc import Sequence
 from pathlib import Path
 
 from app.formats.errors import WavebankError
@@ -11,68 +11,113 @@ from app.formats.files import naming, read_whole, text_of
 _LARGEST = 1 << 20
 _LONGEST_NAME = 64
 _LONGEST_TITLE = 10  # rows
-_NUMBERED = re.compile(r"(\d{1,5})[.:)]?\s+(.+)")
+_DELIMITERS = "\t;,|"
+_NUMBERED_LINE = re.compile(r"(\d{1,5})[.:)]?\s+(.+)")
+# A whole number as people and spreadsheets write it: 7, 007, 7., 7.0, 7,00, '7 or ="007".
+_NUMBER = re.compile(r"""[='"#+]*(\d{1,5})(?:[.,]0*|[:)"])?""")
+_EXPONENT = re.compile(r"\d(\.\d+)?E\+0?[0-4]", re.IGNORECASE)
 _NAME_HEADING = re.compile(
     r"((multi ?sample|wave(form)?)[ _]?)?name|multi ?sample|wave(form)?", re.IGNORECASE
 )
+_NUMBER_HEADING = re.compile(r"((multi ?sample|wave(form)?)[ _]?)?(no\.?|nr\.?|num(ber)?|#)", re.IGNORECASE)
+_NO_CONTENT = re.compile(r"```\w*|sep=.", re.IGNORECASE)  # a Markdown fence; Excel's note of the delimiter
+_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+
+Row = list[str]
 
 
 def read_names(path: Path) -> dict[int, str]:
     """Read names by slot. Numbers count from 1, as in Roland's wave lists, unless there is a 0 among them."""
-    lines = _without_title(_text(path).rstrip().splitlines())
-    try:
-        rows = _rows(lines)
-    except csv.Error as error:
-        raise WavebankError(f"{path.name} is no list of names: {error}.") from error
-    if rows and any(_NAME_HEADING.fullmatch(cell) for cell in rows[0]):
-        rows = _under_heading(rows)
-    filled = [row for row in rows if any(row)]
-    if filled and all(len(row) > 1 and _is_number(row[0]) for row in filled):
-        numbered = {int(row[0]): row[1] for row in filled}
-        names = {number - (0 not in numbered): name for number, name in numbered.items()}
-    else:
-        names = {slot: row[0] for slot, row in enumerate(rows) if row}
-    shown = {slot: "".join(filter(str.isprintable, name))[:_LONGEST_NAME] for slot, name in names.items()}
-    return {slot: name for slot, name in shown.items() if name}
-
-
-def _text(path: Path) -> str:
     with naming(path):
         if "\0" in (text := text_of(read_whole(path, _LARGEST))):
             raise WavebankError("It is no list of names, which is a text or CSV file.")
-    return text
+        lines = [line for line in text.rstrip().splitlines() if not _NO_CONTENT.fullmatch(line.strip(' "'))]
+        try:
+            names = {slot: _shown(name) for slot, name in _names(lines).items()}
+        except csv.Error as error:
+            raise WavebankError(f"It is no list of names: {error}.") from error
+        if not any(names.values()):
+            raise WavebankError("The list holds no names.")
+    return {slot: name for slot, name in names.items() if name}
 
 
-def _without_title(lines: list[str]) -> list[str]:
-    """A spreadsheet may have other rows above its columns' headings."""
-    rows = ([cell.strip(' "') for cell in re.split("[\t;,]", line)] for line in lines[: _LONGEST_TITLE + 1])
-    for number, (cells, below) in enumerate(pairwise(rows)):
-        is_heading = len(cells) > 1 and not _is_number(cells[0]) and any(map(_NAME_HEADING.fullmatch, cells))
-        if is_heading and _is_number(below[0]):
-            return lines[number:]
-    return lines
+def _names(lines: Sequence[str]) -> dict[int, str]:
+    """A name may hold a comma or begin with a number, so columns count only where the lines agree on them."""
+    tables = [_table(lines, delimiter) for delimiter in _DELIMITERS]
+    for rows in tables:
+        if (names := _under_headings(rows)) is not None:
+            return names
+    for rows in tables:
+        if _is_numbered(rows):
+            return _by_number(rows)
+    for rows in tables[:-1]:
+        if all(len(row) > 1 for row in rows if any(row)):
+            return {slot: row[0] for slot, row in enumerate(rows) if row}
+    plain = [line.strip().strip('"') for line in lines]
+    plain = plain[1:] if plain and _NAME_HEADING.fullmatch(plain[0]) else plain
+    rows = [list(match.groups()) if (match := _NUMBERED_LINE.fullmatch(line)) else [line] for line in plain]
+    return _by_number(rows) if _counts_up(rows) else dict(enumerate(plain))
 
 
-def _rows(lines: list[str]) -> list[list[str]]:
-    """A name may hold a comma or begin with a number, so only what every line has counts as a column."""
-    filled = [line for line in lines if line.strip()]
-    for delimiter in "\t;,":
-        if all(delimiter in line for line in filled):
-            return [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter=delimiter)]
-    matches = [_NUMBERED.fullmatch(line.strip()) for line in filled]
-    numbered = [list(match.groups()) for match in matches if match]
-    if len(numbered) == len(filled) == len({number for number, _ in numbered}):
-        return numbered
-    return [[line.strip().strip('"')] for line in lines]
+def _table(lines: Sequence[str], delimiter: str) -> list[Row]:
+    rows = csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
+    return [[cell.strip() for cell in row] for row in rows]
 
 
-def _under_heading(rows: list[list[str]]) -> list[list[str]]:
-    """The names' column, after that of their numbers if it is the first."""
-    column = max(place for place, cell in enumerate(rows[0]) if _NAME_HEADING.fullmatch(cell))
-    body = [row + [""] * (column + 1 - len(row)) for row in rows[1:]]
-    numbered = [[row[0], row[column]] for row in body if column and _is_number(row[0])]
-    return numbered or [[row[column]] for row in body]
+def _under_headings(rows: Sequence[Row]) -> dict[int, str] | None:
+    """The names of a table whose columns have headings. A spreadsheet may have a title above those."""
+    for line, headings in enumerate(rows[: _LONGEST_TITLE + 1]):
+        named = [column for column, cell in enumerate(headings) if _NAME_HEADING.fullmatch(cell)]
+        if len(headings) < 2 or not named or _number(headings[0]) is not None:
+            continue
+        body = [row + [""] * (len(headings) - len(row)) for row in rows[line + 1 :]]
+        numbers = next((column for column, cell in enumerate(headings) if _NUMBER_HEADING.fullmatch(cell)), 0)
+        pairs = [[row[numbers], row[named[-1]]] for row in body]
+        if numbers != named[-1] and _is_numbered(pairs):
+            return _by_number(pairs)
+        return {slot: name for slot, (_, name) in enumerate(pairs)}
+    return None
 
 
-def _is_number(cell: str) -> bool:
-    return cell.isdecimal() and len(cell) <= 5
+def _is_numbered(rows: Sequence[Row]) -> bool:
+    """Whether at least half of the rows have a number and a name, not counting a title."""
+    numbered = [len(row) > 1 and _number(row[0]) is not None for row in rows if any(row)]
+    if True not in numbered[: _LONGEST_TITLE + 1]:
+        return False
+    return 2 * sum(numbered) > len(numbered) - numbered.index(True)
+
+
+def _counts_up(rows: Sequence[Row]) -> bool:
+    """Whether the numbers that begin lines of text are the list's own, and not those of "808 Kick"."""
+    filled = [row for row in rows if any(row)]
+    numbers = [int(row[0]) for row in filled if len(row) > 1]
+    if len(numbers) == len(filled):
+        return 0 < len(numbers) == len(set(numbers))
+    return _is_numbered(rows) and len(numbers) > 2 and numbers == list(range(1, len(numbers) + 1))
+
+
+def _by_number(rows: Sequence[Row]) -> dict[int, str]:
+    """Titles, headings and totals are passed over. A name whose number is in doubt is refused."""
+    names: dict[int, str] = {}
+    has_title = any(_number(row[0]) in (0, 1) for row in rows if row)
+    for cell, name, *_ in (row for row in rows if len(row) > 1):
+        if (number := _number(cell)) is not None:
+            if names.setdefault(number, name) != name:
+                raise WavebankError(f"The number {number} stands before both {names[number]!r} and {name!r}.")
+        elif (
+            name and _number(name) is None and not _NAME_HEADING.fullmatch(name) and (names or not has_title)
+        ):
+            raise WavebankError(f"The name {name!r} has {cell!r} for its number. Give it a whole number.")
+    return {number - (0 not in names): name for number, name in names.items()}
+
+
+def _number(cell: str) -> int | None:
+    if _EXPONENT.fullmatch(cell) and float(cell).is_integer():
+        return int(float(cell))
+    return int(match[1]) if (match := _NUMBER.fullmatch(cell)) else None
+
+
+def _shown(name: str) -> str:
+    """A name on one line, with ordinary spaces and no control codes."""
+    spaced = re.sub(r"\s", " ", _COLOUR.sub("", name))
+    return "".join(filter(str.isprintable, spaced)).strip()[:_LONGEST_NAME]
