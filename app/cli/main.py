@@ -30,14 +30,19 @@ def _run(words: Sequence[str]) -> int:
 
 
 def _run_command(words: Sequence[str]) -> int:
+    import logging
+
     from app.cli.arguments import COMMANDS, command_parser
     from app.cli.images import RefusalError
     from app.cli.invocation import invoked
+    from app.cli.late_log import start_log_when_needed
     from app.cli.terminal import flush
     from app.cli.wildcards import expand_paths
     from app.formats.errors import WavebankError
 
     args = command_parser(words[0]).parse_intermixed_args(words[1:])
+    start_log_when_needed()
+    logger = logging.getLogger(__name__)
     try:
         expand_paths(args)
         with invoked(words, args):
@@ -51,21 +56,13 @@ def _run_command(words: Sequence[str]) -> int:
         if os.environ.get("WAVEBANK_DEBUG"):
             raise
         safe_point()
-        _log_unexpected(words[0])
+        logger.exception("The command %s failed.", words[0])
         message = f"Unexpected error: {error!r}. WAVEBANK_DEBUG=1 shows the details for a bug report."
     else:
         return 0
     safe_point()  # a library may have turned an interruption into this error
+    logger.warning("wavebank %s: %s", words[0], message)
     return _refuse(message)
-
-
-def _log_unexpected(command: str) -> None:
-    import logging
-
-    from app import log
-
-    log.start()
-    logging.getLogger(__name__).exception("The command %s failed.", command)
 
 
 def _refuse(message: str) -> int:

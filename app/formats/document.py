@@ -138,6 +138,11 @@ class Document:
         """A sentence if one of its files has changed, shrunk or vanished since it was opened or saved."""
         return next(filter(None, (file.disturbance() for file in self.image.container.files)), "")
 
+    def require_intact(self) -> None:
+        """Refuse to go on if the bytes under the edits are no longer those that were opened."""
+        if not self._is_intact():
+            self._require_undisturbed()
+
     def targets(self, path: Path, form: str | None = None) -> list[Path]:
         """All the files that `save_as` or `write_copy` would write."""
         container, writes = self.image.container, self._writes()

@@ -33,18 +33,17 @@ def run(args: Namespace) -> None:
             history.clear(files)
             say(f"Forgot {counted(len(found.made) + len(found.undone), 'save')}.")
         else:
-            _step(found.undone if args.redo else found.made, args)
+            _step(found, args)
 
 
-def _step(saves: list[Save], args: Namespace) -> None:
-    if not saves:
-        if not args.image.exists():
-            raise WavebankError("There is no such file.")
-        raise WavebankError("No save of it has been undone." if args.redo else "No earlier version is kept.")
+def _step(found: Versions, args: Namespace) -> None:
+    if not (found.made or found.undone or args.image.exists()):
+        raise WavebankError("There is no such file.")
+    save = found.next_save(-1 if args.redo else 1)
     with progress_bar("Redoing" if args.redo else "Undoing") as progress:
-        notes = put_back(saves[0], progress)
+        notes = put_back(save, progress)
     warn(notes)
-    say(f"{'Redid' if args.redo else 'Undid'} the save of {_time(saves[0])}: {saves[0].label.description}")
+    say(f"{'Redid' if args.redo else 'Undid'} the save of {_time(save)}: {save.label.description}")
 
 
 def _print_saves(found: Versions, as_json: bool) -> None:

@@ -45,10 +45,12 @@ def claim(path: Path, patience: float | None = None) -> Iterator[Claim]:
     if not acquired:
         raise WavebankError(f"Another Wavebank is saving {path.name}. Try again when it has finished.")
     try:
-        _remove(part)
-        yield part
+        try:
+            _remove(part)
+            yield part
+        finally:
+            _remove(part)
     finally:
-        _remove(part)
         lock.release()
         with suppress(OSError):
             work.rmdir()

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from app.formats.containers.file import StoredFile
 from app.formats.containers.memory import Memory
 from app.formats.containers.views import Patched
-from app.formats.errors import ChangedOnDiskError
-from app.formats.progress import Progress, unwatched
+from app.formats.errors import ChangedOnDiskError, WavebankError
+from app.formats.progress import Progress, stage, unwatched
 from app.formats.saving import history
 from app.formats.saving.changes import Change, Output
 from app.formats.saving.history import Save
@@ -27,6 +27,14 @@ class Versions(NamedTuple):
     made: list[Save]
     undone: list[Save]
 
+    def next_save(self, steps: int) -> Save:
+        """The first save on the way back in time, or with negative steps on the way forward."""
+        if not (saves := self.made if steps > 0 else self.undone):
+            raise WavebankError(
+                "No earlier version is kept." if steps > 0 else "No save of it has been undone."
+            )
+        return saves[0]
+
 
 def versions(paths: Sequence[Path]) -> Versions:
     for path in paths:
@@ -35,15 +43,32 @@ def versions(paths: Sequence[Path]) -> Versions:
     return Versions([s for s in saves if not s.label.is_undone], [s for s in saves if s.label.is_undone])
 
 
+def travel(paths: Sequence[Path], steps: int, progress: Progress = unwatched) -> list[str]:
+    """Undo so many saves, or with a negative number make them again. Returns what the user should know."""
+    notes = []
+    for done in range(abs(steps)):
+        try:
+            notes += put_back(versions(paths).next_save(steps), stage(progress, done, abs(steps)))
+        except WavebankError as error:
+            if not done:
+                raise
+            raise WavebankError(f"It stopped after {done} of {abs(steps)} saves. {error}") from error
+    return notes
+
+
+def require_fitting(save: Save) -> None:
+    if not save.fits():
+        what = "was undone" if save.label.is_undone else "was made"
+        raise ChangedOnDiskError(
+            f"Something else has changed, moved or removed it since that save {what}, "
+            "and the two versions would be mixed. It was left as it is."
+        )
+
+
 def put_back(save: Save, progress: Progress = unwatched) -> list[str]:
     """Undo a save, or make an undone one again. Returns what the user should know."""
     with Transaction(save.paths) as transaction, ExitStack() as files:
-        if not save.fits():
-            what = "was undone" if save.label.is_undone else "was made"
-            raise ChangedOnDiskError(
-                f"Something else has changed, moved or removed it since that save {what}, "
-                "and the two versions would be mixed. Nothing was changed."
-            )
+        require_fitting(save)
         changes = save.changes()
         outputs = [_reverse(change, save, files) for change in changes]
         label = save.label._replace(is_undone=not save.label.is_undone)

@@ -67,11 +67,11 @@ def pick_destination(
         suggestion = destination[0]
         try:
             targets = wait_for(workspace.window, title, lambda _: document.targets(*destination))
-            _require_not_open(workspace, document, targets)
+            require_not_open(workspace, document, targets)
         except WavebankError as error:
             show_error(workspace.window, f"It cannot be saved as {suggestion.name}", error)
             continue
-        if _may_replace(workspace, [target for target in targets if target.exists()]):
+        if may_replace(workspace, [target for target in targets if target.exists()]):
             return destination
     return None
 
@@ -142,7 +142,7 @@ def _suggestion(workspace: Workspace, document: Document, title: str) -> Path:
     return folder / f"{file_name(name.stem)}{suffix}"
 
 
-def _require_not_open(workspace: Workspace, document: Document, targets: Sequence[Path]) -> None:
+def require_not_open(workspace: Workspace, document: Document, targets: Sequence[Path]) -> None:
     for target in targets:
         others = (session.document for session in workspace.sessions if session.document is not document)
         if any(is_same_file(target, path) for other in others for path in (other.path, *other.files) if path):
@@ -151,7 +151,7 @@ def _require_not_open(workspace: Workspace, document: Document, targets: Sequenc
             )
 
 
-def _may_replace(workspace: Workspace, existing: Sequence[Path]) -> bool:
+def may_replace(workspace: Workspace, existing: Sequence[Path]) -> bool:
     if not existing:
         return True
     names = ", ".join(path.name for path in existing)
