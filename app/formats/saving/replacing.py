@@ -62,7 +62,7 @@ def _is_image(path: Path) -> bool:
     try:
         with closing(open_container(path, Hints())) as container:
             image = Image(container)
-            is_foreign = mark_of(path) not in (*_SOUND_MARKS, b"MThd") and foreign.explanation(container)
+            is_foreign = mark_of(path) not in (*_SOUND_MARKS, b"MThd") and foreign.refusal(container)
             if container.form != "plain" or is_foreign:
                 return True
             return any(family.recognise(image, Hints()) for family in families())

@@ -2,12 +2,13 @@
 
 import os
 import threading
-from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from app.formats.errors import WavebankError
+from app.formats.files import cause_of, rename_patiently, require_writable
 from app.formats.progress import Progress
 from app.interruptions import safe_point, writing_files
 from app.librarian.filenames import RelativePath
@@ -56,11 +57,10 @@ def write_plan(plan: Plan, folder: Path, force: bool, progress: Progress) -> lis
                 raise WavebankError(f"Nothing could be exported. {failures[0]}")
             for index in failures:
                 paths[index].unlink(missing_ok=True)
-            for index in waiting.keys() - failures.keys():
-                paths[index].replace(targets[index])
+            _replace_all({paths[index]: targets[index] for index in waiting if index not in failures})
     except OSError as error:
         raise WavebankError(
-            f"{folder} cannot be written: {error.strerror}. Choose another folder."
+            f"{folder} cannot be written: {cause_of(error)}. Choose another folder."
         ) from error
     plan.warnings += [f"{targets[index].name} was left out. {failures[index]}" for index in sorted(failures)]
     return [(plan.outputs[index], target) for index, target in enumerate(targets) if index not in failures]
@@ -72,7 +72,34 @@ def _taken(targets: Sequence[Path], force: bool) -> list[int]:
         raise WavebankError(f"The folder {folders[0]} is in the way of a file. Export to another place.")
     if taken and not force:
         raise FilesExistError(list(taken.values()))
+    for target in taken.values():
+        require_writable(target)
     return list(taken)
+
+
+def _replace_all(targets: Mapping[Path, Path]) -> None:
+    """Give new files the names of old ones. The old ones step aside first, so that all can come back."""
+    if not targets:
+        return
+    from app.formats.saving.replacing import mark_of, require_no_image
+
+    for new, target in targets.items():
+        require_no_image(target, [mark_of(new)])
+    asides = {target: _beside(target) for target in targets.values()}
+    with ExitStack() as undo:
+        for old_name, new_name in (*asides.items(), *targets.items()):
+            try:
+                rename_patiently(old_name, new_name)
+            except OSError as error:
+                name = targets.get(old_name, old_name)
+                raise WavebankError(
+                    f"{name} cannot be replaced: {cause_of(error)}. No file was changed."
+                ) from error
+            undo.callback(rename_patiently, new_name, old_name)
+        undo.pop_all()
+    for aside in asides.values():
+        with suppress(OSError):
+            aside.unlink()
 
 
 def _beside(target: Path) -> Path:
