@@ -38,6 +38,7 @@ class Container(ABC):
     size: int
     warnings: Sequence[str] = ()
     gaps: Sequence[Gap] = ()
+    first_form = "plain"  # the form that is offered first while it has no file that can be written
 
     @property
     def disk_size(self) -> int:

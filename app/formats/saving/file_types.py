@@ -57,7 +57,7 @@ def offered(container: Container) -> list[FileType]:
         found = [FileType("plain", "Plain image", _plain_suffix(disk))]
         found += [_HFE] if container.disk_size in _FLOPPY_SIZES else []
         found += [_RIPS[disk.form]] if disk.form in _RIPS and is_writable(disk) else []
-    default = disk.form if is_writable(disk) else "plain"
+    default = disk.form if is_writable(disk) else disk.first_form
     return sorted(found, key=lambda form: form.key != default)
 
 
