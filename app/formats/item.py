@@ -213,9 +213,9 @@ class Item(ABC):
         below = inner.items() if inner else [used for used in self.uses() if used.kind.is_container]
         return below[0].heard() if below else self.instrument()
 
-    def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
-        """Replace its stored values. Its points, and those of items that share them, move down by `cut`."""
-        self.store_moved(pcm, lambda point: point - cut)
+    def store_audio(self, pcm: Pcm) -> None:
+        """Replace the stored values, and leave the points where they are."""
+        self.store_moved(pcm, lambda point: point)
 
     def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
         """Replace the stored values. Each point, also of items that share them, goes to `moved(point)`."""

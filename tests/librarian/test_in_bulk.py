@@ -17,7 +17,7 @@ def unlink(item):
 
 def shorten(item):
     if (sample := item.sample()) and sample.end > 5000:
-        item.store_audio(sample.audio.read(2900, 4000), 2900)
+        item.store_moved(sample.audio.read(2900, 4000), lambda point: point - 2900)
 
 
 @pytest.mark.parametrize("change", [unlink, shorten])

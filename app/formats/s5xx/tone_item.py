@@ -182,12 +182,12 @@ class Tone(Item):
                 repair=repair,
             )
 
-    def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
+    def store_audio(self, pcm: Pcm) -> None:
         if not (sample := self.sample()):
             raise WavebankError(NEEDS_ROM)
-        if not cut and len(pcm) == sample.audio.length:  # changed in place: the spare frames stay
+        if len(pcm) == sample.audio.length:  # changed in place: the spare frames stay
             pcm = np.concatenate([pcm, sample.audio.read(len(pcm))])
-        self.store_moved(pcm, lambda point: point - cut)
+        super().store_audio(pcm)
 
     def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
         if self.sort == Sort.ROM:

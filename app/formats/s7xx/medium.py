@@ -8,7 +8,7 @@ from app.formats.findings import Finding, Repair
 from app.formats.item import Item
 from app.formats.medium import Added
 from app.formats.progress import Progress, stage, unwatched, watched
-from app.formats.s7xx import programs
+from app.formats.s7xx import programs, sub_samples
 from app.formats.s7xx.composing import Composer
 from app.formats.s7xx.drafts import copies, twins
 from app.formats.s7xx.placing import Placing
@@ -35,7 +35,10 @@ class S7xxMedium(Storage):
 
     def adopt(self, items: Sequence[Item], progress: Progress = unwatched) -> Added:
         self.prepare()
-        return Placing(self, copies(items)).run(progress)
+        drafts = copies(items)
+        if self.extension_at("partial", 0) is None:
+            sub_samples.make_samples(drafts)
+        return Placing(self, drafts).run(progress)
 
     def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
         if lone := [item for item in items if self.capacity.get(item.kind.key, 1) == 1]:

@@ -9,7 +9,7 @@ from app.formats.progress import Progress, watched
 from app.formats.s7xx.drafts import BODY_SIZES, Draft, layout_for, lifted, unlinked
 from app.formats.s7xx.items import Volume
 from app.formats.s7xx.programs import free_programs
-from app.formats.s7xx.records import partial, performance, sample, volume
+from app.formats.s7xx.records import performance, sample, volume
 from app.formats.s7xx.records.common import NAME_LENGTH
 from app.formats.s7xx.storage import CHILD, KINDS, SEGMENT_BYTES, Storage, audio_shortfall
 from app.formats.schema.record import Record
@@ -166,9 +166,7 @@ class Placing:
         if draft.kind == "sample":
             data[sample.PLACEMENT] = sample.NO_PLACEMENT
         if draft.extension is not None and extension is None:
-            self._losses["The S-760's own performance and sub-sample settings have no place here."] = None
-            if draft.kind == "partial":
-                data[partial.SUB_SAMPLE_FLAGS : partial.SIZE] = bytes(len(partial.SLOTS))
+            self._losses["The pan, outputs and EQ of an S-760's performance have no place here."] = None
         name_from, name_to = source.layout.fields["name"].base, blank.layout.fields["name"].base
         data[name_to : name_to + NAME_LENGTH] = source.data[name_from : name_from + NAME_LENGTH]
         carried = {key: source[key] for key in _CARRIED_IN_ENTRY if key in source and key in blank}

@@ -86,11 +86,8 @@ class SampleItem(Listed):
         high = min(max(high, 0), frames)
         return min(low, high), high
 
-    def _in_force(self) -> Sequence[str]:
-        return _IN_FORCE.get(self.record.number("loop_mode"), POINTS[:3])
-
     def pictures(self) -> Sequence[Picture]:
-        in_force = self._in_force()
+        in_force = points_in_force(self.record)
         markers = tuple(
             Marker(role, role, active=role in in_force, fraction=_FRACTIONS.get(role)) for role in _ROLES
         )
@@ -101,7 +98,7 @@ class SampleItem(Listed):
     def marks(self) -> list[Finding]:
         if damage := self._damage(self.record, self.medium.audio_extents(self.slot)):
             return [Finding(damage, fault=True, item=self.id), *super().marks()]
-        outside = points_outside(self, POINTS, self.audio().frames, self._in_force())
+        outside = points_outside(self, POINTS, self.audio().frames, points_in_force(self.record))
         return [*outside, *self._points_too_low(), *super().marks()]
 
     def _points_too_low(self) -> Iterator[Finding]:
@@ -116,20 +113,24 @@ class SampleItem(Listed):
                 repair=repair,
             )
 
-    def store_audio(self, pcm: Pcm, cut: int = 0) -> None:
+    def store(self, record: Record) -> None:
+        """Write the record. Sub-samples that played at the sample's old rate take its new one."""
+        old_rate = self.record["rate"]
+        super().store(record)
+        for user, prefix in self._sub_samples() if record["rate"] != old_rate else ():
+            if user.record[f"{prefix}rate"] == old_rate:
+                user.store(user.record.updated({f"{prefix}rate": record["rate"]}))
+
+    def store_audio(self, pcm: Pcm) -> None:
         data = pcm.astype("<i2").tobytes()
-        if (
-            not cut
-            and self.sample().audio.length <= len(pcm) <= self.audio().frames
-            and self._fills(len(data))
-        ):
+        if self.sample().audio.length <= len(pcm) <= self.audio().frames and self._fills(len(data)):
             self.medium.image.scatter(part_of(self.medium.audio_extents(self.slot), 0, len(data)), data)
         else:
-            self.store_moved(pcm, lambda point: point - cut)
+            super().store_audio(pcm)
 
     def store_moved(self, pcm: Pcm, moved: Callable[[int], int]) -> None:
         self.medium.write_audio([(self.slot, pcm.astype("<i2").tobytes() + bytes(2 * TAIL_FRAMES))])
-        self.store(_moved(self.record, "", moved, len(pcm)))
+        self.store(moved_points(self.record, "", moved, len(pcm)))
         self._move_sub_samples(moved, len(pcm))
 
     def _fills(self, size: int) -> bool:
@@ -146,15 +147,25 @@ class SampleItem(Listed):
         return [f"An S-7XX sample has no tuning of its own: add {sample.tune:+.0f} cents in its partials."]
 
     def _move_sub_samples(self, moved: Callable[[int], int], frames: int) -> None:
-        for user in self.users():
-            for number in SLOTS:
-                record = user.record
-                if f"sub_{number}_start" in record and record[f"slot_{number}_sample"] == self.slot:
-                    user.store(_moved(record, f"sub_{number}_", moved, frames))
+        for user, prefix in self._sub_samples():
+            user.store(moved_points(user.record, prefix, moved, frames))
         self.medium.outdate_totals(self)
 
+    def _sub_samples(self) -> Iterator[tuple[Item, str]]:
+        """Each partial that has a sub-sample of this sample, with the beginning of that one's keys."""
+        for user in self.users():
+            record = user.record
+            for number in SLOTS:
+                if f"sub_{number}_start" in record and record[f"slot_{number}_sample"] == self.slot:
+                    yield user, f"sub_{number}_"
 
-def _moved(record: Record, prefix: str, moved: Callable[[int], int], frames: int) -> Record:
+
+def points_in_force(record: Record) -> Sequence[str]:
+    """The points that a sample's loop mode plays."""
+    return _IN_FORCE.get(record.number("loop_mode"), POINTS[:3])
+
+
+def moved_points(record: Record, prefix: str, moved: Callable[[int], int], frames: int) -> Record:
     """A sample's record with its points moved, and kept within audio of so many frames and its tail."""
     start, loop_start, end, release_start, release_end = (
         moved(record.number(prefix + key)) for key in POINTS

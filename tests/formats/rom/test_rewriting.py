@@ -42,7 +42,7 @@ def test_trimming_moves_the_points_and_loses_nothing(opened):
     document = opened(roms.srx_board().data)
     item = document.medium.find("sample:0")
     values = stored(item)
-    item.store_audio(item.sample().audio.read(64), cut=64)
+    item.store_moved(item.sample().audio.read(64), lambda point: point - 64)
     assert (stored(item), item.record["loop_start"]) == (values[64:], 192)
     roms.assert_fit_for_hardware(contents(document), waves_of(document)[0])
 
@@ -51,7 +51,7 @@ def test_trimming_up_to_the_loop_keeps_its_sound(opened):
     item = opened(roms.srx_board().data).medium.find("sample:0")
     item.set({"loop_start": 208, "loop_end": 463})
     sound = played(item, 2208)[208:]
-    item.store_audio(item.sample().audio.read(208), cut=208)
+    item.store_moved(item.sample().audio.read(208), lambda point: point - 208)
     assert np.abs(np.array(played(item, 2000)) - sound).max() <= 512
     assert item.marks() == []
 

@@ -164,7 +164,10 @@ def test_a_sub_sample_overrides_its_slot_and_travels_with_its_partial():
     assert changed_by(disk, lambda: partial.set({"sub_1_start": 7})) == {0x335C00 + 128 + 1: 7}
     assert partial.instrument().zones[0].sample.start == 7
     assert rearrange.copy([partial], floppy.medium).items[0].instrument().zones[0].sample.start == 7
-    assert "no place here" in rearrange.copy([partial], older.medium).losses[0]
+    [plain] = rearrange.copy([partial], older.medium).items
+    heard, there = (each.instrument().zones[0].sample for each in (partial, plain))
+    assert (there.start, there.loop.start, there.loop.end) == (0, heard.loop.start - 7, heard.loop.end - 7)
+    assert (there.audio.read(0, there.end) == heard.audio.read(7, heard.end)).all()
 
 
 def test_adding_the_same_sounds_again_stores_nothing(disk):
