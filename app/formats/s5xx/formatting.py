@@ -25,7 +25,7 @@ def front(machine: str) -> bytes:
         return _header(machine, "W-30 Sound & Song Data Disk", 0x80) + _song_space()
     header = bytearray(_header(machine, _title(machine), _TEXT_END))
     for offset, number in _NUMBERS.items():
-        header[offset : offset + 16] = number.ljust(16)
+        header[offset - 1 : offset + 16] = b"\xfe" + number.ljust(16)
     return bytes(header) + 2 * _table([0xFF9, 0xFFF])
 
 

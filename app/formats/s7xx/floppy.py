@@ -24,18 +24,20 @@ from app.formats.system_program import SystemProgram
 
 AUDIO_AT = 0x1F800
 
+_SECTOR = 512
 _LISTS = dict(zip(KINDS, (0x180, 0x1200, 0x1600, 0x1E00, 0x2E00), strict=True))
 _TABLES = {
     "volume": Extent(0x180, 96),
     "performance": Extent(0x4E00, 64 * 256),
     "patch": Extent(0x8E00, 128 * 256),
     "partial": Extent(0x10E00, 256 * 128),
-    "sample": Extent(0x18E00, 52 * 512),
+    "sample": Extent(0x18E00, 52 * _SECTOR),
 }
 _SLOTS = dict(zip(KINDS, (1, 64, 128, 256, 512), strict=True))
 _EXTENSIONS = {"performance": 0x1F800, "partial": 0x21800}
 _EXTENSION_FLAG_AT, _EXTENDED, _EXTENSION_SEGMENTS = 0x1FF, b"\xfe", 5
 _SET_AT = 0x100  # this disk's index, the number of further disks, the ID
+_FRESH_SECTOR = b"\x0f" * _SECTOR
 _UNUSED_MARKS = (0x00, 0x0F, 0xFE, 0xFF)
 _S770_RAM_SEGMENTS = 2048  # 18 MB
 
@@ -96,7 +98,7 @@ class Floppy(S7xxMedium):
     def record_extent(self, kind: str, slot: int) -> Extent:
         offset, length = _TABLES[kind]
         if kind == "sample":  # ten to a sector
-            return Extent(offset + 512 * (slot // 10) + 48 * (slot % 10), 48)
+            return Extent(offset + _SECTOR * (slot // 10) + 48 * (slot % 10), 48)
         return Extent(offset + length // _SLOTS[kind] * slot, length // _SLOTS[kind])
 
     def extension_at(self, kind: str, slot: int) -> int | None:
@@ -185,8 +187,16 @@ class Floppy(S7xxMedium):
     def enter(self, kind: str, records: Mapping[int, Record]) -> None:
         count = len(self.slots(kind)) + len(records)
         for slot, record in records.items():
+            if kind == "sample":
+                self._clear_fresh_sector(self.record_extent(kind, slot).offset)
             self.image.scatter(self._stored_extents(kind, slot), record.data)
         self.write_count(kind, count)
+
+    def _clear_fresh_sector(self, offset: int) -> None:
+        """The sampler saves whole sectors, so none of the format's filler stays beside a sample's record."""
+        start = offset - offset % _SECTOR
+        if self.image.read(start, _SECTOR) == _FRESH_SECTOR:
+            self.image.write(start, bytes(_SECTOR))
 
     def _stored_extents(self, kind: str, slot: int) -> list[Extent]:
         record = self.record_extent(kind, slot)

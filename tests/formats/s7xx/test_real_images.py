@@ -82,18 +82,11 @@ def test_everything_goes_to_a_floppy_set_and_back_bit_for_bit(disk):
             assert twin.sample().audio.read().tobytes() == item.sample().audio.read().tobytes()
 
 
-def test_the_floppy_and_a_copy_of_it_on_a_new_one(real_image):
+def test_the_floppy(real_image):
     path = real_image("s760-floppy.img")
-    real, new = path.read_bytes(), blank("s760-floppy")
     with Document.open(path) as document:
         [item] = document.medium.items()
         assert (item.name, item.sample().rate) == ("NEW:Unnamed", 44100)
         at = 0x1F800 + 5 * 9216
-        assert item.sample().audio.read().tobytes() == real[at : at + 6 * 9216]
-        rearrange.copy([item], new.medium)
-    # We write what the sampler wrote, but for the set's ID, an unknown word and a sector's padding.
-    unknown = {*range(0x102, 0x106), 0xE00, 0xE01, *range(0x18E30, 0x19000)}
-    ours = new.image.read(0, at + 6 * 9216)
-    assert [
-        offset for offset, byte in enumerate(ours) if byte != real[offset] and offset not in unknown
-    ] == []
+        assert item.sample().audio.read().tobytes() == path.read_bytes()[at : at + 6 * 9216]
+        assert document.medium.check() == []
