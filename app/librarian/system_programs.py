@@ -38,15 +38,11 @@ def install(program: SystemProgram, medium: Medium) -> None:
         medium.install_system(program)
 
 
-def program_for(medium: Medium, path: Path, progress: Progress = unwatched) -> SystemProgram | None:
-    """The program in this file, if there is one that the medium would take. Nothing is changed."""
-    if not medium.takes_system:
-        return None
+def program_in(path: Path, progress: Progress = unwatched) -> SystemProgram | None:
+    """The program in a file that may as well be any other image, or no image at all."""
     try:
-        program = read_program(path, progress=progress)
-        medium.require_suitable(program)
+        return read_program(path, progress=progress)
     except CancelledError:
         raise
     except WavebankError:
         return None
-    return program

@@ -1,6 +1,6 @@
 """`wavebank check` looks for faults, and repairs them if asked."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Sequence
 
 from app.cli.images import opened, save
@@ -9,7 +9,7 @@ from app.cli.terminal import progress_bar, say, say_json
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.words import counted
-from app.librarian import checking
+from app.librarian import checking, sampler_memory
 
 _REPAIR_ROUNDS = 4  # one repair can uncover another, as ending a chain leaves points outside it
 
@@ -17,6 +17,19 @@ _REPAIR_ROUNDS = 4  # one repair can uncover another, as ending a chain leaves p
 def declare(parser: ArgumentParser) -> None:
     add_image(parser)
     add_flags(parser, "--repair", "--oddities", "-o", "--json")
+    parser.add_argument(
+        "--memory",
+        type=_megabytes,
+        metavar="MB",
+        help="also say whether each volume fits an S-7XX with this much memory (2 to 32)",
+    )
+
+
+def _megabytes(text: str) -> int:
+    least, most = sampler_memory.MEGABYTES[0], sampler_memory.MOST_MEGABYTES
+    if not (text.isdecimal() and least <= int(text) <= most):
+        raise ArgumentTypeError(f"the samplers have {least} to {most} MB")
+    return int(text)
 
 
 def run(args: Namespace) -> None:
@@ -31,6 +44,11 @@ def run(args: Namespace) -> None:
                 findings = checking.check(document)
         if args.repair:
             save(document, args.output)
+        loads = sampler_memory.loads_on(document.medium, args.memory) if args.memory else []
+        findings += [Finding(load.sentence, fault=True) for load in loads if not load.fits]
+        for load in loads:
+            if load.fits and not args.json:
+                say(load.sentence)
         _print_findings(repaired, findings, args.json)
         if faults := [finding for finding in findings if finding.fault]:
             advice = " --repair mends those that name a repair." if any(f.repair for f in faults) else ""

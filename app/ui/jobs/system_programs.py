@@ -40,18 +40,23 @@ def install(workspace: Workspace, session: Session, program: SystemProgram) -> N
 def take_dropped(workspace: Workspace, session: Session, path: Path) -> bool:
     """Offer the program of a disk that was dropped on an image. False means that the file is to be opened."""
     medium = session.document.medium
-    if workspace.session_at(path) is session:
+    if not medium.takes_system or workspace.session_at(path) is session:
         return False
     try:
         program = wait_for(
             workspace.window,
             f"Looking at {path.name}",
-            lambda progress: system_programs.program_for(medium, path, progress),
+            lambda progress: system_programs.program_in(path, progress),
         )
     except WavebankError as error:
         show_refusal(workspace.window, _LABEL, error)
         return True
     if program is None:
+        return False
+    try:
+        medium.require_suitable(program)
+    except WavebankError as refusal:  # most such disks hold sounds too, and are dropped to be opened
+        workspace.status.emit(str(refusal))
         return False
     replaced = medium.system_title()
     effect = f"It takes the place of the {replaced}, and the sounds stay." if replaced else "The sounds stay."
