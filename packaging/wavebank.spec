@@ -38,9 +38,10 @@ analysis = Analysis(
         (str(ROOT / "README.md"), "app/manual"),
         (str(ROOT / "docs"), "app/manual/docs"),
     ],
-    hiddenimports=[*(".".join(parts).removesuffix(".__init__") for parts in modules), "mido.backends.rtmidi"],
+    hiddenimports=[".".join(parts).removesuffix(".__init__") for parts in modules],
     excludes=["tkinter", "pytest", "hypothesis", "mypy", "setuptools", "scipy", "matplotlib"],
-    module_collection_mode={"app": "pyz+py"},  # numba caches only functions whose source it can find
+    # numba finds what it has cached by the path of the source, and modules in the archive have none.
+    module_collection_mode={"app.audio.kernel": "py", "app.formats.rom.building.encoder": "py"},
 )
 program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name=NAME, console=False, icon=icon())
 binaries = [entry for entry in analysis.binaries if not Path(entry[0]).name.startswith(SYSTEM_LIBRARIES)]

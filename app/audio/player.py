@@ -19,7 +19,7 @@ __all__ = ["Event", "Player", "State"]
 
 STARTING = "The sound engine is starting…"
 PATIENCE = 5.0  # seconds without a sign of life
-FIRST_PATIENCE = 180.0  # the first start compiles the kernel
+FIRST_PATIENCE = 60.0  # a virus scanner may first read every library that the process loads
 
 _POLL = 0.25
 _LONGEST_PAUSE = 30  # seconds between two starts of a process that keeps failing
@@ -73,8 +73,12 @@ class Player:
         self._outbox.set(midi_input=name)
 
     def rescan(self) -> None:
-        """Look for outputs that were plugged in since the start. It stops the sound."""
+        """Look for new outputs, and open the MIDI input again. It stops the sound."""
         self._outbox.set(scans=self._outbox.settings.scans + 1)
+
+    def follow_default(self) -> None:
+        """Move to the system's default output, in case that is another by now, unless a note sounds."""
+        self._outbox.set(returns=self._outbox.settings.returns + 1)
 
     def levels(self) -> tuple[float, float]:
         return self._meters.levels
@@ -143,7 +147,7 @@ class Player:
                 case Event():
                     self._tell(report)
                 case State():
-                    self.state, patience = report, PATIENCE
+                    self.state, patience = report, PATIENCE if report.is_warm else FIRST_PATIENCE
                     if sender.ident is None:
                         sender.start()
                     self._tell(Event("state"))

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from app.audio.kernel import records as r
-from app.audio.kernel.mixer import mix
-from app.audio.kernel.records import Record, fill
+from app.audio.kernel.records import Mix, Record, fill
 from app.audio.play_path import place_on, playhead
 from app.audio.voice_setup import Strike, lfos_of, voice_setup
 from app.formats.sound.instrument import Waveform, Zone
@@ -53,10 +52,20 @@ class Voices:
         self._states = self._table["state"]
         self._voices: dict[int, Voice] = {}  # by slot; this also keeps alive the audio that the kernel reads
         self._lock = threading.Lock()
+        self._mix: Mix | None = None
+        self._polyphony = POLYPHONY
+
+    def use_kernel(self, mix: Mix, polyphony: int = POLYPHONY) -> None:
+        """Sounding voices go on without a break. If this is never called, `render` waits for the compiler."""
+        self._mix, self._polyphony = mix, polyphony
 
     def render(self, out: Floats) -> None:
+        if self._mix is None:
+            from app.audio.kernel import compiler
+
+            self._mix = compiler.mix
         with self._lock:
-            mix(self._table, self._lanes, self._master, out)
+            self._mix(self._table, self._lanes, self._master, out)
 
     def set_volume(self, volume: float) -> None:
         self._master["volume"] = volume
@@ -83,7 +92,7 @@ class Voices:
 
     def start(self, voices: Sequence[Voice]) -> None:
         """Start voices, all on the same frame."""
-        voices = voices[:POLYPHONY]
+        voices = voices[: self._polyphony]
         records = [self._new_record(voice) for voice in voices]
         self.stop(self._victims(len(voices)))
         with self._lock:
@@ -161,7 +170,7 @@ class Voices:
 
     def _victims(self, wanted: int) -> list[Voice]:
         """The voices to steal: the quietest of those in their release, and then the oldest."""
-        excess = np.count_nonzero(self._states == r.SOUNDING) + wanted - POLYPHONY
+        excess = np.count_nonzero(self._states == r.SOUNDING) + wanted - self._polyphony
         if excess <= 0:
             return []
         loudness = self._table["gains"].sum(axis=1).tolist()

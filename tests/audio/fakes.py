@@ -1,4 +1,4 @@
-"""Stand-ins for PortAudio and rtmidi inside the sound process, plugged and unplugged through a folder."""
+"""Stand-ins for PortAudio and RtMidi inside the sound process, plugged and unplugged through a folder."""
 
 import json
 import sys
@@ -19,13 +19,14 @@ class PortAudioError(Exception):
 
 class Rig:
     """Outputs are {name: (rate, channels)}, the first being the default. Each takes only that form,
-    and runs dry with less than `latency`.
+    and runs dry with less than `latency`. An open MIDI port dies when `cable` changes.
     """
 
     def __init__(self, folder):
         self.folder = folder
         self.serve = partial(_serve, self)
         self.plug(outputs={"Speakers": (48000, 2)}, keyboards=[], portaudio=True, sharing=True, latency=0)
+        self.plug(rest=600, compiler="working", cable=0)
 
     def plug(self, **changes):
         path = self.folder / "rig.json"
@@ -48,14 +49,21 @@ class Rig:
 
 
 def _serve(rig, *arguments):
-    import mido
-
-    from app.audio.output import server, transfer
+    from app.audio.output import server, transfer, warm_up
 
     server.RETRY = server.QUIET = 0.1
     sys.modules["sounddevice"] = _PortAudio(rig) if rig.read()["portaudio"] else None
-    mido.get_input_names = lambda: rig.read()["keyboards"]
-    mido.open_input = partial(_Keyboard, rig)
+    sys.modules["rtmidi2"] = SimpleNamespace(MidiIn=partial(_MidiIn, rig))
+    server.REST = rig.read()["rest"]
+    compile_kernel = warm_up.WarmUp.run
+
+    def run(self):
+        while (compiler := rig.read()["compiler"]) == "slow":
+            time.sleep(0.02)
+        if compiler != "broken":
+            compile_kernel(self)
+
+    warm_up.WarmUp.run = run
     if not rig.read()["sharing"]:
         transfer.SharedMemory = lambda name: open(rig.folder / "denied" / name)  # noqa: PTH123, SIM115
     process.serve(*arguments)
@@ -117,23 +125,29 @@ class _Stream(threading.Thread):
         self.join()
 
 
-class _Keyboard(threading.Thread):
-    def __init__(self, rig, name, callback):
-        super().__init__(daemon=True)
-        self._path, self._callback, self._open = rig.folder / "midi", callback, True
-        self._path.write_bytes(b"")
-        self.start()
+class _MidiIn:
+    def __init__(self, rig, name):
+        self._rig, self.callback, self._closed = rig, None, threading.Event()
 
-    def run(self):
+    @property
+    def ports(self):
+        return self._rig.read()["keyboards"]
+
+    def open_port(self, index):
+        (path := self._rig.folder / "midi").write_bytes(b"")
+        self._closed = threading.Event()
+        arguments = (path, self._closed, self._rig.read()["cable"])
+        threading.Thread(target=self._listen, args=arguments, daemon=True).start()
+
+    def _listen(self, path, closed, cable):
         import mido
 
         parser = mido.Parser()
-        with self._path.open("rb") as file:
-            while self._open:
+        with path.open("rb") as file:
+            while not closed.wait(0.005) and self._rig.read()["cable"] == cable:
                 parser.feed(file.read())
                 for message in parser:
-                    self._callback(message)
-                time.sleep(0.005)
+                    self.callback(message.bytes(), 0.0)
 
-    def close(self):
-        self._open = False
+    def close_port(self):
+        self._closed.set()

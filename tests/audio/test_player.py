@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 from app.audio import player as player_module
+from app.audio.kernel import interpreter
 from app.audio.player import Player
 from app.formats.errors import WavebankError
 from app.formats.sound.instrument import Instrument
@@ -224,6 +225,72 @@ def test_a_midi_keyboard_plays_and_leaves_no_note_hanging(player, rig):
     assert player.state.ready
 
 
+def test_a_rescan_reopens_a_keyboard_that_was_replugged(player, rig):
+    rig.plug(keyboards=["Keys"])
+    player.set_midi_input("Keys")
+    player.load(instrument())
+    player.start()
+    until((rig.folder / "midi").exists)
+    until(lambda: player.state.midi_inputs)
+    rig.plug(cable=1)
+    (rig.folder / "midi").unlink()
+    player.rescan()
+    until((rig.folder / "midi").exists)
+    until(lambda: rig.press(0x90, 60, 100) or player.voices())
+
+
+def test_a_few_voices_play_before_the_kernel_is_compiled_and_all_afterwards(player, rig):
+    rig.plug(compiler="slow")
+    player.start()
+    player.play()
+    assert hertz(next_frames(rig.heard)[:, 0], 48000) == pytest.approx(480, abs=0.01)
+    for key in range(20):
+        player.note_on(key)
+    until(lambda: player.voices() == interpreter.POLYPHONY)
+    rig.plug(compiler="working")
+    until(lambda: player.note_on(30) or player.voices() > 20)
+    assert not player.state.is_warm
+    player.stop_all()
+    until(lambda: player.state.is_warm)
+
+
+def test_without_a_compiler_it_says_so_and_still_plays(player, rig):
+    rig.plug(compiler="broken")
+    player.start()
+    until(lambda: player.told("could not be compiled"))
+    player.play()
+
+
+def test_the_device_is_closed_in_silence_and_the_next_note_finds_the_new_default(player, rig):
+    rig.plug(rest=0.3, compiler="slow")
+    player.start()
+    player.play()
+    player.stop_all()
+
+    def is_closed():
+        before = len(rig.heard())
+        time.sleep(0.5)
+        return len(rig.heard()) == before
+
+    until(is_closed)
+    assert player.state.ready
+    rig.plug(outputs={"Phones": (44100, 2), "Speakers": (48000, 2)})
+    player.note_on(60)
+    assert hertz(next_frames(lambda: rig.heard("Phones"))[:, 0], 44100) == pytest.approx(480, abs=0.01)
+
+
+def test_coming_back_to_the_window_finds_the_new_default_but_cuts_no_note(player, rig):
+    rig.plug(compiler="slow")
+    player.start()
+    player.play()
+    rig.plug(outputs={"Phones": (44100, 2), "Speakers": (48000, 2)})
+    player.follow_default()
+    assert next_frames(rig.heard)[-100:].any()
+    assert not len(rig.heard("Phones"))
+    player.stop_all()
+    until(lambda: player.follow_default() or len(rig.heard("Phones")))
+
+
 @linux
 def test_the_process_ends_with_a_window_that_is_killed(rig):
     script = (
@@ -246,7 +313,7 @@ def test_the_process_ends_with_a_window_that_is_killed(rig):
 
 
 def test_the_windows_side_imports_nothing_heavy():
-    heavy = "{'numba', 'sounddevice', 'mido'}"
+    heavy = "{'numba', 'sounddevice', 'rtmidi2'}"
     modules = "app.audio.player, app.librarian.audio_tools, app.librarian.rendering"
     script = f"import sys, {modules}; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -52,7 +52,7 @@ def _route(voice: Record) -> None:
     for target in range(len(voice.routed)):
         total = 0.0
         for source in range(len(voice.sources)):
-            total += voice.setup.routes[source, target] * voice.sources[source]
+            total += voice.setup.routes[source][target] * voice.sources[source]
         voice.routed[target] = total
 
 

@@ -1,35 +1,27 @@
 """The kernel's entry: each voice is read into a lane, and then the lanes are filtered and mixed together."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from app.audio.kernel import control, limiter, sample_reader
-from app.audio.kernel.jit import compiled, entry, signed, source_stamp
+from app.audio.kernel.jit import compiled, signed
+from app.audio.kernel.lanes import filter_lanes
 from app.audio.kernel.records import BLOCK, FADING, FREE, WIDTH, Record, Table
 from app.formats.sound.pcm import Floats
 
 _ONSET, _SHORT_BLOCK = 0.004, 32  # seconds, and frames: a drum's attack needs finer steps
-_VECTOR = 16  # lanes are filled up to a multiple of this, so that none is left to scalar code
-_HUM = np.float32(1e-18)  # keeps a silent filter away from denormal numbers, which are slow
 _LOUDEST = 1e4  # where a filter's state saturates
 
 
-def _build(stamp: int) -> Callable[[Table, Table, Table, Floats], int]:
-    """What a function closes over is part of its key in numba's cache."""
-
-    @entry
-    def mix(voices: Table, scratch: Table, masters: Table, out: Floats) -> int:
-        lanes, master = scratch[0], masters[0]
-        first = 0
-        while first < len(out):
-            length = _SHORT_BLOCK if _has_onset(voices) else BLOCK
-            _mix_block(voices, lanes, out[first : first + length], master.rate)
-            first += length
-        limiter.limit(master, out)
-        return stamp
-
-    return mix
+@compiled
+def mix(voices: Table, scratch: Table, masters: Table, out: Floats) -> None:
+    lanes, master = scratch[0], masters[0]
+    out.fill(0)
+    first = 0
+    while first < len(out):
+        length = _SHORT_BLOCK if _has_onset(voices) else BLOCK
+        _mix_block(voices, lanes, out[first : first + length], master.rate)
+        first += length
+    limiter.limit(master, out)
 
 
 @compiled
@@ -42,8 +34,6 @@ def _has_onset(voices: Table) -> bool:
 
 @compiled
 def _mix_block(voices: Table, lanes: Record, out: Floats, rate: float) -> None:
-    for frame in range(len(out)):
-        out[frame, 0] = out[frame, 1] = 0
     used, seconds = signed(0), len(out) / rate
     for slot in range(len(voices)):
         voice = voices[slot]
@@ -87,36 +77,8 @@ def _fill_lane(voice: Record, lanes: Record, lane: int, count: int, rate: float)
 
 @compiled
 def _empty_lanes(voices: Table, lanes: Record, used: int, out: Floats) -> None:
-    width = (used + _VECTOR - 1) // _VECTOR * _VECTOR
-    for lane in range(used, width):
-        lanes.left[lane] = lanes.left_slope[lane] = lanes.right[lane] = lanes.right_slope[lane] = 0
-        lanes.frequency[lane] = lanes.frequency_slope[lane] = lanes.low[lane] = lanes.band[lane] = 0
-    _filter_and_add(lanes, width, out)
+    filter_lanes(lanes, used, out)
     for lane in range(used):
         voice = voices[lanes.slots[lane]]
         voice.low = min(max(lanes.low[lane], -_LOUDEST), _LOUDEST)
         voice.band = min(max(lanes.band[lane], -_LOUDEST), _LOUDEST)
-
-
-@compiled
-def _filter_and_add(lanes: Record, width: int, out: Floats) -> None:
-    """A filter must go frame by frame, so the inner loop runs across voices, where it can be vectorised."""
-    for frame in range(len(out)):
-        left = right = np.float32(0)
-        along, inputs = np.float32(frame), lanes.input[frame]
-        for lane in range(width):
-            frequency = lanes.frequency[lane] + lanes.frequency_slope[lane] * along
-            dry = inputs[lane] + _HUM
-            low = lanes.low[lane] + frequency * lanes.band[lane]
-            high = dry - low - lanes.damping[lane] * lanes.band[lane]
-            band = lanes.band[lane] + frequency * high
-            lanes.low[lane], lanes.band[lane] = low, band
-            value = dry * lanes.dry_mix[lane] + low * lanes.low_mix[lane]
-            value += band * lanes.band_mix[lane] + high * lanes.high_mix[lane]
-            left += value * (lanes.left[lane] + lanes.left_slope[lane] * along)
-            right += value * (lanes.right[lane] + lanes.right_slope[lane] * along)
-        out[frame, 0] += left
-        out[frame, 1] += right
-
-
-mix = _build(source_stamp())

@@ -1,14 +1,17 @@
 """The records that Python fills and the kernel reads."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.formats.sound.instrument import Source, Target
+from app.formats.sound.pcm import Floats
 
 Record = Any  # one element of a table: `record.field` in the kernel, `record["field"]` in Python
 Table = NDArray[Any]
+Mix = Callable[[Table, Table, Table, Floats], object]  # voices, lanes, the master section, and the output
 
 BLOCK = 128  # the most frames between two looks at the envelopes and controllers
 SLOTS = 256  # for the voices that sound, and as many again that are fading out

@@ -1,12 +1,13 @@
 """Reads a sample at any speed, through its loops, with four-point interpolation."""
 
+import ctypes
 import math
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.audio.kernel.jit import compiled, dot_four, floats_at, signed, unsigned
-from app.audio.kernel.records import Record
+from app.audio.kernel.jit import compiled, compiled_as, dot_four, floats_at, signed, unsigned
+from app.audio.kernel.records import WIDTH, Record
 from app.formats.sound.pcm import SIDE_TAP, Floats
 
 _PHASE_BITS = 10
@@ -28,7 +29,8 @@ def _spline(distance: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.where(distance < 1, near, far) / 6
 
 
-_DISTANCES = np.abs(np.linspace(0, 1, 1 << _PHASE_BITS, endpoint=False)[:, None] - np.arange(-1, 3))
+_TAPS = np.arange(-1, 3)
+_DISTANCES = np.abs(np.linspace(0, 1, 1 << _PHASE_BITS, endpoint=False)[:, None] - _TAPS)
 _WEIGHTS = np.array([_lagrange(_DISTANCES), _spline(_DISTANCES)], np.float32)  # by emphasis, phase and tap
 
 
@@ -61,7 +63,7 @@ def read(voice: Record, out: Floats, lane: int, count: int) -> bool:
             _read_run(tape, loop, place, step, out, lane, done, run)
         else:
             run = 1
-            out[done, lane] = _read_at_edge(tape, loop, place)
+            out[done][lane] = _read_at_edge(tape, loop, place)
         done += run
         place += run * step
     voice.place = place
@@ -96,20 +98,38 @@ def _mirrored(tape: Record, loop: Record, place: float) -> float:
 def _read_run(
     tape: Record, loop: Record, place: float, step: float, out: Floats, lane: int, first: int, run: int
 ) -> None:
-    """The quick way, which looks for no edges. Nearly all of the engine's time is spent here."""
+    """The quick way, which looks for no edges."""
     sign, bias = tape.sign, tape.bias
     if loop.ping_pong and place >= loop.turn:
         place, step = _mirrored(tape, loop, place), -step
         if tape.from_deltas:
             sign, bias = -sign, 2 * _stored(tape, loop.turn - 1) - bias
-    audio, weights = signed(tape.address), signed(_WEIGHTS[int(tape.emphasised)].ctypes.data)
     at = int((tape.direction * place + tape.shift) * _ONE) + _HALF_PHASE
-    stride = int(tape.direction * step * _ONE)
+    _interpolate(tape, at, int(tape.direction * step * _ONE), sign, bias, out, lane, first, run)
+
+
+def _interpolate_by_frame(
+    tape: Record, at: int, stride: int, sign: float, bias: float, out: Floats, lane: int, first: int, run: int
+) -> None:
+    """Nearly all of the engine's time is spent here."""
+    audio, weights = signed(tape.address), signed(_WEIGHTS[int(tape.emphasised)].ctypes.data)
     scale, offset = np.float32(sign), np.float32(bias)
     for row in range(unsigned(first), unsigned(first + run)):
         frame, phase = at >> 32, (at & _ONE - 1) >> 32 - _PHASE_BITS
         out[row, unsigned(lane)] = dot_four(audio + 4 * (frame - 1), weights + 16 * phase) * scale + offset
         at += stride
+
+
+@compiled_as(_interpolate_by_frame)
+def _interpolate(
+    tape: Record, at: int, stride: int, sign: float, bias: float, out: Floats, lane: int, first: int, run: int
+) -> None:
+    audio = np.frombuffer((ctypes.c_float * tape.frames).from_address(tape.address), np.float32)
+    places = at + stride * np.arange(run, dtype=np.int64)
+    taps = audio.take((places >> 32)[:, None] + _TAPS)
+    weights = _WEIGHTS[int(tape.emphasised)].take((places & _ONE - 1) >> 32 - _PHASE_BITS, axis=0)
+    lanes = np.frombuffer(out, np.float32).reshape(-1, WIDTH)
+    lanes[first : first + run, lane] = np.einsum("ij,ij->i", taps, weights) * sign + bias
 
 
 @compiled

@@ -19,7 +19,8 @@ class Settings:
     volume: float = 1
     output: str | None = None  # None is the system's default
     midi_input: str | None = None
-    scans: int = 0  # a change has the devices listed afresh
+    scans: int = 0  # a change has the devices listed and opened afresh
+    returns: int = 0  # how often the user has come back to the window, perhaps from choosing another default
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,7 @@ class State:
     output: str | None = None  # as chosen, even while it is unplugged
     midi_input: str | None = None
     midi_problem: str = ""  # why there is no MIDI input
+    is_warm: bool = False  # all voices play, with the short buffer
 
 
 @dataclass(frozen=True)
