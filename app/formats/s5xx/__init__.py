@@ -8,7 +8,8 @@ from app.formats.medium import Medium
 from app.formats.s5xx import disk, floppy, system
 from app.formats.s5xx.blank import BLANKS
 from app.formats.s5xx.medium import Sounds
-from app.formats.s5xx.records import patch, settings, tone
+from app.formats.s5xx.records import patch, tone
+from app.formats.s5xx.storage import Model
 from app.formats.schema.record import Layout
 from app.formats.system_program import SystemProgram
 
@@ -33,8 +34,8 @@ def _read_system(image: Image) -> SystemProgram | None:
 
 def _layouts() -> dict[str, Layout]:
     return {
-        "S-550, S-330 and W-30 settings": settings.layout(s50=False),
-        "S-50 settings": settings.layout(s50=True),
+        "S-550, S-330 and W-30 settings": Model("S-550").settings_layout,
+        "S-50 settings": Model("S-50", s50=True).settings_layout,
         "S-550, S-330 and W-30 patch": patch.layout(s50=False),
         "S-50 patch": patch.layout(s50=True),
         "S-5XX tone (only a sub-tone's source can be set, and only an original's rate)": tone.layout(

@@ -10,7 +10,7 @@ from app.formats.image import Extent
 from app.formats.item import Item, Kind
 from app.formats.pictures import KeyMap, Picture
 from app.formats.s5xx import to_instrument
-from app.formats.s5xx.records import patch, settings
+from app.formats.s5xx.records import patch
 from app.formats.s5xx.storage import SEGMENT_FRAMES, Storage
 from app.formats.s5xx.tone_item import NEEDS_ROM, Tone
 from app.formats.schema.fields import Link
@@ -25,7 +25,7 @@ class Settings(Item):
 
     @property
     def layout(self) -> Layout:
-        return settings.layout(self.medium.model.s50)
+        return self.medium.model.settings_layout
 
     def extents(self) -> Sequence[Extent]:
         return self.medium.extents("settings", 0)

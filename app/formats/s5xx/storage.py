@@ -44,7 +44,15 @@ class Model:
         letter, in_banks = kind[0].upper(), f"{slot // 8 + 1}{slot % 8 + 1}"
         if self.rom_tones or (self.s50 and kind == "patch"):
             return f"{letter}{slot + 1}"
-        return f"I-{in_banks}" if self.machine == "S-550" else f"{letter}{in_banks}"
+        if self.machine != "S-550":
+            return f"{letter}{in_banks}"
+        if kind == "patch" and slot >= 16:  # the machine's other half, which is loaded from another disk
+            return f"I{self.slot_label(kind, slot - 16)}"
+        return f"I-{in_banks}"
+
+    @property
+    def settings_layout(self) -> Layout:
+        return settings.layout(self.s50, tuple(self.slot_label("patch", slot) for slot in range(32)))
 
     @property
     def zone_limits(self) -> ZoneLimits:
@@ -198,7 +206,7 @@ class Storage(Medium):
 
     @property
     def new_settings(self) -> Record:
-        return settings.layout(self.model.s50).blank.updated(settings.W30 if self.model.rom_tones else {})
+        return self.model.settings_layout.blank.updated(settings.W30 if self.model.rom_tones else {})
 
     @property
     def was_never_saved(self) -> bool:

@@ -94,6 +94,7 @@ class Number(Field):
     names: Mapping[int, str] = field(default_factory=dict)  # special values, inside the range or not
     meaning: Callable[[int], str] | None = None  # "184 Hz"; a guess starts with "≈"
     tolerated: tuple[int, int] | None = None  # a wider range that `set` takes; the item is then marked
+    slot_of: str = ""  # the kind whose slot it numbers. Unlike a `Link`, it may name any, and uses none
 
     def allows(self, value: Value) -> bool:
         return self.low <= int(value) <= self.high or value in self.names

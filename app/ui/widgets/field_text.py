@@ -7,19 +7,23 @@ from app.formats.schema.encodings import Value
 from app.formats.schema.fields import NO_LINK, Bytes, Choice, Field, Link, Number, Switch, Text
 
 MIXED = "Mixed"
+_ROOM_FOR_A_NAME = " · " + "0" * 12
 
 
 def link_text(medium: Medium, kind: str, slot: int) -> str:
     if slot == NO_LINK:
         return "Off"
-    item = medium.get(kind, slot)
-    return item.title if item else f"Empty slot {slot}"
+    item = medium.at(kind, slot)
+    return item.title if item.exists else f"Empty slot {item.slot_label}"
 
 
 def value_text(medium: Medium, field: Field, value: Value | None) -> str:
     if value is None:
         return MIXED
-    return link_text(medium, field.target, int(value)) if isinstance(field, Link) else field.show(value)
+    if isinstance(field, Link):
+        return link_text(medium, field.target, int(value))
+    item = medium.get(field.slot_of, int(value)) if isinstance(field, Number) and field.slot_of else None
+    return f"{field.show(value)} · {item.title}" if item else field.show(value)
 
 
 def widest(field: Field, metrics: QFontMetrics) -> int:
@@ -30,7 +34,7 @@ def widest(field: Field, metrics: QFontMetrics) -> int:
         texts = list(field.names.values())
     elif isinstance(field, Number) and not isinstance(field, Link):
         values = (field.low, field.low + 1, (field.low + field.high) // 2, field.high, *field.names)
-        texts = [field.show(value) for value in values]
+        texts = [field.show(value) + _ROOM_FOR_A_NAME * bool(field.slot_of) for value in values]
     elif isinstance(field, Bytes):
         texts = [bytes(field.length).hex(" ")]
     else:

@@ -1,6 +1,6 @@
 """The function parameters with the disk's label, and the MIDI parameters that follow them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
@@ -54,7 +54,7 @@ def _label() -> list[Declaration]:
     )
 
 
-def _part(index: int, s50: bool) -> list[Declaration]:
+def _part(index: int, s50: bool, patches: Sequence[str]) -> list[Declaration]:
     key, row = f"part_{_PARTS[index].lower()}", f"Part {_PARTS[index]}"
     channel = f"{key}_channel"
     return [
@@ -79,7 +79,8 @@ def _part(index: int, s50: bool) -> list[Declaration]:
                 31,
                 row=row,
                 default=index,
-                meaning=_patch_number,
+                meaning=patches.__getitem__,
+                slot_of="patch",
             ),
             Number(f"{key}_level", "Level", Int(0x2B + index), row=row, default=127),
             *(
@@ -100,12 +101,7 @@ def _part(index: int, s50: bool) -> list[Declaration]:
     ]
 
 
-def _patch_number(slot: int) -> str:
-    """A patch's number on the panel. The second block is the S-550's other half, from another disk."""
-    return f"{'I' if slot < 16 else 'II'}-{slot % 16 // 8 + 1}{slot % 8 + 1}"
-
-
-def _programs(heading: str, key: str, offset: int, count: int) -> list[Declaration]:
+def _programs(heading: str, key: str, offset: int, patches: Sequence[str]) -> list[Declaration]:
     return group(
         heading,
         *(
@@ -115,15 +111,15 @@ def _programs(heading: str, key: str, offset: int, count: int) -> list[Declarati
                 Int(_MIDI + offset + n, bias=1),
                 1,
                 128,
-                row=f"Patch {n}",
+                row=f"Patch {number}",
                 default=n + 1,
             )
-            for n in range(count)
+            for n, number in enumerate(patches)
         ),
     )
 
 
-def _s50_only() -> list[Declaration]:
+def _s50_only(patches: Sequence[str]) -> list[Declaration]:
     sent = (
         switch(f"transmit_{_key(label)}", label, Int(_MIDI + 9 + n), default=n < 5)
         for n, label in enumerate(_RECEIVED[:6])
@@ -146,15 +142,15 @@ def _s50_only() -> list[Declaration]:
             *sent,
             switch("transmit_bend_range", "Bend Range", Int(_MIDI + 0x60)),
         ),
-        *_programs("Receive Programs", "receive_program", 0x10, 8),
-        *_programs("Transmit Programs", "transmit_program", 0x18, 8),
+        *_programs("Receive Programs", "receive_program", 0x10, patches[:8]),
+        *_programs("Transmit Programs", "transmit_program", 0x18, patches[:8]),
         *(unknown(offset, length) for offset, length in ((0x01, 3), (0x06, 8), (0x29, 1), (0x72, 1))),
         _preset(_MIDI, _S50_MIDI[:8]),
         *(unknown(_MIDI + offset, length) for offset, length in ((0x0F, 1), (0x63, 157))),
     ]
 
 
-def _later_machines() -> list[Declaration]:
+def _later_machines(patches: Sequence[str]) -> list[Declaration]:
     fixed = ("Fixed " + "+".join(map(str, split)) for split in _voice_splits(16, 16))
     return [
         *group(
@@ -162,7 +158,7 @@ def _later_machines() -> list[Declaration]:
             choice("voice_mode", "Voice Mode", Int(0x10), ("Auto, last note", "Auto, first note", *fixed)),
             choice("keyboard", "Keyboard Display", Int(0x2A), (*_PARTS, "All")),
         ),
-        *_programs("Program Change", "program", 0x63, 32),
+        *_programs("Program Change", "program", 0x63, patches),
         *(unknown(offset, length) for offset, length in ((0x01, 13), (0x0F, 1))),
         _preset(0x21, _S50_TONES),
         unknown(0x6F, 4),
@@ -172,7 +168,8 @@ def _later_machines() -> list[Declaration]:
 
 
 @cache
-def layout(s50: bool) -> Layout:
+def layout(s50: bool, patches: tuple[str, ...]) -> Layout:
+    """`patches` has the number that the machine's screen shows for each patch."""
     return Layout(
         512,
         _label(),
@@ -196,7 +193,7 @@ def layout(s50: bool) -> Layout:
             switch("system_exclusive", "System Exclusive", Int(_MIDI + 0x61)),
             Number("device_id", "Device ID", Int(_MIDI + 0x62, bias=1), 1, 16, default=1),
         ),
-        *(_part(index, s50) for index in range(8)),
-        _s50_only() if s50 else _later_machines(),
+        *(_part(index, s50, patches) for index in range(8)),
+        _s50_only(patches) if s50 else _later_machines(patches),
         [unknown(0x74, 140)],
     )
