@@ -88,18 +88,51 @@ class SavedVersion:
         edit(item, {key: value for key, value in values.items() if key not in odd})
         _store(item, odd)
 
+    def revert_keys(self, item: Item) -> None:
+        """Give an item its saved key maps, with the settings that it keeps for each key."""
+        if not (twin := self.twin(item)):
+            return
+        if item.layout.size != twin.layout.size:
+            _revert_keys(item, twin)
+        groups = {group for each in twin.pictures() if isinstance(each, KeyMap) for group in each.groups}
+        saved = {key: value for key, value in self.values(item).items() if item.field(key).group in groups}
+        _store(item, _restorable(item, twin, saved))
+
     def revert(self, items: Iterable[Item]) -> None:
         """Make the items what they were: their audio, their keys and all their fields."""
         twins = {item: twin for item in items if (twin := self.twin(item))}  # before any name changes
-        for item in twins:
-            if audio := self._saved_audio(item):
-                item.store_audio(audio.read())
         for item, twin in twins.items():
+            if item.kind.has_audio and self._saved_audio(item):
+                self._revert_audio(item, twin)
+                continue
             if item.layout.size != twin.layout.size:
                 _revert_keys(item, twin)
             for _ in range(2):  # a switch that goes back can bring further fields with it
                 _store(item, _restorable(item, twin, self.values(item)))
             _revert_copies(item, twin)
+
+    def _revert_audio(self, item: Item, twin: Item) -> None:
+        """Some fields say where the audio lies. They go back only if the saved audio is still there."""
+        if self._store_if_audio_is_saved(item, _restorable(item, twin, self.values(item))):
+            return
+        if sample := twin.sample():
+            item.store_sample(sample)
+        if audio := self._saved_audio(item):  # a new sample gets fresh frames after its end
+            item.store_audio(audio.read())
+        values = _restorable(item, twin, self.values(item))
+        if not self._store_if_audio_is_saved(item, values):
+            for key, value in values.items():
+                self._store_if_audio_is_saved(item, {key: value})
+
+    def _store_if_audio_is_saved(self, item: Item, values: dict[str, Value]) -> bool:
+        try:
+            with item.medium.image.editing():
+                _store(item, values)
+                if not item.sample() or self._saved_audio(item):
+                    raise WavebankError("These values would give it other audio.")
+        except WavebankError:
+            return False
+        return True
 
 
 def _used(item: Item) -> list[Item]:

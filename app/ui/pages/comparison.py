@@ -19,6 +19,7 @@ from app.ui.widgets.buttons import menu_button, tool_button
 from app.ui.widgets.diagram import Diagram
 from app.ui.widgets.editor import Editor
 from app.ui.widgets.field_table import FieldTable
+from app.ui.widgets.key_map import KeyMapPicture
 from app.ui.words import describe
 
 _AFTER_DRAWING = 120  # milliseconds: all that an item uses is looked through once its page is drawn
@@ -125,7 +126,7 @@ class Comparison(QWidget):
         focus = field_in_focus()
         if isinstance(focus, Editor):
             self._binding.revert([focus.field.key])
-        elif isinstance(focus, Diagram | FieldTable):
+        elif isinstance(focus, Diagram | FieldTable | KeyMapPicture):
             focus.revert()
         else:
             self._binding.notice.emit("Click in a field, a table or a picture first.")

@@ -210,8 +210,16 @@ class KeyMapPicture(ZoneMap):
         )
 
     def is_changed(self) -> bool:
+        return bool(self._changed_keys())
+
+    def _changed_keys(self) -> list[str]:
         fields = self.binding.item.layout.fields
-        return any(fields[key].group in self.maps[0].groups for key in self.binding.saved_values())
+        return [key for key in self.binding.saved_values() if fields[key].group in self.maps[0].groups]
+
+    def revert(self) -> None:
+        """Put the zones back on the keys that they have in the saved file."""
+        if (saved := self.binding.saved) and self.is_changed():
+            self.binding.change("Revert Zones", saved.revert_keys)
 
     def caption(self) -> str:
         key_map, stretches = self.maps[self.lane], list(self.selected_keys())

@@ -14,7 +14,7 @@ from app.formats.pictures import KeyMap
 from app.formats.schema.fields import NO_LINK
 from app.librarian import arranging
 from app.ui import theme
-from app.ui.common.keys import ARROWS, ENTER, claims
+from app.ui.common.keys import ARROWS, CLEARING, ENTER, claims, is_plain
 from app.ui.common.plain import plain_caption
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import faded
@@ -24,7 +24,6 @@ from app.ui.widgets.key_runs import keys_text, run_at, splits, with_split_moved
 from app.ui.widgets.picker import Picker
 
 Modifier = Qt.KeyboardModifier
-_CLEARING = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 _REACH = 5  # pixels to either side of an edge
 
 
@@ -179,7 +178,7 @@ class KeyMapEditor(KeyMapPicture):
     # Keyboard
 
     def event(self, event: QEvent) -> bool:
-        return claims(event, *_CLEARING) or super().event(event)
+        return claims(event, *CLEARING) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         right, down = ARROWS.get(event.key(), (0, 0))
@@ -198,7 +197,7 @@ class KeyMapEditor(KeyMapPicture):
             self.set_cells(set())  # with nothing selected, the whole is shaped
         elif event.key() in ENTER:
             self._pick()
-        elif event.key() in _CLEARING:
+        elif is_plain(event, *CLEARING):
             self._clear()
         else:
             super().keyPressEvent(event)

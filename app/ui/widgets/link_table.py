@@ -10,15 +10,13 @@ from app.formats.arranging import Landing
 from app.formats.item import Item
 from app.librarian import arranging
 from app.ui import theme
-from app.ui.common.keys import ARROWS, ENTER, claims
+from app.ui.common.keys import ARROWS, CLEARING, ENTER, claims, is_plain
 from app.ui.common.plain import plain_caption
 from app.ui.widgets.canvas import write
 from app.ui.widgets.drop_target import DropTarget
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.picker import pick_for
 from app.ui.widgets.row_models import LinkRowsModel
-
-_CLEARING = (Qt.Key.Key_Delete, Qt.Key.Key_Backspace)
 
 
 class LinkTable(FieldTable):
@@ -60,7 +58,7 @@ class LinkTable(FieldTable):
             self._add()
 
     def event(self, event: QEvent) -> bool:
-        return claims(event, *_CLEARING) or super().event(event)
+        return claims(event, *CLEARING) or super().event(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         row, (_, down) = self.currentIndex().row(), ARROWS.get(event.key(), (0, 0))
@@ -68,7 +66,7 @@ class LinkTable(FieldTable):
             self._move(row, row + down)
         elif event.key() in ENTER and self.fields.is_adding(row):
             self._add()
-        elif event.key() in _CLEARING:
+        elif is_plain(event, *CLEARING):
             self._remove()
         else:
             super().keyPressEvent(event)

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QLineEdit, QPlainTextEdit
 
 from app.formats.errors import WavebankError
 from app.formats.schema.fields import Bytes, Field, Number, Text
-from app.ui.common.keys import ENTER
+from app.ui.common.keys import ENTER, is_plain
 from app.ui.widgets.editor import Editor, Write
 from app.ui.widgets.field_text import MIXED
 
@@ -66,12 +66,13 @@ class _Typed(Editor):
             self.confirmed()
 
     def _intercept(self, event: QEvent) -> bool:
-        """Esc drops what was typed. Until something is typed, Undo and Redo are the document's."""
+        """Esc drops what was typed. Until something is typed, Undo, Redo and Revert are the document's."""
         if not isinstance(event, QKeyEvent) or event.type() == QEvent.Type.KeyRelease:
             return False
         if self._typed is None:
             keys = QKeySequence.StandardKey
-            return event.matches(keys.Undo) or event.matches(keys.Redo)
+            reverts = event.key() == Qt.Key.Key_Backspace and not is_plain(event, Qt.Key.Key_Backspace)
+            return reverts or event.matches(keys.Undo) or event.matches(keys.Redo)
         if event.key() != Qt.Key.Key_Escape:
             return False
         if event.type() == QEvent.Type.KeyPress:
