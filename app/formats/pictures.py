@@ -60,7 +60,7 @@ class EnvelopePicture:
 
 @dataclass(frozen=True)
 class FilterPicture:
-    label: str
+    label: str  # the label of its envelope begins with this
     cutoff: str
     resonance: str
     filter: Filter | None  # None while it is off, or wide open

@@ -100,8 +100,10 @@ class PageHost(QWidget):
         if session is not self._session:
             if self._session:
                 self._session.changed.disconnect(self._follow_edit)
+                self._session.saved.disconnect(self._follow_edit)
             if session:
                 session.changed.connect(self._follow_edit)
+                session.saved.connect(self._follow_edit)  # nothing differs from the file now
             self.stack.build_ahead(session.document.medium if session else None)
         self._session, self._items = session, items
         self.header.setVisible(session is not None)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from app.formats.item import Item
@@ -32,11 +31,11 @@ from app.ui.widgets.canvas import Canvas
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.eq_curve import EqView
-from app.ui.widgets.field_models import ItemsModel
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.filter_curve import FilterView
 from app.ui.widgets.form import Form
 from app.ui.widgets.heading import Heading
+from app.ui.widgets.items_table import ItemsTable
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.layers import LayersView
 from app.ui.widgets.lfo_curve import LfoView
@@ -167,12 +166,7 @@ class Parts:
         return Part(view, lambda: view.show_medium(_medium_in(self.binding.item)))
 
     def _items(self) -> Part:
-        model = ItemsModel(self.binding, [f for f in self.fields if not f.row and f.group != ADVANCED])
-        table = FieldTable(model, "Selected items")
-        table.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        table.setSortingEnabled(True)
-        table.verticalHeader().setToolTip("The slot. Double-click it to go to the item.")
-        table.verticalHeader().sectionDoubleClicked.connect(lambda row: self.navigate(model.item(row)))
+        table = ItemsTable(self.binding, [f for f in self.fields if not f.row and f.group != ADVANCED])
         return Part(table, table.refresh)
 
 

@@ -16,6 +16,7 @@ from app.formats.item import Item
 from app.formats.pictures import shape_of
 from app.formats.schema.fields import Number
 from app.formats.schema.record import Record
+from app.formats.words import first_few
 from app.ui import theme
 from app.ui.common.keys import ARROWS
 from app.ui.common.plain import plain_caption
@@ -74,6 +75,7 @@ class Diagram(ItemCanvas[P]):
         self._hovered: int | None = None
         self._drag: _Drag[P] | None = None
         self._step = object()  # edits with one token are one undo step
+        self._shortfall = ""  # a sentence on the items that could not follow the last move
 
     @property
     def is_dragging(self) -> bool:
@@ -151,7 +153,7 @@ class Diagram(ItemCanvas[P]):
         if number is not None and event.button() == Qt.MouseButton.LeftButton:
             handle = self.handles()[number]
             self._choose(number)
-            self._drag = _Drag(handle, event.position(), self._subjects())
+            self._drag, self._shortfall = _Drag(handle, event.position(), self._subjects()), ""
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if drag := self._drag:
@@ -166,7 +168,9 @@ class Diagram(ItemCanvas[P]):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        self._drag, self._step = None, object()
+        if self._drag and self._shortfall:
+            self.binding.notice.emit(self._shortfall)
+        self._drag, self._step, self._shortfall = None, object(), ""
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -182,6 +186,8 @@ class Diagram(ItemCanvas[P]):
         if travel := handle.across if right else handle.down:
             size = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
             self._move(self._subjects(), {travel: size if (right + down) * travel.per_pixel > 0 else -size})
+            if self._shortfall:
+                self.binding.notice.emit(self._shortfall)
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
@@ -234,7 +240,22 @@ class Diagram(ItemCanvas[P]):
         fields = [self.binding.number_field(key) for key in possible]
         label = f"Change {fields[0].title if len(fields) == 1 else self.accessibleName()}"
         self.binding.set_each(label, values.__getitem__, self._step, list(values))
+        self._shortfall = " ".join(self._shortfalls(subjects, possible, values))
         self.announce()
+
+    def _shortfalls(
+        self, subjects: list[Subject[P]], steps: Mapping[str, int], values: Mapping[Item, Mapping[str, int]]
+    ) -> Iterator[str]:
+        for first_key, step in steps.items():
+            keys = ((subject, self.counterpart(first_key, subject)) for subject in subjects if step)
+            stopped = [
+                subject.item.title
+                for subject, key in keys
+                if key and values[subject.item][key] != self._start(subject, key) + step
+            ]
+            if stopped:
+                label = self.binding.number_field(first_key).label
+                yield f"{label} has reached its limit in {first_few(stopped, 3)}."
 
     def _start(self, subject: Subject[P], key: str) -> int:
         return self.prepared(subject).get(key, subject.record.number(key))

@@ -1,7 +1,7 @@
 """An envelope with draggable points. A stage's width follows the sampler's number, not its time."""
 
 from PySide6.QtCore import QPointF, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QFontMetrics, QPainter
 
 from app.formats.pictures import EnvelopePicture
 from app.formats.schema.record import Record
@@ -58,25 +58,30 @@ class EnvelopeView(Diagram[EnvelopePicture]):
             band = QRectF(points[picture.sustain].x(), area.top(), area.width() * _HELD, area.height())
             painter.fillRect(band, faded(colours.grid, 110))
             write(painter, band, "held", faded(colours.muted, 170), Align.AlignHCenter)
-        self._draw_times(painter, points)
         floor = area.bottom() + low / (high - low) * area.height()
         self.draw_curve(painter, self._with_hold(points, picture), floor)
         if saved := self.saved():
             self.draw_saved_curve(painter, self._with_hold([p.at for p in self._points(*saved)], saved[0]))
+        texts = self.times()
+        for stage, label in self.time_labels(painter.fontMetrics()).items():
+            write(painter, label, texts[stage], colours.muted, Align.AlignHCenter)
         self.draw_handles(painter)
 
-    def _draw_times(self, painter: QPainter, points: list[QPointF]) -> None:
-        """Where they would collide, the attack and the release come first, and then the longest stages."""
-        area, picture, metrics = self.area(), self.picture, painter.fontMetrics()
-        texts, taken = self.times(), list[QRectF]()
+    def time_labels(self, metrics: QFontMetrics) -> dict[int, QRectF]:
+        """Where each stage's time is written: under the stage, or higher up if another is in the way."""
+        area, picture, line = self.area(), self.picture, metrics.height()
+        points = [point.at for point in self._points(picture, self.binding.record())]
+        texts, labels = self.times(), dict[int, QRectF]()
+        tops = [area.bottom() + 5, *range(int(area.bottom()) - line - 6, int(area.top()), -line)]
         for stage in sorted(range(len(texts)), key=lambda n: (0 < n < len(texts) - 1, -picture.seconds[n])):
             start = points[stage].x() + area.width() * _HELD * (stage == picture.sustain)
             width = metrics.horizontalAdvance(texts[stage]) + 6
             left = min(max((start + points[stage + 1].x() - width) / 2, 4), self.width() - width - 4)
-            label = QRectF(left, area.bottom() + 5, width, self.fontMetrics().height())
-            if not any(map(label.intersects, taken)) and (picture.seconds[stage] or not stage):
-                taken.append(label)
-                write(painter, label, texts[stage], theme.colours().muted, Align.AlignHCenter)
+            places = (QRectF(left, top, width, line) for top in tops)
+            label = next((place for place in places if not any(map(place.intersects, labels.values()))), None)
+            if label and (picture.seconds[stage] or not stage):
+                labels[stage] = label
+        return labels
 
     def _with_hold(self, points: list[QPointF], picture: EnvelopePicture) -> list[QPointF]:
         after = picture.sustain + 1

@@ -170,6 +170,11 @@ class ItemsModel(FieldModel):
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self._order)
 
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        """A row is dragged by its first cell. Elsewhere a drag selects cells."""
+        flags = super().flags(index)
+        return flags if index.column() else flags | Qt.ItemFlag.ItemIsDragEnabled
+
     def item(self, row: int) -> Item:
         return self._items[self._order[row]]
 

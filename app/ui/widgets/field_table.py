@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, QModelIndex, QPointF, QRectF, QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QAction, QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QMenu,
@@ -99,6 +99,8 @@ class FieldTable(CalmTable):
         super().__init__(name)
         self.fields, self.group = model, name
         self.colours = theme.colours()
+        self._revert = QAction(theme.icon("undo"), "Revert These Values", self)
+        self._revert.triggered.connect(self.revert)
         self.setModel(model)
         self.setItemDelegate(CellDelegate(self))
         self.setEditTriggers(self.editTriggers() | QTableView.EditTrigger.SelectedClicked)
@@ -139,9 +141,12 @@ class FieldTable(CalmTable):
         menu.popup(event.globalPos())
 
     def fill_menu(self, menu: QMenu) -> None:
+        menu.addAction(self.revert_action())
+
+    def revert_action(self) -> QAction:
         looks = map(self.fields.look, self.selectedIndexes())
-        revert = menu.addAction(theme.icon("undo"), "Revert to Saved", self.revert)
-        revert.setEnabled(any(look and look.is_changed for look in looks))
+        self._revert.setEnabled(any(look and look.is_changed for look in looks))
+        return self._revert
 
     def revert(self) -> None:
         self.fields.revert_cells(self.selectedIndexes())

@@ -2,18 +2,22 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QPointF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QPainter, QPen, QPolygonF
 
-from app.formats.pictures import FilterPicture
+from app.formats.pictures import EnvelopePicture, FilterPicture
 from app.formats.sound.instrument import Filter, FilterMode
+from app.ui import theme
 from app.ui.widgets.binding import Binding
+from app.ui.widgets.canvas import faded
 from app.ui.widgets.diagram import Handle, Subject, Travel
 from app.ui.widgets.response import HIGHEST, LOWEST, ResponseDiagram
 
+_HELP = "Drag the point: across for cutoff, up for resonance. The envelope moves it up to the dotted curve."
 _MODES = {
     FilterMode.LOW_PASS: "Low-pass",
     FilterMode.BAND_PASS: "Band-pass",
@@ -33,13 +37,22 @@ def response(design: Filter, hertz: NDArray[np.float64]) -> NDArray[np.float64]:
     return gain
 
 
+def swept(design: Filter) -> Filter:
+    """The filter at the furthest point that its envelope takes it to."""
+    if not design.sweep:
+        return design
+    envelope = design.sweep.envelope
+    peak = max([envelope.start, *(stage.level for stage in (*envelope.attack, *envelope.release))], key=abs)
+    if not (cents := design.sweep.cents * peak):
+        return design
+    return replace(design, cutoff=min(max(design.cutoff * 2 ** (cents / 1200), LOWEST), HIGHEST))
+
+
 class FilterView(ResponseDiagram[FilterPicture]):
     decibels = (-42, 36)
 
     def __init__(self, binding: Binding, index: int, picture: FilterPicture) -> None:
-        super().__init__(
-            binding, index, picture.label, "Drag the point: across for cutoff, up for resonance."
-        )
+        super().__init__(binding, index, picture.label, _HELP)
 
     def title(self) -> str:
         design = self.picture.filter
@@ -50,15 +63,25 @@ class FilterView(ResponseDiagram[FilterPicture]):
 
     def keys(self) -> list[str]:
         picture = self.picture
-        return [picture.cutoff, picture.resonance, *(picture.low_pass[:1] if picture.low_pass else ())]
+        switch = picture.low_pass[0] if picture.low_pass else None
+        return list(filter(None, (picture.cutoff, picture.resonance, switch, self._depth())))
+
+    def _depth(self) -> str | None:
+        """The key of how far the filter's envelope moves its cutoff."""
+        envelopes = (each for each in self.binding.pictures() if isinstance(each, EnvelopePicture))
+        return next((each.depth for each in envelopes if each.label.startswith(self.picture.label)), None)
 
     def prepared(self, subject: Subject[FilterPicture]) -> Mapping[str, int]:
-        """A filter that is off becomes a low-pass that is wide open, which is where its handle is drawn."""
+        """A filter that is off becomes a low-pass that is wide open, which is where its handle is drawn.
+
+        Its envelope, which was never heard, would hold it open, so that loses its depth.
+        """
         picture = subject.picture
         if picture.filter or not picture.low_pass:
             return {}
         cutoff, resonance = map(self.binding.number_field, (picture.cutoff, picture.resonance))
-        return dict([picture.low_pass, (cutoff.key, cutoff.high), (resonance.key, resonance.low)])
+        values = dict([picture.low_pass, (cutoff.key, cutoff.high), (resonance.key, resonance.low)])
+        return values | ({depth: 0} if (depth := self._depth()) else {})
 
     def handles(self) -> list[Handle]:
         picture, area, design = self.picture, self.area(), self.picture.filter
@@ -72,6 +95,9 @@ class FilterView(ResponseDiagram[FilterPicture]):
 
     def draw(self, painter: QPainter) -> None:
         self.draw_scales(painter)
+        if (design := self.picture.filter) and (furthest := swept(design)) != design:
+            painter.setPen(QPen(faded(theme.colours().accent, 110), 1.2, Qt.PenStyle.DotLine))
+            painter.drawPolyline(QPolygonF(self._curve(furthest)))
         self.draw_curve(painter, self._curve(self.picture.filter), self.area().bottom())
         if saved := self.saved():
             self.draw_saved_curve(painter, self._curve(saved[0].filter))

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPen, QPixmap
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen, QPixmap
 
 from app.formats.sound.instrument import Span, Zone
 from app.formats.sound.notes import note_name
@@ -16,7 +16,7 @@ from app.ui.widgets.outlines import Outline
 _MOST_WAVES = 2  # on one block, as for a stereo pair
 _TALLEST_WAVE = 110  # pixels
 _NARROW = 36  # pixels, under which every name runs upward
-_WRAPPED = Align.AlignTop | Qt.TextFlag.TextWordWrap
+_WRAPPED = Align.AlignTop.value | Qt.TextFlag.TextWordWrap.value
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,8 @@ def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ra
         if face.is_changed:
             draw_change_mark(painter, QPointF(max(area.right() - 8, area.center().x()), 8))
         ink = colour.lighter(115) if colours is theme.DARK else colour.darker(125)
-        name = painter.boundingRect(area.adjusted(4, 2, -3 - 10 * face.is_changed, 0), _WRAPPED, face.name)
+        room = area.adjusted(4, 2, -3 - 10 * face.is_changed, 0)
+        name = QFontMetricsF(font).boundingRect(room, _WRAPPED, face.name)
         fits = area.contains(name) and name.height() < 2.5 * painter.fontMetrics().height()
         if area.height() > area.width() and (area.width() < _NARROW or not fits):
             _draw_upright(painter, area, face, outlines, ink)

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QApplication
 from app.ui.widgets import binding
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.heading import Heading
+from app.ui.widgets.items_table import ItemsTable
 from tests.ui.pages.rig import cell, click, disk, open_cell, type_into
 
 COPYING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
@@ -81,3 +82,15 @@ def test_links_are_not_pasted_into_another_image(rig):
     target = rig.visit("partial", "Low")
     QTest.keyClick(rig, Qt.Key.Key_V, COPYING)
     assert (target.record["slot_1_level"], target.uses()) == (50, [rig.item("sample", "Low")])
+
+
+def test_a_row_of_the_table_is_the_windows_selection(user, session):
+    samples = session.document.medium.items("sample")
+    user.select(*samples)
+    table = user.window.findChild(ItemsTable)
+    user.focus(table)
+    click(table.viewport(), table.visualRect(table.fields.index(2, 1)).center())
+    user.key(Qt.Key.Key_Space)
+    assert (list(user.workspace.selection.items), user.player.told("note_on")) == ([samples[2]], [(72, 100)])
+    user.key(Qt.Key.Key_Delete, answers=["Delete"])
+    assert [sample.exists for sample in samples] == [True, True, False]

@@ -3,12 +3,15 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QPointF, QSettings, Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
 
 from app.audio.player import STARTING, Event, State
 from app.ui.playback import audition
 from app.ui.playback.transport import Transport
+from app.ui.widgets.form import Form
 from app.ui.widgets.key_map_editor import KeyMapEditor
-from tests.ui.pages.rig import click, drag
+from app.ui.widgets.mixer import FaderTable
+from tests.ui.pages.rig import cell, click, drag, open_cell, type_into
 
 Key = Qt.Key
 
@@ -140,3 +143,38 @@ def test_devices_and_volume_are_chosen_and_remembered(rig, qtbot, tmp_path):
     later.restore_state(settings)
     assert rig.player.calls[-3:] == chosen
     assert entries(later.midi_inputs)["Keys (not connected)"].isChecked()
+
+
+def test_the_play_button_plays_and_stops(rig):
+    rig.visit("sample", "Mid")
+    button = rig.transport.play
+    click(button, button.rect().center())
+    assert (rig.player.told("note_on"), button.text()) == ([(60, 100)], "Stop")
+    click(button, button.rect().center())
+    assert (rig.player.told("note_off"), button.text()) == ([(60,)], "Play")
+
+
+@pytest.mark.parametrize("where", ["form", "title", "table"])
+def test_space_and_the_letters_play_after_enter_in_a_field(user, session, where):
+    user.select(session.document.medium.items("partial")[0])
+    shown = {type(widget): widget for widget in user.window.pages.findChildren(QWidget) if widget.isVisible()}
+    if where == "table":
+        field = open_cell(shown[FaderTable], cell(shown[FaderTable], 0, "Level"))
+    else:
+        field = shown[Form].editors["level"] if where == "form" else user.window.pages.header.name
+    type_into(field, "99\r")
+    QApplication.processEvents()
+    user.key(Key.Key_S)
+    user.key(Key.Key_Space)
+    assert ([key for key, _ in user.player.told("note_on")], session.undo_stack.count()) == ([62, 48], 1)
+
+
+def test_tab_goes_on_from_a_confirmed_field_and_a_digit_goes_back_into_it(rig):
+    patch = rig.visit("patch", "Split", tab="Settings")
+    rig.editor("level").setFocus()
+    QTest.keyClick(rig.editor("level"), Key.Key_Tab)
+    following = QApplication.focusWidget()
+    rig.type("level", "90")
+    for key in (Key.Key_8, Key.Key_5, Key.Key_Return, Key.Key_Tab):
+        QTest.keyClick(QApplication.focusWidget(), key)
+    assert (patch.record["level"], QApplication.focusWidget()) == (85, following)
