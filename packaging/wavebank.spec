@@ -3,13 +3,13 @@
 import sys
 from pathlib import Path
 
-from PySide6.QtCore import QSize
-from PySide6.QtGui import QImageReader
-
 ROOT = Path(SPECPATH).parent
 sys.path.insert(0, str(ROOT))
 
 from app import __version__
+from app.desktop.macos import bundle_properties
+from app.desktop.shortcut import IDENTIFIER
+from app.ui.jobs.shortcut import icon_file
 
 NAME = "wavebank" if sys.platform == "linux" else "Wavebank"
 # Sound must go through the user's own ALSA, which alone finds its plugins and settings.
@@ -20,12 +20,10 @@ def icon():
     """The program's SVG icon in the form that this system wants."""
     if sys.platform == "linux":
         return None
-    reader = QImageReader(str(ROOT / "resources/icons/wavebank.svg"))
-    reader.setScaledSize(QSize(256, 256))
-    path = Path(workpath, "wavebank.icns" if sys.platform == "darwin" else "wavebank.ico")
+    format = "icns" if sys.platform == "darwin" else "ico"
+    path = Path(workpath, f"wavebank.{format}")
     path.parent.mkdir(parents=True, exist_ok=True)
-    if not reader.read().save(str(path)):
-        sys.exit(f"Qt could not write {path}.")
+    path.write_bytes(icon_file(format))
     return str(path)
 
 
@@ -47,4 +45,11 @@ program = EXE(PYZ(analysis.pure), analysis.scripts, exclude_binaries=True, name=
 binaries = [entry for entry in analysis.binaries if not Path(entry[0]).name.startswith(SYSTEM_LIBRARIES)]
 folder = COLLECT(program, binaries, analysis.datas, name=NAME)
 if sys.platform == "darwin":
-    BUNDLE(folder, name="Wavebank.app", icon=icon(), version=__version__)
+    BUNDLE(
+        folder,
+        name="Wavebank.app",
+        icon=icon(),
+        version=__version__,
+        bundle_identifier=IDENTIFIER,
+        info_plist=bundle_properties(),
+    )

@@ -7,13 +7,15 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from app import __version__
 from app.formats.families import blanks
 from app.ui.faults import FaultCatcher
 from app.ui.jobs.opening import open_paths
+from app.ui.open_requests import OpenRequests
 from app.ui.settings import Settings
 from app.ui.theme import apply_theme, icon
 from app.ui.window import MainWindow
@@ -22,7 +24,13 @@ _SETTLED = 300  # milliseconds
 
 
 class Application(QApplication):
+    _requests: OpenRequests | None = None  # events arrive while the window is being built
+
     def __init__(self) -> None:
+        if sys.platform == "win32":
+            from app.desktop.windows import claim_taskbar_identity
+
+            claim_taskbar_identity()
         super().__init__(["wavebank"])
         self.setApplicationName("Wavebank")
         self.setApplicationVersion(__version__)
@@ -35,6 +43,14 @@ class Application(QApplication):
         self.styleHints().colorSchemeChanged.connect(self._apply_theme)
         self.window = MainWindow(self._settings)
         FaultCatcher(self.window.workspace).install()
+        self._requests = OpenRequests(self.window.workspace)
+        self.applicationStateChanged.connect(self._notice_return)
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file() and self._requests:
+            self._requests.add(Path(event.file()))
+            return True
+        return super().event(event)
 
     def start(self, paths: Sequence[Path]) -> None:
         self.window.show()
@@ -52,6 +68,13 @@ class Application(QApplication):
         gc.set_threshold(5000)
         threading.Thread(target=blanks).start()
         self.window.audition.player.start()
+        if self._requests:
+            self._requests.end_start_up()
+
+    def _notice_return(self, state: Qt.ApplicationState) -> None:
+        """The user may have been in the system's sound settings."""
+        if state == Qt.ApplicationState.ApplicationActive:
+            self.window.audition.player.follow_default()
 
     def _apply_theme(self) -> None:
         apply_theme(self._settings.text("theme"))
