@@ -119,6 +119,7 @@ class MainWindow(QMainWindow):
         workspace.commit.connect(self.pages.commit)
         workspace.releasing.connect(self.pages.release)
         self.pages.navigate.connect(lambda item: workspace.reveal.emit([item]))
+        self.pages.keyboard_shown.connect(self.transport.give_way)
         self.audition.message.connect(self.status.tell)
         self.browser.browsed.connect(self.listener.browse)
         self.browser.play.connect(self.audition.play)

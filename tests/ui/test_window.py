@@ -97,8 +97,11 @@ def test_a_name_with_markup_stays_text(user, session):
 
 def test_no_two_actions_share_a_shortcut_and_all_are_in_a_menu(user):
     actions = {action for menu in user.window.findChildren(QWidget) for action in menu.actions()}
-    keys = Counter(key.toString() for action in actions for key in action.shortcuts())
-    assert [key for key, count in keys.items() if count > 1] == []
+    everywhere = {a for a in actions if a.shortcutContext() == Qt.ShortcutContext.WindowShortcut}
+    in_tree = set(user.window.browser.actions())
+    for reachable in (everywhere | in_tree, actions - in_tree):  # the pages use the tree's keys for audio
+        keys = Counter(key.toString() for action in reachable for key in action.shortcuts())
+        assert [key for key, count in keys.items() if count > 1] == []
     user.window.menus.copy_to.aboutToShow.emit()
     menus = [*user.window.menus.bar.values(), user.window.menus.copy_to, user.window.menus.new_item]
     assert set(user.window.commands.values()) <= {action for menu in menus for action in menu.actions()}

@@ -39,7 +39,7 @@ def rename(workspace: Workspace, session: Session, items: Sequence[Item]) -> Non
     if not items:
         workspace.status.emit("The selection has no name that is stored on the image")
     elif dialog := RenameDialog(workspace.window, items).answered():
-        pattern, wanted = dialog.pattern.text(), dialog.wanted.text()
+        pattern, wanted = dialog.chosen_pattern, dialog.wanted.text()
         label = f"Rename {describe(items)}"
         session.edit_in_background(
             label, lambda fork, progress: editing.rename(found_in(fork, items), pattern, wanted, progress)

@@ -24,12 +24,12 @@ def create(workspace: Workspace, place: Destination, kind: Kind) -> None:
     holder = rows[0] if rows else None
     chosen = selection.local_sounds
     contents = chosen if arranging.could_hold(medium, kind, chosen) else []
-    if not (dialog := NewItemDialog(workspace.window, kind, place.title, holder, contents).answered()):
+    if not (dialog := NewItemDialog(workspace.window, kind, place, holder, contents).answered()):
         return
     made, losses = list[Item](), list[str]()
 
     def make() -> None:
-        made.append(arranging.create(medium, kind.key, dialog.name.text()))
+        made.append(arranging.create(medium, kind.key, dialog.chosen_name))
         if dialog.gathers.isChecked():
             losses.extend(arranging.put(contents, Landing(made[0])).losses)
         if holder and dialog.joins.isChecked():
