@@ -20,11 +20,13 @@ from app.ui.jobs import (
     arranging,
     building,
     copying,
+    emulators,
     exporting,
     help,
     opening,
     saving,
     system_programs,
+    versions,
 )
 from app.ui.theme import icon
 from app.ui.workspace import Workspace
@@ -172,6 +174,11 @@ def _commands(window: MainWindow) -> list[Command]:
                 "Save the image", saving.save, _image),
         Command("save_as", "Save &As…", "save", (_Key.SaveAs, "Ctrl+Shift+S"),
                 "Save the image under another name, or in another form", saving.save_as, _image),
+        Command("save_for_emulator", "Save for E&mulator…", "save", (),
+                "Write the image to the card or stick of a ZuluSCSI, BlueSCSI or Gotek",
+                emulators.save_for_emulator, emulators.suitable_image),
+        Command("versions", "Earlier &Versions…", "undo", (),
+                "Bring back the file as it was before a save", versions.earlier_versions),
         Command("close", "&Close Image", "close", ("Ctrl+W", _Key.Close),
                 "Close the image", saving.close, _images),
         Command("import", "&Import Audio…", "import", ("Ctrl+I",),

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 # Keys of actions and submenus; "|" draws a line.
 _MENUS = {
-    "&File": "new open recent supply | save save_as close | import import_folder"
+    "&File": "new open recent supply | save save_as save_for_emulator versions close | import import_folder"
     " | export export_images drag_format | extract replace_image | system check | quit",
     "&Edit": "undo redo | new_item | copy paste copy_to | duplicate duplicate_whole rename delete"
     " | move_up move_down move_to_slot take_out | find |",
@@ -36,7 +36,8 @@ _ITEM_MENU = (
     " | move_up move_down move_to_slot take_out | slice resample replace_audio replace_image"
 )
 _IMAGE_MENU = (
-    "new_item import import_folder export | copy paste copy_to | system check supply | save save_as close"
+    "new_item import import_folder export | copy paste copy_to | system check supply"
+    " | save save_as save_for_emulator versions close"
 )
 _LIBRARY_MENU = "| play | export | copy copy_to | duplicate rename delete"
 

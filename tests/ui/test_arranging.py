@@ -2,7 +2,6 @@
 
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox
 
 from app.ui.common.mime import ItemsMime
 from app.ui.workspace import Notice
@@ -121,12 +120,11 @@ def test_a_new_item_goes_into_the_selected_one_unless_the_user_says_no(user, sto
     user.do("new_patch", named("Inside"))
 
     def apart(dialog):
-        [box] = [box for box in dialog.findChildren(QCheckBox) if box.isVisible()]
-        box.click()
+        press(dialog, "Put it into “Test”")
         named("Apart")(dialog)
 
     user.do("new_patch", apart)
-    assert names(performance.uses())[3:] == ["Inside"]
+    assert names(performance.uses())[3:] == ["INS:Inside"]
     assert user.workspace.shown.item == medium.find("Apart")
     assert not user.window.commands["new_multisample"].isEnabled()
 

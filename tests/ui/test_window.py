@@ -199,7 +199,7 @@ def test_unsaved_edits_are_offered_after_a_crash(start, image, private_home, tmp
     session = first.open(path)
     session.edit("Rename", lambda: session.document.medium.items("sample")[0].set({"name": "Unsaved"}))
     first.window.autosave.record()
-    first.workspace.releasing.emit(session)
+    first.qtbot.waitUntil(lambda: not first.window.autosave._recording)
     [record] = private_home.rglob("*.recovery")
     left_behind = shutil.copy(record, tmp_path)
     first.leave()
