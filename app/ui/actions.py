@@ -25,6 +25,7 @@ from app.ui.jobs import (
     help,
     opening,
     saving,
+    shortcut,
     system_programs,
     versions,
 )
@@ -249,6 +250,8 @@ def _commands(window: MainWindow) -> list[Command]:
                 "Show the log, to send with a report of a fault", help.show_log),
         Command("demo", "Play the &Demo", "play", (),
                 "Open the demo's images", lambda _: window.play_demo()),
+        Command("shortcut", "Add a &Shortcut…", "", (),
+                "Put Wavebank in the system's menu of programs, or take it out", shortcut.add_or_remove),
         Command("about", "&About Wavebank", "info", (),
                 "Version and credits", lambda _: AboutDialog(window).answered()),
     ]
@@ -285,12 +288,12 @@ class Actions(dict[str, QAction]):
         action.setMenuRole(QAction.MenuRole.NoRole)
         if command.symbol:
             action.setIcon(icon(command.symbol))
-        keys = [key for shortcut in command.shortcuts for key in _sequences(shortcut)]
+        keys = [key for each in command.shortcuts for key in _sequences(each)]
         action.setShortcuts(list({key.toString(): key for key in keys}.values()))
         if command.in_tree:
             action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
-        shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(plain_tooltip(f"{command.tip} ({shortcut})" if shortcut else command.tip))
+        spelled = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(plain_tooltip(f"{command.tip} ({spelled})" if spelled else command.tip))
         action.triggered.connect(lambda: self._run(command))
         return action
 
@@ -313,8 +316,8 @@ class Actions(dict[str, QAction]):
             command.job(self._workspace, *arguments)
 
 
-def _sequences(shortcut: _Key | str) -> list[QKeySequence]:
-    if isinstance(shortcut, str):
-        return [QKeySequence(shortcut)]
+def _sequences(keys: _Key | str) -> list[QKeySequence]:
+    if isinstance(keys, str):
+        return [QKeySequence(keys)]
     # Some systems count Ctrl+D among the keys for Delete, and it is Duplicate here.
-    return [key for key in QKeySequence.keyBindings(shortcut) if key != QKeySequence("Ctrl+D")]
+    return [key for key in QKeySequence.keyBindings(keys) if key != QKeySequence("Ctrl+D")]

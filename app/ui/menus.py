@@ -28,7 +28,7 @@ _MENUS = {
     " | move_up move_down move_to_slot take_out | find |",
     "&Sample": "play stop autoplay | replace_audio |",
     "&View": "library history | theme",
-    "&Help": "manual keys | demo | log about",
+    "&Help": "manual keys | demo shortcut | log about",
 }
 _TOOLS = "new open save | import export | check library | autoplay"
 _ITEM_MENU = (

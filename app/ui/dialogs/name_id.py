@@ -18,7 +18,8 @@ class NameIdField(QWidget):
         """The ID of `related_name` is proposed. If that has none, the proposal follows the typed name."""
         super().__init__(parent)
         self._is_settled = without_id(related_name) != related_name
-        self.wanted = QCheckBox("Begin with the &ID", checked=is_wanted)
+        self.wanted = QCheckBox("Begin with the &ID")
+        self.wanted.setChecked(is_wanted)
         self.field = QLineEdit(related_name[:ID_LENGTH].rstrip() if self._is_settled else "")
         self.field.setAccessibleName("ID")
         self.field.setValidator(QRegularExpressionValidator(QRegularExpression(f"[ -~]{{0,{ID_LENGTH}}}")))
