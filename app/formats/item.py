@@ -38,13 +38,14 @@ class Kind:
 
 
 class Item(ABC):
-    """A volume, patch, sample or the like. An item names a slot, and reads the image whenever it is asked."""
+    """A volume, patch, sample or the like. An item names a slot, and answers from the image as it is now."""
 
     kind: ClassVar[Kind]
 
     def __init__(self, medium: Medium, slot: int) -> None:
         self.medium = medium
         self.slot = slot
+        self._last_read: tuple[int, Record] | None = None  # with the image's revision
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Item) and self.medium.image is other.medium.image and self.id == other.id
@@ -93,7 +94,10 @@ class Item(ABC):
 
     @property
     def record(self) -> Record:
-        return Record(self.layout, self.medium.image.gather(self.extents()))
+        image, last = self.medium.image, self._last_read
+        if last is None or last[0] != image.revision:
+            self._last_read = last = (image.revision, Record(self.layout, image.gather(self.extents())))
+        return last[1]
 
     def store(self, record: Record) -> None:
         """Write a record as it is. A user's values go through `set`."""
@@ -270,10 +274,7 @@ class Item(ABC):
 
     def _values_out_of_range(self) -> Iterator[Finding]:
         record = self.record
-        numbers = (
-            f for f in self.layout.fields.values() if isinstance(f, Number) and not isinstance(f, Link)
-        )
-        if not (odd := {f: value for f in numbers if not f.allows(value := record.stored(f))}):
+        if not (odd := record.out_of_range()):
             return
         nearest = {f.key: record.clamped(f.key) for f, value in odd.items() if f.tolerates(value)}
         repair = Repair(

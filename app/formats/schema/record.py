@@ -7,6 +7,7 @@ from operator import or_
 
 from app.formats.schema.encodings import Encoding, Value
 from app.formats.schema.fields import Field, Link, Number
+from app.formats.schema.ranges import RangeCheck
 
 
 @dataclass(eq=False)
@@ -56,6 +57,10 @@ class Layout:
         return Layout(self.size + other.size, self.entries, moved)
 
     @cached_property
+    def range_check(self) -> RangeCheck:
+        return RangeCheck(self.fields.values())
+
+    @cached_property
     def blank(self) -> "Record":
         """A record with every field at its default, or zero."""
         empty = Record(self, bytes(self.size))
@@ -70,6 +75,7 @@ class Record(Mapping[str, Value]):
         self.layout = layout
         self.data = data
         self._view = memoryview(data)
+        self._numbers: dict[str, int] = {}  # those that have been read
 
     def __getitem__(self, key: str) -> Value:
         return self.stored(self.layout.known[key])
@@ -91,7 +97,9 @@ class Record(Mapping[str, Value]):
         return {key: field.plain(self.stored(field)) for key, field in self.layout.known.items()}
 
     def number(self, key: str) -> int:
-        return int(self.stored(self.layout.known[key]))
+        if (value := self._numbers.get(key)) is None:
+            self._numbers[key] = value = int(self.stored(self.layout.known[key]))
+        return value
 
     def clamped(self, key: str) -> int:
         """A number forced into its range, for the laws that turn it into sound."""
@@ -130,6 +138,10 @@ class Record(Mapping[str, Value]):
         return [
             copy for copy in self.layout.copies if copy.checked and self.stored(copy) != copy.expected(self)
         ]
+
+    def out_of_range(self) -> dict[Number, Value]:
+        """The numbers that their fields do not allow, links aside."""
+        return {field: self.stored(field) for field in self.layout.range_check.outliers(self.data)}
 
     def _clamp(self, key: str, value: int) -> int:
         field = self.layout.fields[key]
