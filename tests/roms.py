@@ -302,28 +302,33 @@ def jv_multisample(name, ranges):
     return name.ljust(12) + bytes(tops) + struct.pack(">16H", *(slot & 0xFFFF for slot in slots))
 
 
-def jv80_patch(name, waves, group=1):
+# The bytes of a tone that plays its wave as it is. All others are zero.
+JV80_TONE = {3: 1, 4: 127, 23: 0x10, 27: 0x10, 39: 0x70, 40: 0x7C, 42: 0x77, 52: 127, 54: 0x75, 57: 0x77}
+JV80_TONE |= {67: 127, 68: 64, 70: 0x77, 73: 0x77, 75: 127, 77: 127, 79: 127, 80: 20, 81: 127}
+
+
+def jv80_patch(name, waves, group=1, tone=None, common=None):
+    """`tone` and `common` give other values to some bytes, by their offsets."""
     data = bytearray(name.ljust(12) + bytes(350))
-    data[21:23] = 127, 64
+    for at, value in ({12: 0x80, 21: 127, 22: 64} | (common or {})).items():
+        data[at] = value
     for number, wave in enumerate(waves):
-        at = 26 + 84 * number
-        data[at : at + 5] = 0x80 | group, wave, 0, 1, 127
-        data[at + 67 : at + 69] = 127, 64
-        data[at + 74 : at + 81] = 0, 127, 0, 127, 0, 127, 20
+        for at, value in (JV80_TONE | {0: 0x80 | group, 1: wave} | (tone or {})).items():
+            data[26 + 84 * number + at] = value & 255
     return bytes(data)
 
 
-def jv80_kit(waves):
+def jv80_kit(waves, group=1):
     """The wave under some keys."""
     data = bytearray(2684)
     for key, wave in waves.items():
         at = 44 * (key - 36)
-        data[at : at + 4] = 0x81, wave, 0, 60
-        data[at + 30 : at + 41] = 127, 64, 0, 0, 0, 127, 0, 127, 60, 0, 0
+        data[at : at + 6] = 0x80 | group, wave, 0, 60, 0, 7
+        data[at + 30 : at + 41] = 127, 64, 0, 7, 0, 127, 0, 127, 60, 0, 0
     return bytes(data)
 
 
-def jv_board(size=2 * MB):
+def jv_board(size=2 * MB, patches=None):
     rom, top = bytearray(size), size
     for block in range(0, size, MB):
         rom[block : block + 0x3A] = (
@@ -333,7 +338,7 @@ def jv_board(size=2 * MB):
     for block, slot, kind, rows in (
         (0, 0, 2, [wave.jv() for wave in put_waves(rom)]),
         (0, 1, 1, [jv_multisample(*sound) for sound in SOUNDS]),
-        (0, 3, 2, [jv80_patch(b"Board patch", [0, 1]), jv80_patch(b"Inner patch", [70], group=0)]),
+        (0, 3, 2, patches or [jv80_patch(b"Board patch", [0, 1]), jv80_patch(b"Inner patch", [70], group=0)]),
         (0, 4, 2, [jv80_kit({36: 2, 38: 0})]),
         (last, 3, 3, [b"\0" + b"A JD-990 patch".ljust(16) + bytes(362)]),
     ):

@@ -38,19 +38,21 @@ def _format(megabytes: int) -> Container:
 
 def _layouts() -> dict[str, Layout]:
     from app.formats.rom import header, records
-    from app.formats.rom.synth import jv_models, xv_models
+    from app.formats.rom.synth import jd990, jv80, jv1080, xv
 
     return {
         "SRX header": header.SRX_HEADER,
         "SR-JV80 header": header.JV_HEADER,
         "ROM multisample (with as many ranges as it has)": records.JV_MULTISAMPLE,
         "ROM sample (an SR-JV80's has no rate)": records.srx_sample().layout,
-        "SRX patch": xv_models.PATCHES[6].layout,
-        "SRX kit (also `key_21` to `key_108`, which link to drum tones)": xv_models.KITS[5].layout,
-        "SRX drum tone": xv_models.DRUM_TONE.layout,
-        "JV-80 patch": jv_models.PATCHES[2].layout,
-        "JV-80 kit": jv_models.KITS[2].layout,
-        "JV-1080 patch": jv_models.PATCHES[5].layout,
+        "SRX patch": xv.PATCH.layout,
+        "SRX kit (also `key_21` to `key_108`, which link to drum tones)": xv.KIT.layout,
+        "SRX drum tone": xv.DRUM_TONE.layout,
+        "JV-80 patch": jv80.PATCH.layout,
+        "JV-80 kit": jv80.KIT.layout,
+        "JV-1080 patch": jv1080.PATCH.layout,
+        "JV-1080 kit": jv1080.KIT.layout,
+        "JD-990 patch": jd990.PATCH.layout,
     }
 
 

@@ -1,21 +1,24 @@
 """A wave ROM without tables: they come from its program ROM, or else its waves are guessed."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
 from app.formats.containers.memory import Memory
-from app.formats.containers.wiring import NARROW, Wiring
+from app.formats.containers.wiring import HEAD, NARROW, Wiring
+from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.hints import WantedFile
 from app.formats.image import Extent, Image
 from app.formats.item import Item
-from app.formats.medium import Room
+from app.formats.medium import Added, Room
+from app.formats.progress import Progress, unwatched
 from app.formats.rom.building.new_sample import placed
 from app.formats.rom.dpcm import BLOCK, GUARD, Waves
-from app.formats.rom.header import JV_HEADER, SRX_HEADER, Header
+from app.formats.rom.header import JV_HEADER, SRX_HEADER, Header, is_jd800
 from app.formats.rom.multisample import Multisample
 from app.formats.rom.program import Tables
 from app.formats.rom.records import (
@@ -31,21 +34,24 @@ from app.formats.rom.records import (
 from app.formats.rom.rom import ADDRESSABLE, WaveRom
 from app.formats.rom.rows import Rows
 from app.formats.rom.sample import RomSample
-from app.formats.rom.synth.jv_models import JV880_PATCH
-from app.formats.rom.synth.models import Model
-from app.formats.rom.synth.patches import Patch
+from app.formats.rom.synth import jv80
+from app.formats.rom.synth.models import Home, Model, WaveSet
+from app.formats.rom.synth.patches import JvKit, Patch
 from app.formats.schema.record import Layout
 
 _SHORTEST_WAVE = 32
 _MOST_WAVES = 16384
+_JV880 = {"patch": replace(jv80.PATCH, name="JV-880"), "kit": replace(jv80.KIT, name="JV-880")}
 
 
 class BareRom(WaveRom):
     """A wave ROM with tables from a program ROM. The records lie in memory, and cannot be changed."""
 
     format = "wave-rom"
-    item_types: Sequence[type[Item]] = (Patch, Multisample, RomSample, Header)
-    is_editable = False
+    item_types: Sequence[type[Item]] = (Patch, JvKit, Multisample, RomSample, Header)
+    why_read_only = (
+        "this ROM's file holds no tables, so it is read-only. Copy the sound to a new ROM to edit it."
+    )
 
     def __init__(
         self,
@@ -58,19 +64,31 @@ class BareRom(WaveRom):
         super().__init__(image, place, prefix)
         self._header_size = (JV_HEADER if wiring is NARROW else SRX_HEADER).size
         self._program = program
+        self._is_jd800 = is_jd800(image.read(self.base, HEAD))
 
     @property
     def description(self) -> str:
-        return f"{self._program.machine} wave ROM" if self._program else "Wave ROM without tables"
+        if self._program:
+            return f"{self._program.machine} wave ROM"
+        return "SO-JD80 card or JD-800 wave ROM" if self._is_jd800 else "Wave ROM without tables"
+
+    @property
+    def wave_set(self) -> WaveSet:
+        return WaveSet(Home.INTERNAL, machine=self._program.machine if self._program else "unknown")
 
     def wanted_files(self) -> list[WantedFile]:
-        return [] if self._program else [WantedFile("program_rom", "Program ROM")]
+        return [] if self._program or self._is_jd800 else [WantedFile("program_rom", "Program ROM")]
 
     @cached_property
     def _records(self) -> tuple[Image, dict[str, dict[int, Extent]]]:
         found = self._program or Tables("", self.sample_form, list(islice(_guess(self.waves), _MOST_WAVES)))
         header = self.image.read(self.base, self._header_size)
-        lists = {"sample": found.samples, "multisample": found.multisamples, "patch": found.patches}
+        lists = {
+            "sample": found.samples,
+            "multisample": found.multisamples,
+            "patch": found.patches,
+            "kit": found.kits,
+        }
         data = bytearray()
         places: dict[str, dict[int, Extent]] = {}
         for kind, records in {**lists, "header": [header]}.items():
@@ -103,16 +121,30 @@ class BareRom(WaveRom):
         return JV_MULTISAMPLE if self.sample_form is JV_SAMPLE else srx_multisample(size)
 
     def model_at(self, kind: str, slot: int) -> Model:
-        return JV880_PATCH
+        return _JV880[kind]
+
+    def adopt(self, items: Sequence[Item], progress: Progress = unwatched) -> Added:
+        raise WavebankError(f"Nothing can be copied here: {self.why_read_only}")
+
+    def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
+        raise WavebankError(f"Nothing can be duplicated here: {self.why_read_only}")
+
+    def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
+        raise WavebankError(f"Nothing can be deleted here: {self.why_read_only}")
 
     def room(self) -> list[Room]:
         return []
 
-    def findings(self) -> list[Finding]:
+    def table_findings(self) -> list[Finding]:
         if not self._program:
+            tables = (
+                "The JD-800's layout is not known."
+                if self._is_jd800
+                else "The tables may be in a program ROM."
+            )
             message = (
                 "It has no tables that can be read, so its waves are a guess: what lies between runs of zero "
-                "bytes, with no loop, root key or true rate. The tables may be in a program ROM."
+                f"bytes, with no loop, root key or true rate. {tables}"
             )
         elif missing := int((self.audio_spans()[:, 1] > self.size).sum()):
             message = f"{missing:,} samples lie beyond its end. Join the wave ROMs into one file, in order."

@@ -9,7 +9,7 @@ from app.formats.image import Extent, Image
 from app.formats.rom.multisample import has_name
 from app.formats.rom.records import SRX_MULTISAMPLE_HEAD, SRX_SAMPLE_SIZE, srx_multisample_size
 from app.formats.rom.rows import Rows
-from app.formats.rom.synth import xv_models
+from app.formats.rom.synth import xv
 from app.formats.rom.synth.models import Model
 from app.formats.schema.record import Record
 
@@ -19,7 +19,7 @@ MAX_ENTRIES = (0x3FC - ENTRIES_AT) // ENTRY_SIZE
 ENTRY = struct.Struct(">HHII")  # type, version, pointer, length
 HEAD = struct.Struct(">H2xII")  # count, offset of the rows, their stride
 POINTER = struct.Struct(">II")  # offset and length of a multisample
-KEY_OFFSETS = struct.Struct(f">{len(xv_models.KIT_KEYS)}I")
+KEY_OFFSETS = struct.Struct(f">{len(xv.KIT_KEYS)}I")
 
 
 class Type(IntEnum):
@@ -58,7 +58,7 @@ class DirectoryEntry:
 
     @property
     def model(self) -> Model | None:
-        models: dict[int, Mapping[int, Model]] = {Type.PATCH: xv_models.PATCHES, Type.KIT: xv_models.KITS}
+        models: dict[int, Mapping[int, Model]] = {Type.PATCH: xv.PATCHES, Type.KIT: xv.KITS}
         return models.get(self.type, {}).get(self.version)
 
     @property
@@ -111,10 +111,14 @@ def _read_head(image: Image, place: range, entry: DirectoryEntry, start: int) ->
     return Table(entry, place.start + start, count, rows) if len(rows) <= MOST[Type(entry.type)] else None
 
 
+def _has_keys(model: Model) -> bool:
+    return model.is_like(xv.KIT)
+
+
 def _least_stride(entry: DirectoryEntry) -> int:
     if not (model := entry.model):
         return SRX_SAMPLE_SIZE if entry.type == Type.SAMPLE else POINTER.size
-    return xv_models.KIT_SIZE if xv_models.has_keys(model) else model.layout.size
+    return xv.KIT_SIZE if _has_keys(model) else model.size
 
 
 def _checked(image: Image, table: Table, length: int) -> Table | None:
@@ -129,7 +133,7 @@ def _checked(image: Image, table: Table, length: int) -> Table | None:
     )
     if len(records) < table.count or 2 * readable < len(records):
         return None
-    return _with_tones(table, records, length) if xv_models.has_keys(model) else table
+    return _with_tones(table, records, length) if _has_keys(model) else table
 
 
 def _with_multisamples(table: Table, data: bytes) -> Table:
@@ -147,9 +151,9 @@ def _with_multisamples(table: Table, data: bytes) -> Table:
 
 def _with_tones(table: Table, kits: list[bytes], length: int) -> Table | None:
     """Where the tones lie end to end, those that no key plays are found too."""
-    size = xv_models.DRUM_TONE_SIZE
+    size = xv.DRUM_TONE_SIZE
     room = range(sum(table.rows.extent) - table.offset, length - size + 1)
-    played = {at for kit in kits for at in KEY_OFFSETS.unpack_from(kit, xv_models.KIT_KEYS_AT) if at}
+    played = {at for kit in kits for at in KEY_OFFSETS.unpack_from(kit, xv.KIT_KEYS_AT) if at}
     if not all(offset in room for offset in played):
         return None
     row = room[(min(played, default=room.start) - room.start) % size :: size]

@@ -72,6 +72,11 @@ SRX_HEADER = Layout(
 JV_HEADER = Layout(0x50, _identity(NARROW), [unknown(0x3A, 6), unknown(0x40, 16)])
 
 
+def is_jd800(head: bytes) -> bool:
+    """Whether these plain bytes begin a wave ROM of the JD-800, or one of its SO-JD80 cards."""
+    return NARROW.label(head).startswith(b"JP-800")
+
+
 class Header(RomItem):
     kind = Kind("header", "Header", "Headers", is_settings=True)
 

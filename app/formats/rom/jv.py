@@ -1,5 +1,6 @@
 """An SR-JV80 board or an SO-PCM1 card, whose blocks' headers each may declare tables."""
 
+import re
 import struct
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,17 +16,18 @@ from app.formats.rom.records import JV_MULTISAMPLE, JV_SAMPLE
 from app.formats.rom.rom import ADDRESSABLE, WaveRom
 from app.formats.rom.rows import Rows
 from app.formats.rom.sample import RomSample
-from app.formats.rom.synth import jv_models
-from app.formats.rom.synth.models import Model
+from app.formats.rom.synth import jd990, jv80, jv1080
+from app.formats.rom.synth.models import Home, Model, WaveSet
 from app.formats.rom.synth.patches import JvKit, Patch
 from app.formats.schema.record import Layout
 
 _SLOTS = struct.Struct(">16B16H16I")  # types, counts, addresses
 _KINDS = {0: "sample", 1: "multisample", 3: "patch", 4: "kit"}
 _STRIDES = {("sample", 2): JV_SAMPLE.layout.size, ("multisample", 1): JV_MULTISAMPLE.size}
-_MODELS = {"patch": jv_models.PATCHES, "kit": jv_models.KITS}
+_MODELS = {"patch": {2: jv80.PATCH, 3: jd990.PATCH, 5: jv1080.PATCH}, "kit": {2: jv80.KIT, 4: jv1080.KIT}}
 _MOST = {"sample": 32767, "multisample": 8192, "patch": 2048, "kit": 256}
 _CARD_SIZE = 2 * BLOCK
+_UNNUMBERED = (1, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class _Declared:
     @property
     def stride(self) -> int:
         """Zero if its records are of an unknown form."""
-        return self.model.layout.size if self.model else _STRIDES.get((self.kind, self.type), 0)
+        return self.model.size if self.model else _STRIDES.get((self.kind, self.type), 0)
 
     @property
     def span(self) -> range:
@@ -58,6 +60,24 @@ class JvRom(WaveRom):
     @property
     def description(self) -> str:
         return "SR-JV80 board" if self.size > _CARD_SIZE else "SO-PCM1 card or small SR-JV80 board"
+
+    @property
+    def wave_set(self) -> WaveSet:
+        """A board states its number only in its label, and the first three boards not even there."""
+        label = self.cached(
+            "label", [Extent(0, JV_HEADER.size)], lambda: self.at("header", 0).record["label"]
+        )
+        if found := re.search(r"JV80-(\d\d)", str(label)):
+            return WaveSet(Home.BOARD, int(found[1]))
+        return WaveSet(Home.BOARD if self.size > _CARD_SIZE else Home.CARD)
+
+    def holds(self, wave_set: WaveSet) -> bool:
+        return wave_set.home in (Home.BOARD, Home.CARD)
+
+    def answers_to(self, wave_set: WaveSet) -> bool:
+        own = self.wave_set
+        numbers = (own.number,) if own.number else _UNNUMBERED
+        return wave_set.home is own.home and (own.home is Home.CARD or wave_set.number in (0, *numbers))
 
     @cached_property
     def _declared(self) -> list[_Declared]:
@@ -115,7 +135,7 @@ class JvRom(WaveRom):
     def table_spans(self) -> list[range]:
         return [table.span for table in self._declared]
 
-    def findings(self) -> list[Finding]:
+    def table_findings(self) -> list[Finding]:
         unread = [table for table in self._declared if table.kind and table not in self._read[table.kind]]
         return [
             Finding(

@@ -6,12 +6,15 @@ from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
 from app.formats.rom.dpcm import AUDIO_START
+from app.formats.rom.header import is_jd800
 from app.formats.rom.name_list import read_names
 
 
 def open_rom(image: Image, wiring: Wiring, hints: Hints) -> Medium:
     if image.size <= AUDIO_START:
         raise WavebankError(f"It is the beginning of a wave ROM, cut short after {image.size:,} bytes.")
+    if is_jd800(image.read(0, HEAD)):
+        return _bare(image, wiring, Hints())
     return (_jv(image) if wiring is NARROW else _srx(image, hints)) or _bare(image, wiring, hints)
 
 
@@ -35,6 +38,4 @@ def _bare(image: Image, wiring: Wiring, hints: Hints) -> Medium:
 
     if hints.program_rom:
         return BareRom(image, wiring, read_program(hints.program_rom))
-    if wiring.label(image.read(0, HEAD)).startswith(b"JP-800"):
-        raise WavebankError("It is a wave ROM of the JD-800 or an SO-JD80 card, whose layout is not known.")
     return GuessedRom(image, wiring, None)

@@ -4,8 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.formats.rom.dpcm import Values, Waves
+from app.formats.rom.dpcm import FULL_SCALE, Values, Waves
 from app.formats.rom.records import PING_PONG, Numbers
+
+# A held note's offset is heard as a thump at its release. Below this, which takes ten seconds to reach 1 %
+# of full scale, a drift is an oddity, as on the few unbalanced loops that Roland shipped.
+_HARMLESS_STEPS_A_SECOND = FULL_SCALE / 100 / 10
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,10 @@ class Points:
     def frames(self) -> int:
         """How many `decode` gives."""
         return len(self.loop) * (1 + self.ping_pong) if self.lead else len(self.played)
+
+    def drifts_audibly(self, drift: int, rate: int) -> bool:
+        """`drift` is what the loop's deltas add up to."""
+        return abs(drift) * rate / len(self.loop) > _HARMLESS_STEPS_A_SECOND
 
     def decode(self, waves: Waves, stop: int) -> Values:
         """The first values from the start on.

@@ -20,7 +20,7 @@ from app.formats.rom.records import (
     srx_multisample_size,
     srx_sample,
 )
-from app.formats.rom.synth.jv_models import JV880_PATCH
+from app.formats.rom.synth import jv80
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 
@@ -34,6 +34,7 @@ class Tables:
     samples: Sequence[bytes]
     multisamples: Sequence[bytes] = ()
     patches: Sequence[bytes] = ()
+    kits: Sequence[bytes] = ()
 
 
 def read_program(path: Path) -> Tables:
@@ -88,10 +89,12 @@ def _jv1080(data: bytes) -> Tables | None:
 
 
 def _jv880(data: bytes) -> Tables | None:
-    banks = (_records(data, at, 64, JV880_PATCH.layout.size) for at in (0x8CE0, 0x10CE0, 0x18CE0))
+    banks = (_records(data, at, 64, jv80.PATCH.size) for at in (0x8CE0, 0x10CE0, 0x18CE0))
     samples = _records(data, 0x1E40, 577, JV_SAMPLE.layout.size)
     multisamples = _records(data, 4, 129, JV_MULTISAMPLE.size)
-    return Tables("JV-880", JV_SAMPLE, samples, multisamples, [patch for bank in banks for patch in bank])
+    patches = [patch for bank in banks for patch in bank]
+    kits = [kit for at in (0xE760, 0x16760, 0x1E760) for kit in _records(data, at, 1, jv80.KIT.size)]
+    return Tables("JV-880", JV_SAMPLE, samples, multisamples, patches, kits)
 
 
 _READERS: tuple[Callable[[bytes], Tables | None], ...] = (_xv3080, _jv1080, _jv880)

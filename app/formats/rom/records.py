@@ -8,7 +8,7 @@ from typing import NamedTuple
 from app.formats.rom import laws
 from app.formats.rom.dpcm import BLOCK
 from app.formats.schema.encodings import Chars, Int, Value
-from app.formats.schema.fields import ADVANCED, Field, Note, Number, Rate, Text, choice, link, unknown
+from app.formats.schema.fields import ADVANCED, Note, Number, Rate, Text, choice, link, unknown
 from app.formats.schema.record import Declaration, Layout, group
 
 PING_PONG, ONE_SHOT, REVERSE = 1, 2, 4  # the bits of a loop mode; with none it is a forward loop
@@ -23,7 +23,14 @@ NO_SAMPLE = 0xFFFF
 KEY_RANGES = "Key ranges"
 
 _LOWEST_RATE, _HIGHEST_RATE = 1000, 96000
-_MODES = {0: "Forward", 1: "Ping-pong", 2: "One-shot", 4: "Reverse, loop bit set", 6: "Reverse"}
+_MODES = {
+    0: "Forward",
+    1: "Ping-pong",
+    2: "One-shot",
+    4: "Reverse, loop bit set",
+    5: "Reverse, ping-pong bit set",
+    6: "Reverse",
+}
 
 
 def big(offset: int, size: int, bias: int = 0) -> Int:
@@ -218,12 +225,3 @@ def range_offsets(layout: Layout) -> list[tuple[int, int]]:
     keys = ((top_key(number), range_sample(number)) for number in range(1, len(layout.links) + 1))
     first = {key: min(field.encoding.bits()) // 8 for key, field in layout.fields.items()}
     return [(first[top], first[sample]) for top, sample in keys]
-
-
-@lru_cache(maxsize=256)
-def locked(layout: Layout) -> Layout:
-    """The same declaration with no field that can be set."""
-    entries = (
-        replace(entry, read_only=True) if isinstance(entry, Field) else entry for entry in layout.entries
-    )
-    return Layout(layout.size, entries)

@@ -3,33 +3,27 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Collection, Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
-from app.formats.errors import WavebankError
 from app.formats.findings import Finding
-from app.formats.image import Extent, Image
-from app.formats.item import Item
-from app.formats.medium import Medium, Room
+from app.formats.image import Image
+from app.formats.medium import Room
+from app.formats.rom import miswiring
 from app.formats.rom.dpcm import AUDIO_START, BLOCK, GUARD, Waves
-from app.formats.rom.records import PLAYS_ONCE, SampleForm, locked
+from app.formats.rom.records import PLAYS_ONCE, SampleForm
 from app.formats.rom.rows import Rows
 from app.formats.rom.space import Space, Spans
-from app.formats.schema.record import Layout, Record
-
-if TYPE_CHECKING:
-    from app.formats.rom.synth.models import Model
+from app.formats.rom.store import RecordItem, RecordStore
+from app.formats.rom.synth.models import WaveSet
+from app.formats.schema.record import Layout
 
 ADDRESSABLE = 32 * BLOCK  # a file may go on past a board's size, but only with tables
 
 
-class WaveRom(Medium):
-    family = "rom"
-    is_editable = True  # False where its records are not in its own file
-
+class WaveRom(RecordStore):
     def __init__(self, image: Image, place: range | None = None, prefix: str = "") -> None:
         """`place` is where it lies in the image, if that holds more than this ROM."""
         super().__init__(image, prefix)
@@ -38,14 +32,12 @@ class WaveRom(Medium):
         self.waves = Waves(image, self.base, self.size)
 
     @property
-    def tables(self) -> Image:
-        """The bytes that its records lie in."""
-        return self.image
+    @abstractmethod
+    def wave_set(self) -> WaveSet:
+        """How a patch names this ROM."""
 
-    @property
-    def number(self) -> int:
-        """The number by which patches name this ROM."""
-        return 0
+    def holds(self, wave_set: WaveSet) -> bool:
+        return wave_set == self.wave_set
 
     @property
     def label(self) -> str:
@@ -62,18 +54,6 @@ class WaveRom(Medium):
     @abstractmethod
     def multisample_layout(self, size: int) -> Layout: ...
 
-    @abstractmethod
-    def model_at(self, kind: str, slot: int) -> Model:
-        """The synthesizer whose form a patch, kit or drum tone has."""
-
-    @abstractmethod
-    def places(self, kind: str) -> Mapping[int, Extent]:
-        """Where the records of a kind lie in `tables`, by slot."""
-
-    @abstractmethod
-    def watched(self, *kinds: str) -> Sequence[Extent]:
-        """All bytes that say which records of these kinds there are, and what they hold."""
-
     def table_spans(self) -> list[range]:
         """The addresses that its tables take up."""
         return []
@@ -86,31 +66,19 @@ class WaveRom(Medium):
         """The name of a multisample that has none stored."""
         return ""
 
-    def findings(self) -> list[Finding]:
+    def table_findings(self) -> list[Finding]:
         """What is wrong or odd about its tables as such."""
         return []
 
-    def warnings(self) -> list[str]:
-        return [finding.message for finding in self.findings()]
+    def doubt(self) -> str:
+        """A warning if the dump seems to have been read through faulty wiring."""
+        return self.cached("doubt", self.watched("sample"), lambda: miswiring.doubt(self))
 
-    def slots(self, kind: str) -> Collection[int]:
-        return self.places(kind).keys()
-
-    def users(self, item: Item) -> list[Item]:
-        return list(self.user_index(item.kind.key).get(item.slot, ()))
-
-    def user_index(self, target: str) -> Mapping[int, Sequence[Item]]:
-        """The users of each slot of a kind. An edit of a sample does not outdate it."""
-        kinds = _USED_BY.get(target, ())
-
-        def index() -> dict[int, list[Item]]:
-            found: dict[int, list[Item]] = {}
-            for user in (item for kind in kinds for item in self.items(kind)):
-                for slot in {slot for link, slot in user.links() if link.target == target}:
-                    found.setdefault(slot, []).append(user)
-            return found
-
-        return self.cached(("users", target), self.watched(*kinds), index)
+    def findings(self) -> list[Finding]:
+        doubts = (
+            [Finding(doubt, fault=True, item=f"{self.prefix}header:0")] if (doubt := self.doubt()) else []
+        )
+        return [*doubts, *self.table_findings()]
 
     def owners(self) -> Mapping[int, str]:
         """The name of the first multisample of each sample that is used."""
@@ -156,50 +124,7 @@ class WaveRom(Medium):
         return [Room("audio", total - self.free_space().free, total, is_bytes=True)]
 
 
-_USED_BY = {"sample": ("multisample",), "multisample": ("patch", "kit", "tone"), "tone": ("kit",)}
-
-
-class RomItem(Item):
+class RomItem(RecordItem):
     """One record of a ROM's tables."""
 
     medium: WaveRom
-
-    @property
-    @abstractmethod
-    def declaration(self) -> Layout: ...
-
-    @property
-    def layout(self) -> Layout:
-        return self.declaration if self.medium.is_editable else locked(self.declaration)
-
-    @property
-    def extent(self) -> Extent:
-        """Where it lies in the medium's `tables`."""
-        if (extent := self.medium.places(self.kind.key).get(self.slot)) is None:
-            raise self._gone()
-        return extent
-
-    def _gone(self) -> WavebankError:
-        return WavebankError(f"There is no longer a {self.kind.label.lower()} {self.slot}.")
-
-    def extents(self) -> Sequence[Extent]:
-        return [self.extent] if self.medium.is_editable else []
-
-    @property
-    def data(self) -> bytes:
-        return self.medium.tables.read(*self.extent)
-
-    @property
-    def record(self) -> Record:
-        return Record(self.layout, self.data)
-
-    def store(self, record: Record) -> None:
-        self.require_editable()
-        super().store(record)
-
-    def require_editable(self) -> None:
-        if not self.medium.is_editable:
-            raise WavebankError(
-                f"{self.title} cannot be changed: this ROM's file holds no tables. "
-                "Copy it to an SRX ROM to edit it."
-            )

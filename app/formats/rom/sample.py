@@ -20,10 +20,6 @@ from app.formats.sound.pcm import Audio, Pcm
 from app.formats.sound.sample import Loop, Sample
 from app.formats.words import duration_text
 
-# A held note's offset is heard as a thump at its release. Below this, which takes ten seconds to reach 1 %
-# of full scale, a drift is an oddity, as on the few unbalanced loops that Roland shipped.
-_HARMLESS_STEPS_A_SECOND = FULL_SCALE / 100 / 10
-
 
 class RomSample(RomItem):
     kind = Kind("sample", "Sample", "Samples", has_audio=True)
@@ -139,8 +135,11 @@ class RomSample(RomItem):
             )
 
     def _setting(self, description: str, **values: int) -> Repair | None:
-        repair = Repair(description, lambda: self.store(self.record.updated(values)))
-        return repair if self.medium.is_editable else None
+        return self._repair(description, lambda: self.store(self.record.updated(values)))
+
+    def _repair(self, description: str, apply: Callable[[], None]) -> Repair | None:
+        """A doubtful dump has to be read again: mending it would only hide that."""
+        return None if self.medium.why_read_only or self.medium.doubt() else Repair(description, apply)
 
     def _drifting(self, numbers: Numbers, points: Points) -> Iterator[Finding]:
         waves, loop = self.medium.waves, points.loop
@@ -150,13 +149,15 @@ class RomSample(RomItem):
         if not drift:
             return
         speed = abs(drift) * numbers.rate / len(loop)
-        fault = speed > _HARMLESS_STEPS_A_SECOND
+        fault = points.drifts_audibly(drift, numbers.rate)
         outcome = (
             f"reaching full scale after {FULL_SCALE / speed:,.1f} s" if fault else "too slowly to be heard"
         )
         message = f"Its loop sums to {drift:+,}, not zero: on hardware a held note drifts, {outcome}."
-        repair = Repair("Rebalance the loop's deltas to sum to zero.", lambda: rewriting.rebalance(self))
-        yield Finding(message, fault=fault, item=self.id, repair=repair if self.medium.is_editable else None)
+        repair = self._repair(
+            "Rebalance the loop's deltas to sum to zero.", lambda: rewriting.rebalance(self)
+        )
+        yield Finding(message, fault=fault, item=self.id, repair=repair)
 
 
 def _damage(numbers: Numbers, points: Points) -> str:

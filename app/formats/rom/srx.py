@@ -49,7 +49,7 @@ class SrxRom(SrxStorage):
     item_types = (Patch, SrxKit, DrumTone, SrxMultisample, RomSample, Header)
     audio_format = AudioFormat(RATES, BITS, emphasised=True, max_frames=MAX_FRAMES, ping_pong=False)
 
-    def findings(self) -> list[Finding]:
+    def table_findings(self) -> list[Finding]:
         return list(
             self.cached("findings", self.watched(*TABLE_TYPES), lambda: list(checks.table_findings(self)))
         )

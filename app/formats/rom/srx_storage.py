@@ -16,8 +16,8 @@ from app.formats.rom.records import (
 )
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.rows import Rows
-from app.formats.rom.synth.models import Model
-from app.formats.rom.synth.xv_models import DRUM_TONE, DRUM_TONE_SIZE
+from app.formats.rom.synth.models import Home, Model, WaveSet
+from app.formats.rom.synth.xv import DRUM_TONE, DRUM_TONE_SIZE
 from app.formats.schema.record import Layout
 
 TABLE_TYPES = {"sample": Type.SAMPLE, "multisample": Type.MULTISAMPLE, "patch": Type.PATCH}
@@ -43,7 +43,12 @@ class SrxStorage(WaveRom):
         return "SRX-like ROM" if self.is_nameless else "SRX ROM"
 
     @property
+    def wave_set(self) -> WaveSet:
+        return WaveSet(Home.SRX, self.number)
+
+    @property
     def number(self) -> int:
+        """The number by which patches name this ROM."""
         return self.cached("number", self._header, lambda: self.at("header", 0).record.number("number"))
 
     # Tables

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from operator import or_
 
 from app.formats.schema.encodings import Encoding, Value
@@ -66,6 +66,18 @@ class Layout:
         empty = Record(self, bytes(self.size))
         defaults = {key: empty[key] if f.default is None else f.default for key, f in self.fields.items()}
         return empty.updated(defaults)
+
+
+@lru_cache(maxsize=256)
+def locked(layout: Layout, keys: frozenset[str] | None = None) -> Layout:
+    """The same declaration, in which these fields cannot be set, or else none can."""
+
+    def lock(entry: Declaration) -> Declaration:
+        if isinstance(entry, Field) and (keys is None or entry.key in keys):
+            return replace(entry, read_only=True)
+        return entry
+
+    return Layout(layout.size, map(lock, layout.entries))
 
 
 class Record(Mapping[str, Value]):

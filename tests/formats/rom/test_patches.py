@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from app.formats.errors import WavebankError
-from app.formats.rom.synth import xv_models
+from app.formats.rom.synth import xv
 from app.formats.sound.instrument import FilterMode
 from tests import roms
 from tests.differences import contents
@@ -54,7 +54,7 @@ def test_patches_are_listed_by_name_and_category_with_their_multisamples(board):
     ],
 )
 def test_packed_fields_lie_where_the_source_says(key, bit):
-    bits = xv_models.PATCHES[6].layout.fields[key].encoding.bits()
+    bits = xv.PATCH.layout.fields[key].encoding.bits()
     assert min(number ^ 7 for number in bits) == bit
 
 

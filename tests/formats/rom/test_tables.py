@@ -4,7 +4,7 @@ from collections import Counter
 import pytest
 
 from app.formats.errors import WavebankError
-from app.formats.rom.synth import jv_models, xv_models
+from app.formats.rom.synth import jd990, jv80, jv1080, xv
 from tests import roms
 from tests.differences import contents, faults
 from tests.formats.rom.probes import ids, stored
@@ -150,16 +150,16 @@ def test_a_jd_800_card_is_named_in_its_refusal(opened):
         opened(b"JP-800".ljust(16).ljust(MB, b"\0"))
 
 
-MODELS = [*xv_models.PATCHES.values(), *xv_models.KITS.values(), xv_models.DRUM_TONE]
-MODELS += [*jv_models.PATCHES.values(), *jv_models.KITS.values()]
+MODELS = [*xv.PATCHES.values(), *xv.KITS.values(), xv.DRUM_TONE]
+MODELS += [jv80.PATCH, jv80.KIT, jv1080.PATCH, jv1080.KIT, jd990.PATCH]
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: f"{model.name}-{model.layout.size}")
 def test_each_synthesizers_record_is_covered_once(model):
     layout = model.layout
-    bits = Counter(bit for entry in layout.entries for bit in entry.encoding.bits())
+    bits = Counter(bit for entry in layout.fields.values() for bit in entry.encoding.bits())
     assert bits == Counter(range(8 * layout.size))
-    assert len(layout.fields) == len(layout.entries)
+    assert len(layout.known) == len(layout.entries)
 
 
 @pytest.mark.parametrize(

@@ -25,13 +25,13 @@ from app.formats.rom.records import (
     srx_multisample,
     srx_multisample_size,
 )
-from app.formats.rom.rom import RomItem, WaveRom
 from app.formats.rom.sample import RomSample
 from app.formats.rom.space import footprint, merged
 from app.formats.rom.srx_storage import SrxStorage
+from app.formats.rom.store import RecordItem, RecordStore
+from app.formats.rom.synth import xv
 from app.formats.rom.synth.kits import SrxKit
-from app.formats.rom.synth.patches import DrumTone, Patch
-from app.formats.rom.synth.xv_models import PATCHES, has_keys
+from app.formats.rom.synth.patches import Patch
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 
@@ -40,7 +40,7 @@ TableRow = tuple[Listing, int]  # a number within a table; the slot is known onl
 
 def adopt(rom: SrxStorage, items: Sequence[Item], progress: Progress) -> Added:
     adoption = _Adoption(rom)
-    wanted = [item for item in reach(items) if isinstance(item, RomItem) and not item.kind.is_settings]
+    wanted = [item for item in reach(items) if isinstance(item, RecordItem) and not item.kind.is_settings]
     for kind in ("sample", "multisample", "tone", "kit", "patch"):
         for item in wanted:
             if item.kind.key == kind:
@@ -83,7 +83,7 @@ def records_of(kind: str, listing: Listing) -> list[bytes]:
 
 def _is_decoded(item: Patch) -> bool:
     """Whether it has a form that SRX ROMs hold, and whose links are known."""
-    return isinstance(item, DrumTone) or has_keys(item.model) or item.model in (PATCHES[6], PATCHES[7])
+    return any(map(item.model.is_like, (xv.PATCH, xv.KIT, xv.DRUM_TONE)))
 
 
 def _item_at(rom: SrxStorage, kind: str, place: TableRow) -> Item:
@@ -103,7 +103,7 @@ class _Adoption:
             own = RomSample(rom, slot)
             self._alike.setdefault(_without_address(own.record), []).append(own)
 
-    def include(self, item: RomItem) -> None:
+    def include(self, item: RecordItem) -> None:
         """What it uses has been included already."""
         if isinstance(item, RomSample):
             self._include_sample(item)
@@ -158,7 +158,7 @@ class _Adoption:
             {"loop_end": end, "loop_start": end, "loop_mode": old.number("loop_mode") | ONE_SHOT}
         )
 
-    def _moved(self, source: WaveRom, kind: str, slot: int) -> int:
+    def _moved(self, source: RecordStore, kind: str, slot: int) -> int:
         place = self.places.get(source.at(kind, slot))
         return place[1] if place else NO_LINK
 
@@ -172,7 +172,7 @@ class _Adoption:
             record = record.updated({"name": distinct_name(item.name, NAME_LENGTH, set())})
         return self._relinked(item, record).data
 
-    def _relinked(self, item: RomItem, record: Record) -> Record:
+    def _relinked(self, item: RecordItem, record: Record) -> Record:
         links = record.layout.links
         return record.updated(
             {k.key: self._moved(item.medium, k.target, int(record.stored(k))) for k in links}
@@ -188,9 +188,7 @@ class _Adoption:
             moved = (self._moved(item.medium, "tone", first + n) + 1 for n in range(len(source.tones)))
             self._put(item, listing, rekeyed(record.data, dict(zip(source.tones, moved, strict=True))))
             return
-        own = (
-            part for part in item.model.parts if not item.model.elsewhere(record, part, item.medium.number)
-        )
+        own = (part for part in item.model.parts if item.medium.holds(item.model.wave_set(record, part)))
         boards = {f"{part.prefix}group_id": self.rom.number for part in own}
         self._put(item, listing, self._relinked(item, record).updated(boards).data)
 

@@ -16,7 +16,7 @@ from app.formats.rom.records import srx_multisample
 from app.formats.rom.sample import RomSample
 from app.formats.rom.space import merged
 from app.formats.rom.srx_storage import SrxStorage
-from app.formats.rom.synth.xv_models import DRUM_TONE, KIT_KEYS_AT
+from app.formats.rom.synth.xv import DRUM_TONE, KIT_KEYS_AT
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 
@@ -87,12 +87,8 @@ def _renumber_tones(listing: KitListing, kept: list[int]) -> None:
     moved = {old + 1: new + 1 for new, old in enumerate(kept)}
     played = {number for kit in listing.records for number in KEY_OFFSETS.unpack_from(kit, KIT_KEYS_AT)}
     if orphaned := played - {0, *moved}:
-        silent = DRUM_TONE.layout.blank.fitted(_neutral()).updated({"name": "Silence"}).data
+        silent = DRUM_TONE.layout.blank.updated({"name": "Silence"}).data
         if silent not in listing.tones:
             listing.tones.append(silent)
         moved |= dict.fromkeys(orphaned, listing.tones.index(silent) + 1)
     listing.records[:] = [rekeyed(kit, moved) for kit in listing.records]
-
-
-def _neutral() -> dict[str, float]:
-    return {key: 0 for key in DRUM_TONE.layout.fields if key != "name"}

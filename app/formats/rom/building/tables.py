@@ -22,7 +22,7 @@ from app.formats.rom.directory import (
 )
 from app.formats.rom.records import SRX_SAMPLE_SIZE
 from app.formats.rom.srx_storage import SrxStorage
-from app.formats.rom.synth.xv_models import DRUM_TONE_SIZE, KIT_KEYS_AT, KIT_SIZE, PATCH_SIZE
+from app.formats.rom.synth.xv import DRUM_TONE_SIZE, KIT_KEYS_AT, KIT_SIZE, PATCH_SIZE
 
 VERSIONS = {Type.SAMPLE: 4, Type.MULTISAMPLE: 3}
 _STRIDES = {

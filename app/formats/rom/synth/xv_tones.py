@@ -1,26 +1,15 @@
 """The tones of the XV synthesizers, in a patch and in a drum kit. Widths rest on one source."""
 
-from app.formats.rom import laws
+from app.formats.rom.synth import choices, laws
 from app.formats.rom.synth.models import Part
 from app.formats.rom.synth.packing import Packer
-from app.formats.schema.record import Record
 
-SRX_GROUP = 2
 OUTPUTS = ("MFX", "A", "B", "C", "D", *(f"Individual {number}" for number in range(1, 9)))
 _CURVES = ("Fixed", *"1234567")
 _LFO_SHAPES = (
     "Sine", "Triangle", "Saw up", "Saw down", "Square", "Random",
     "Bend up", "Bend down", "Trapezoid", "Sample and hold", "Chaos",
 )  # fmt: skip
-_COPIED_BOARDS = {0x3C: 4}  # the Integra-7's last ROM has the patches of SRX-04
-
-
-def elsewhere(record: Record, part: Part, rom_number: int) -> str:
-    group, board = record.number(f"{part.prefix}group"), record.number(f"{part.prefix}group_id")
-    if group == SRX_GROUP and board in (rom_number, _COPIED_BOARDS.get(rom_number)):
-        return ""
-    places = ("a synthesizer's internal wave", "a wave of an SR-JV80 board", f"a wave of SRX board {board}")
-    return places[group] if group < len(places) else "a sample in the synthesizer's memory"
 
 
 def patch_tone(p: Packer, part: Part) -> None:
@@ -32,12 +21,12 @@ def patch_tone(p: Packer, part: Part) -> None:
     section("mix")
     p.number("level", "Level")
     _tuning(p)
-    p.number("random_pitch", "Random pitch depth", 5, high=30)
+    _random_pitch(p)
     p.pan()
     p.follow("pan_follow", "Pan key follow", 10, 5)
     _pan_spread(p)
     p.choice("delay_mode", "Delay mode", 2, ("Normal", "Hold", "Key off, normal", "Key off, decay"))
-    p.number("delay", "Delay time", 8, high=149, meaning=laws.show_time)
+    p.number("delay", "Delay time", 8, high=149, law=laws.show_delay)
     section("output")
     _sends(p)
     section("control")
@@ -74,7 +63,7 @@ def drum_tone(p: Packer, waves: tuple[Part, ...]) -> None:
     p.number("level", "Level")
     p.note("note", "Coarse tune")
     p.centred("fine_tune", "Fine tune", 50, unit="cents")
-    p.number("random_pitch", "Random pitch depth", 5, high=30)
+    _random_pitch(p)
     p.pan()
     _pan_spread(p)
     p.section("Output")
@@ -117,6 +106,13 @@ def _tuning(p: Packer) -> None:
     p.centred("fine_tune", "Fine tune", 50, unit="cents")
 
 
+def _random_pitch(p: Packer) -> None:
+    cents = dict(enumerate(choices.RANDOM_CENTS))
+    p.number(
+        "random_pitch", "Random pitch depth", 5, high=30, meaning=lambda n: f"{cents[n]} cents", scale=cents
+    )
+
+
 def _pan_spread(p: Packer) -> None:
     p.number("random_pan", "Random pan depth", 6)
     p.centred("alternate_pan", "Alternate pan depth")
@@ -142,15 +138,11 @@ def _wave(p: Packer) -> None:
     p.number("group_id", "Board", 16)
     p.number("wave", "Wave (mono or left)", 16, names={0: "Off"})
     p.number("wave_right", "Wave (right)", 16, names={0: "Off"})
-    wave_gain(p)
+    choices.wave_gain(p)
     p.switch("fxm", "FXM")
     p.number("fxm_colour", "FXM colour", 2, low=1, bias=1)
     p.number("fxm_depth", "FXM depth", 5, high=16)
     p.switch("tempo_sync", "Tempo sync")
-
-
-def wave_gain(p: Packer) -> None:
-    p.choice("gain", "Wave gain", 2, ("-6 dB", "0 dB", "+6 dB", "+12 dB"))
 
 
 def _pitch_envelope(p: Packer, follows: bool) -> None:
@@ -162,7 +154,7 @@ def _pitch_envelope(p: Packer, follows: bool) -> None:
 
 def _filter(p: Packer, follows: bool) -> None:
     p.choice("filter_mode", "Filter type", 3, ("Off", "LPF", "BPF", "HPF", "PKG", "LPF2", "LPF3"))
-    p.number("cutoff", "Cutoff", meaning=laws.show_cutoff)
+    p.number("cutoff", "Cutoff", law=laws.show_cutoff)
     if follows:
         p.follow("cutoff_follow", "Cutoff key follow", 20, 6)
     p.choice("cutoff_curve", "Cutoff velocity curve", 3, _CURVES)
@@ -190,18 +182,18 @@ def _times(p: Packer, envelope: str, follows: bool) -> None:
     if follows:
         p.follow(f"{envelope}_time_follow", "Time key follow", 10, 5)
     for number in range(1, 5):
-        p.number(f"{envelope}_time_{number}", f"Time {number}", meaning=laws.show_time)
+        p.number(f"{envelope}_time_{number}", f"Time {number}", law=laws.show_time)
 
 
 def _lfo(p: Packer) -> None:
     p.choice("shape", "Waveform", 4, _LFO_SHAPES)
-    p.number("rate", "Rate", 8, high=149, meaning=laws.show_lfo_rate)
-    p.choice("offset", "Offset", 3, ("-100 %", "-50 %", "0 %", "+50 %", "+100 %"))
+    p.number("rate", "Rate", 8, high=149, law=laws.show_lfo_rate)
+    p.choice("offset", "Offset", 3, choices.LFO_OFFSETS)
     p.number("detune", "Rate detune")
-    p.number("delay", "Delay time", meaning=laws.show_time)
+    p.number("delay", "Delay time", law=laws.show_lfo_delay)
     p.follow("delay_follow", "Delay key follow", 10, 5)
-    p.choice("fade_mode", "Fade mode", 2, ("On, in", "On, out", "Off, in", "Off, out"))
-    p.number("fade", "Fade time", meaning=laws.show_time)
+    p.choice("fade_mode", "Fade mode", 2, choices.FADE_MODES)
+    p.number("fade", "Fade time", law=laws.show_lfo_fade)
     p.switch("key_trigger", "Key trigger")
     for key, label in (("pitch", "Pitch"), ("tvf", "TVF"), ("tva", "TVA"), ("pan", "Pan")):
         p.centred(key, f"{label} depth")

@@ -1,17 +1,18 @@
 """The patches and drum kits of SRX boards, packed with the highest bit first. They rest on one source."""
 
 from dataclasses import replace
+from functools import cache
 
-from app.formats.rom.synth import xv_tones
-from app.formats.rom.synth.models import CATEGORIES, Model, Part
+from app.formats.rom.synth import choices, xv_tones
+from app.formats.rom.synth.forms import Form, address, slots
+from app.formats.rom.synth.models import CATEGORIES, TONES, Addresses, Home, Model, Part, prefixes
 from app.formats.rom.synth.packing import Packer
-from app.formats.schema.record import Layout
 
 PATCH_SIZE, KIT_SIZE, DRUM_TONE_SIZE = 574, 512, 121
 KIT_KEYS = range(21, 109)
 KIT_KEYS_AT = 160  # an offset of four bytes for each key, from the table's head to its tone
+KEY_ADDRESSES = slots("10 00", len(KIT_KEYS), "02 00")  # of each key's drum tone, in a kit's SysEx
 
-TONES = tuple(Part(f"tone_{number}_", f"Tone {number}") for number in range(1, 5))
 _WAVES = tuple(Part(f"wave_{number}_", f"Wave {number}") for number in range(1, 5))
 _OUTPUTS = (*xv_tones.OUTPUTS, "Tone")
 _PAIRS = ("A", "B", "C", "D")
@@ -19,6 +20,7 @@ _PAIRS = ("A", "B", "C", "D")
 
 def _named(category: bool) -> Packer:
     p = Packer()
+    p.block(0)
     p.section("Common")
     p.name()
     if category:
@@ -26,17 +28,23 @@ def _named(category: bool) -> Packer:
     return p
 
 
-def _patch() -> Layout:
+@cache
+def _patch() -> Form:
     p = _named(category=True)
     _patch_common(p)
     _matrix(p)
     _effects(p, 56)
     p.skip_to(8 * 202)
+    p.block(address("10 00"))
     _tone_mix(p)
     for number, part in enumerate(TONES):
         p.skip_to(8 * (234 + 85 * number))
+        p.block(slots("20 00", len(TONES), "02 00")[number])
         xv_tones.patch_tone(p, part)
-    return p.layout(PATCH_SIZE, leading=["Common", "Ranges", *(f"{part.label} wave" for part in TONES)])
+    p.skip_to(8 * PATCH_SIZE)
+    return p.form(
+        PATCH_SIZE, prefixes(TONES), ["Common", "Ranges", *(f"{part.label} wave" for part in TONES)]
+    )
 
 
 def _patch_common(p: Packer) -> None:
@@ -53,11 +61,7 @@ def _patch_common(p: Packer) -> None:
     p.choice("poly", "Key mode", 1, ("Mono", "Poly"))
     p.switch("legato", "Legato")
     p.switch("retrigger", "Legato retrigger")
-    p.switch("portamento", "Portamento")
-    p.choice("portamento_mode", "Portamento mode", 1, ("Normal", "Legato"))
-    p.choice("portamento_type", "Portamento type", 1, ("Rate", "Time"))
-    p.choice("portamento_start", "Portamento start", 1, ("Pitch", "Note"))
-    p.number("portamento_time", "Portamento time")
+    choices.portamento(p)
     p.section("Common")
     _clock(p)
     p.section("Offsets")
@@ -87,6 +91,7 @@ def _matrix(p: Packer) -> None:
 
 def _effects(p: Packer, offset: int) -> None:
     p.skip_to(8 * offset)
+    p.block(address("02 00"))
     p.section("MFX", "mfx_")
     p.number("type", "Type")
     for name in ("dry", "chorus", "reverb"):
@@ -98,8 +103,9 @@ def _effects(p: Packer, offset: int) -> None:
     for number in range(1, 5):
         p.number(f"assign_{number}", f"Control {number} assign", 5, high=16, names={0: "Off"})
     _parameters(p, 32)
-    for name, at, count in (("chorus", 78, 12), ("reverb", 104, 20)):
+    for name, at, sent_at, count in (("chorus", 78, "04 00", 12), ("reverb", 104, "06 00", 20)):
         p.skip_to(8 * (offset + at))
+        p.block(address(sent_at))
         p.section(name.capitalize(), f"{name}_")
         p.number("type", "Type", 4, names={0: "Off"})
         p.number("level", "Level")
@@ -115,11 +121,7 @@ def _parameters(p: Packer, count: int) -> None:
 
 
 def _tone_mix(p: Packer) -> None:
-    p.section("Structure")
-    for pair in ("12", "34"):
-        tones = " and ".join(pair)
-        p.number(f"structure_{pair}", f"Structure of {tones}", 4, low=1, high=10, bias=1)
-        p.choice(f"booster_{pair}", f"Booster of {tones}", 2, ("0 dB", "+6 dB", "+12 dB", "+18 dB"))
+    choices.structures(p)
     p.choice("velocity_control", "Velocity control", 2, ("Off", "On", "Random", "Cycle"))
     for part in TONES:
         p.section("Ranges", part.prefix, part.label)
@@ -131,41 +133,55 @@ def _tone_mix(p: Packer) -> None:
         xv_tones.velocity_range(p)
 
 
-def _kit() -> Layout:
-    """Up to its keys, whose links depend on the table."""
+@cache
+def _kit() -> Form:
+    """A kit up to its keys, whose links depend on the table."""
     p = _named(category=False)
     p.number("level", "Level")
     _clock(p)
     p.choice("output", "Output", 4, _OUTPUTS)
     _effects(p, 14)
-    return p.layout(KIT_KEYS_AT)
+    p.skip_to(8 * KIT_KEYS_AT)
+    return p.form(KIT_KEYS_AT)
 
 
-def _drum_tone() -> Layout:
+@cache
+def _drum_tone() -> Form:
     p = Packer()
+    p.block(0)
     xv_tones.drum_tone(p, _WAVES)
-    return p.layout(DRUM_TONE_SIZE)
+    p.skip_to(8 * DRUM_TONE_SIZE)
+    return p.form(DRUM_TONE_SIZE, prefixes(_WAVES))
 
 
-_PATCH = Model("XV-3080", _patch(), TONES, xv_tones.elsewhere)
-_KIT = Model("XV-3080", _kit())
-DRUM_TONE = Model("XV", _drum_tone(), _WAVES, xv_tones.elsewhere)
-_PATCH_NAME, _KIT_NAME = _named(category=True).layout(12), _named(category=False).layout(11)
+def _name_only(name: str, category: bool) -> Model:
+    """A model of which only the name, and perhaps the category, is decoded."""
+    p, size = _named(category), 12 if category else 11
+    p.skip_to(8 * size)
+    form = p.form(size)
+    return Model(name, size, lambda: form)
 
-# By the version in the directory.
+
+_HOMES = (Home.INTERNAL, Home.BOARD, Home.SRX, Home.MEMORY)
+_MODEL_ID = b"\x00\x10"
+_PATCH_ADDRESSES = Addresses(_MODEL_ID, address("1F 00 00 00"), slots("30 00 00 00", 128))
+_KIT_ADDRESSES = Addresses(_MODEL_ID, address("1F 10 00 00"), slots("40 00 00 00", 4, "10 00 00"))
+
+PATCH = Model("XV-3080", PATCH_SIZE, _patch, TONES, _HOMES, "XV-3080", _PATCH_ADDRESSES)
+KIT = Model("XV-3080", KIT_KEYS_AT, _kit, addresses=_KIT_ADDRESSES)
+DRUM_TONE = Model("XV", DRUM_TONE_SIZE, _drum_tone, _WAVES, _HOMES, "XV-3080")
+PERFORMANCE = _name_only("XV", category=False)
+
+# By the version in an SRX ROM's directory.
 PATCHES = {
-    6: _PATCH,
-    7: replace(_PATCH, name="XV-5080"),
-    8: Model("Global", _PATCH_NAME),
-    9: Model("Fantom-S", _PATCH_NAME),
+    6: PATCH,
+    7: replace(PATCH, name="XV-5080"),
+    8: _name_only("Global", category=True),
+    9: _name_only("Fantom-S", category=True),
 }
 KITS = {
-    5: _KIT,
-    6: replace(_KIT, name="XV-5080"),
-    7: Model("Global", _KIT_NAME),
-    8: Model("Fantom-S", _KIT_NAME),
+    5: KIT,
+    6: replace(KIT, name="XV-5080"),
+    7: _name_only("Global", category=False),
+    8: _name_only("Fantom-S", category=False),
 }
-
-
-def has_keys(kit: Model) -> bool:
-    return kit.layout is _KIT.layout
