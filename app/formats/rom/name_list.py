@@ -68,7 +68,8 @@ def _under_headings(rows: Sequence[Row]) -> dict[int, str] | None:
     """The names of a table whose columns have headings. A spreadsheet may have a title above those."""
     for line, headings in enumerate(rows[: _LONGEST_TITLE + 1]):
         named = [column for column, cell in enumerate(headings) if _NAME_HEADING.fullmatch(cell)]
-        if len(headings) < 2 or not named or _number(headings[0]) is not None:
+        has_columns = len(headings) > 1 and any(len(row) > 1 for row in rows[line + 1 :])
+        if not (has_columns and named) or _number(headings[0]) is not None:
             continue
         body = [row + [""] * (len(headings) - len(row)) for row in rows[line + 1 :]]
         numbers = next((column for column, cell in enumerate(headings) if _NUMBER_HEADING.fullmatch(cell)), 0)

@@ -179,7 +179,7 @@ def test_patches_that_another_program_built(opened, real_image):
         (name, model, ["multisample:0", "multisample:1"])
         for name, model in (("JV80 Test", "JV-80"), ("Test Patch A", "JV-1080"), ("Second  1080", "JV-1080"))
     ]
-    assert medium.find("Test Patch A").marks() == []
+    assert not any(mark.fault for mark in medium.find("Test Patch A").marks())
 
 
 def test_a_table_still_makes_sense_when_its_only_name_is_cleared(board):

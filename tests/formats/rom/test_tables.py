@@ -145,9 +145,13 @@ def test_a_jv_multisample_has_sixteen_ranges(opened):
         item.assign_keys(0, {14: 0})
 
 
-def test_a_jd_800_card_is_named_in_its_refusal(opened):
-    with pytest.raises(WavebankError, match="JD-800"):
-        opened(b"JP-800".ljust(16).ljust(MB, b"\0"))
+def test_a_jd_800_card_is_descrambled_and_offers_its_waves_as_a_guess(opened):
+    rom = bytearray(roms.plain_label(b"JP-800".ljust(32), roms.JV_LINES).ljust(MB, b"\0"))
+    wave = roms.put_sine(rom, 0x8008)
+    document = opened(dump := roms.scramble(rom, roms.JV_LINES))
+    assert dump.startswith(b"JP-800") and document.description.startswith("SO-JD80 card")
+    assert [stored(item) for item in document.medium.items()] == [wave.stored(rom)]
+    assert "a guess" in document.warnings()[0] and document.medium.wanted_files() == []
 
 
 MODELS = [*xv.PATCHES.values(), *xv.KITS.values(), xv.DRUM_TONE]
