@@ -30,8 +30,9 @@ def doubt(rom: WaveRom) -> str:
     if len(failed) < _FEWEST or not (2 * len(failed) > len(tried) or _follow_two_lines(failed, set(tried))):
         return ""
     return (
-        f"This dump is doubtful: {len(failed)} of the {len(tried)} loops that were tried do not balance, as when "
-        "address lines are crossed or loose. Its audio may be noise. Check the wiring and read the ROM again."
+        f"This dump is doubtful: {len(failed)} of the {len(tried)} loops that were tried do not balance, "
+        "as when address lines are crossed or loose. Its audio may be noise. "
+        "Check the wiring and read the ROM again."
     )
 
 

@@ -41,7 +41,7 @@ _WITHOUT_RESONANCE = (terms.LOW_PASS_2, terms.LOW_PASS_3)
 
 @dataclass(frozen=True)
 class Voicing:
-    """A part's shared values. Where its model lacks one, a default stands in that leaves the wave as it is."""
+    """A part's shared values. Where its model lacks one, the default leaves the wave as it is."""
 
     part: Part
     own: Values
@@ -208,7 +208,7 @@ class Voicing:
         return any(self.get(prefix + key) for key in ("pitch", "tvf", "tva", "pan"))
 
     def _is_heard(self, prefix: str) -> bool:
-        """An LFO that fades out would go on for ever here, so it is left out with one that waits for key-off."""
+        """An LFO that fades out would go on for ever here. It is left out, as is one that awaits key-off."""
         return self._is_swinging(prefix) and not self.get(f"{prefix}fade_mode")
 
     def lfo(self, prefix: str) -> Lfo:

@@ -88,7 +88,7 @@ class Form:
         }
 
     def with_values(self, record: Record, values: Mapping[str, float], prefix: str = "") -> Record:
-        """A record in which a part comes nearest to these shared values. Keys that it lacks are passed over."""
+        """A record in which a part comes nearest to these shared values. Those that it lacks are ignored."""
         fields = ((self.numbers[prefix].get(key), value) for key, value in values.items())
         return record.updated(
             {

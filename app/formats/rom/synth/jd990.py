@@ -29,7 +29,8 @@ _EFFECT_TARGETS = (
     "Delay level", "Reverb time", "Reverb level",
 )  # fmt: skip
 _DISTORTIONS = (
-    "Mellow drive", "Overdrive", "Cry drive", "Mellow distortion", "Light distortion", "Fat distortion", "Fuzz",
+    "Mellow drive", "Overdrive", "Cry drive", "Mellow distortion", "Light distortion", "Fat distortion",
+    "Fuzz",
 )  # fmt: skip
 _REVERBS = (
     "Room 1", "Room 2", "Hall 1", "Hall 2", "Hall 3", "Hall 4", "Gate", "Reverse", "Flying 1", "Flying 2",

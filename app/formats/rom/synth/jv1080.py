@@ -1,4 +1,4 @@
-"""The patch and the kit of the JV-1080 and JV-2080, packed in the order of SysEx with the lowest bit first."""
+"""The patch and the kit of the JV-1080 and JV-2080, packed in the order of SysEx with the low bit first."""
 
 from collections.abc import Iterable
 from functools import cache, partial

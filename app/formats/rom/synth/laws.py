@@ -132,7 +132,7 @@ def lfo_level(depth: float) -> float:
 
 
 def _softness(sense: float, curve: int) -> np.typing.NDArray[np.float64]:
-    """The sense times the way from each velocity to the one with the full effect, along a curve from 1 to 7."""
+    """The sense times the way from each velocity to the one with full effect, along curve 1 to 7."""
     bent = np.interp(range(128), (0, 32, 64, 96, 127), (0, *_CURVES[curve - 1], 127))
     return np.asarray(abs(sense) * (127 - bent if sense > 0 else bent))
 
