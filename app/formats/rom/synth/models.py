@@ -61,7 +61,7 @@ class WaveSet:
             return f"a wave of SRX board {self.number}"
         if self.home is Home.BOARD and self.number:
             return f"a wave of SR-JV80-{self.number:02}"
-        return self.home.value
+        return str(self.home.value)
 
 
 @dataclass(frozen=True)

@@ -87,7 +87,8 @@ class Patch(RecordItem):
     # Sound
 
     def zones(self) -> list[Zone]:
-        model, record, zones = self.model, self.plain, []
+        model, record = self.model, self.plain
+        zones: list[Zone] = []
         for part, wave_set, slots in self.waves():
             if not (rom := self.medium.rom_of(wave_set)):
                 continue
