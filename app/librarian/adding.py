@@ -1,80 +1,112 @@
-"""Adding instruments to a medium, at a lower rate or in mono where that makes them fit."""
+"""Adding instruments to a medium: fitting them to it, storing them, and telling how they sound there."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 
 from app.formats.arranging import Landing
-from app.formats.errors import NoRoomError, WavebankError
-from app.formats.exchange.stereo import paired
+from app.formats.errors import NoRoomError, Shortfall, WavebankError, require_room
 from app.formats.item import Item
-from app.formats.medium import Added, AudioFormat, Medium
+from app.formats.medium import Added, AudioFormat, Medium, Vacancy
 from app.formats.progress import Progress, stage, unwatched
+from app.formats.sound.comparison import Difference, is_silent, report
+from app.formats.sound.excerpts import Excerpts
 from app.formats.sound.instrument import Instrument
-from app.librarian.conform import Conformer, Reduction, conform
+from app.librarian.conform import Reduction, conform
+from app.librarian.fitting.economy import NO_LIMITS, Economy, Fitted, stored_frames, within_layers
+from app.librarian.name_ids import identified
+from app.librarian.reading_back import compared, compared_on_trial
+
+_ATTEMPTS = 8
+_AMPLE = Vacancy(1 << 40, 1 << 20)
+_NOT_COMPARED = "What arrived could not be compared with its source, and may sound different."
+
+
+@dataclass
+class Arrival(Added):
+    stored: Sequence[Instrument] = ()  # as they were handed to the medium
+    differences: Sequence[Difference] = ()  # between what was asked for and what the medium now plays
 
 
 def add_fitted(
-    target: Medium | Landing,
+    target: Medium | Item | Landing,
     instruments: Sequence[Instrument],
     name: str,
     *,
     as_stored: bool = False,
     fit: bool = False,
+    most_frames: int | None = None,
+    name_id: str | None = None,
+    originals: Sequence[Instrument] | None = None,
     progress: Progress = unwatched,
-) -> Added:
-    """Conform and add. With `fit`, audio that is too much is tried at lower rates and in mono."""
-    medium = medium_of(target)
-    audio_format = format_of(medium)
+) -> Arrival:
+    """Store the instruments, read them back, and report how they differ from what was asked for.
 
-    def attempt(reduction: Reduction) -> Added:
-        conformed, notes = conform(
-            instruments,
-            audio_format,
-            as_stored=as_stored,
-            reduction=reduction,
-            progress=stage(progress, 0, 2),
+    With `fit`, what is too much for the medium, or for `most_frames`, is made smaller. If the user has had
+    the instruments changed already, the report compares with their `originals`.
+    """
+    medium, excerpts, asked = medium_of(target), Excerpts(), originals or instruments
+    taker = target if isinstance(target, Landing) else medium
+    form, limits = format_of(medium), medium.zone_limits or NO_LIMITS
+    if all(map(is_silent, instruments)):
+        raise WavebankError(f"{name} makes no sound, so nothing was added.")
+
+    def store(playable: Sequence[Instrument], reduction: Reduction, notes: Sequence[str]) -> Arrival:
+        conformed, changes = conform(
+            playable, form, as_stored=as_stored, reduction=reduction, progress=stage(progress, 1, 4)
         )
+        conformed, title = identified(medium, conformed, name, name_id)
         with medium.image.editing():
-            added = target.add(conformed, name, stage(progress, 1, 2))
-        fitted = [f"To make it fit, {reduction}."] if reduction != Reduction() else []
-        return Added(added.items, [*fitted, *notes, *added.losses])
+            with medium.image.editing() as edit:
+                added = taker.add(conformed, title, stage(progress, 2, 4))
+            if added.players or taker is medium:
+                found = compared(asked, added, excerpts, stage(progress, 3, 4))
+            else:
+                found = compared_on_trial(asked, conformed, medium, edit, excerpts, stage(progress, 3, 4))
+        losses = [*notes, *changes, *([_NOT_COMPARED] if found is None else report(found)), *added.losses]
+        return Arrival(added.items, losses, added.players, conformed, found or ())
 
+    playable = [within_layers(instrument, form, limits, excerpts) for instrument in instruments]
+    room = medium.vacancy() or _AMPLE
+    budget = room if most_frames is None else replace(room, frames=min(room.frames, most_frames))
     try:
-        return attempt(Reduction())
+        # Audio that is on the medium already takes no room, so only what is far too much goes untried.
+        frames = stored_frames(playable, form, limits) if fit else 0
+        if fit and (most_frames is not None or frames > 4 * room.frames):
+            require_room(Shortfall("frames of audio", frames, budget.frames, is_audio=True))
+        return store(playable, Reduction(), [])
     except NoRoomError as error:
         if not fit:
             raise
-        return _first_that_fits(_reductions(instruments, audio_format), attempt, error)
+        economy = Economy(instruments, form, limits, excerpts, stage(progress, 0, 4))
+        return _first_that_fits(economy, budget, store, error)
 
 
 def _first_that_fits(
-    reductions: Sequence[tuple[Reduction, float]], attempt: Callable[[Reduction], Added], refusal: NoRoomError
-) -> Added:
-    # Rounding up to whole segments at most doubles a need, so a smaller cut than this cannot be enough.
-    enough = min((2 * short.free / short.needed for short in refusal.shortfalls if short.is_audio), default=1)
-    for reduction, _ in [step for step in reductions if step[1] <= enough] or reductions[-1:]:
+    economy: Economy,
+    budget: Vacancy,
+    store: Callable[[Sequence[Instrument], Reduction, Sequence[str]], Arrival],
+    refusal: NoRoomError,
+) -> Arrival:
+    """Only the medium knows exactly what it takes, so each refusal tightens the budget."""
+    for _ in range(_ATTEMPTS):
+        if not (fitted := economy.fitted(budget)):
+            break
         try:
-            return attempt(reduction)
+            notes = [f"To make it fit, {'; '.join(fitted.clauses)}."] if fitted.clauses else []
+            return store(fitted.instruments, fitted.reduction, notes)
         except NoRoomError as error:
-            refusal = error
+            refusal, budget = error, _tightened(budget, fitted, error.shortfalls)
     raise refusal
 
 
-def _reductions(
-    instruments: Iterable[Instrument], audio_format: AudioFormat
-) -> list[tuple[Reduction, float]]:
-    """Each way to save room with the share of the audio that it keeps, the gentlest first."""
-    sounds = {tuple(zone.sample for zone in pair) for each in instruments for pair in paired(each.zones)}
-
-    def frames(reduction: Reduction) -> int:
-        conformer = Conformer(audio_format, reduction=reduction)
-        return sum(conformer.frames(halves) for halves in sounds)
-
-    by_size: dict[int, Reduction] = {}
-    for mono in (False, True):
-        for rate in (None, *sorted(audio_format.rates, reverse=True)):
-            by_size.setdefault(frames(Reduction(rate, mono)), Reduction(rate, mono))
-    whole = frames(Reduction())
-    return [(by_size[size], size / whole) for size in sorted(by_size, reverse=True) if size < whole]
+def _tightened(budget: Vacancy, tried: Fitted, shortfalls: Sequence[Shortfall]) -> Vacancy:
+    for short in shortfalls:
+        share = min(short.free / short.needed, 0.98)
+        if short.is_audio:
+            budget = replace(budget, frames=min(budget.frames, int(tried.size.frames * share)))
+        else:
+            budget = replace(budget, samples=min(budget.samples, int(tried.size.samples * share)))
+    return budget
 
 
 def format_of(medium: Medium) -> AudioFormat:

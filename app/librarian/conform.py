@@ -12,10 +12,13 @@ from app.formats.exchange.stereo import paired
 from app.formats.medium import AudioFormat
 from app.formats.progress import Progress, unwatched
 from app.formats.sound.instrument import Instrument, Zone
-from app.formats.sound.pcm import EMPHASIS_REACH, Audio, Floats, Pcm, add_emphasis, to_floats, to_integers
+from app.formats.sound.pcm import EMPHASIS_REACH, Audio, Floats, add_emphasis, to_floats
 from app.formats.sound.sample import GUARD, Sample, forward
+from app.librarian.quantising import quantised, spilled_audio
 
 Halves = tuple[Sample, ...]  # a mono sample, or the left and right of a pair
+
+_MOST_GAIN = 2
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ def conform(
     """
     conformer = Conformer(audio_format, as_stored, reduction)
     groups = [paired(instrument.zones) for instrument in instruments]
+    conformer.expect([pair for pairs in groups for pair in pairs])
     done, total, conformed = 0, sum(map(len, groups)), []
     for instrument, pairs in zip(instruments, groups, strict=True):
         zones: list[Zone] = []
@@ -63,10 +67,18 @@ class Conformer:
     ) -> None:
         self._form, self._as_stored = form, as_stored
         self._rates = [rate for rate in sorted(form.rates) if rate <= (reduction.rate or rate)]
-        self._mono = reduction.mono or not (form.pairs or form.pans)
+        self._mono = reduction.mono or is_mono(form)
+        self._boosts: dict[Audio, float] = {}
         self._converted: dict[Hashable, Halves] = {}
         self._changes: dict[str, list[str]] = {}
         self._headroom: list[tuple[str, float]] = []
+
+    def expect(self, pairs: Sequence[Sequence[Zone]]) -> None:
+        """Note which quiet recordings their zones turn far up. No machine can, so the audio gets louder."""
+        for pair in () if self._as_stored else pairs:
+            if (gain := max(zone.gain * zone.sample.gain for zone in pair)) > _MOST_GAIN:
+                audio = pair[0].sample.audio
+                self._boosts[audio] = max(self._boosts.get(audio, 1), gain)
 
     def zones(self, pair: Sequence[Zone]) -> list[Zone]:
         halves = self.samples(tuple(zone.sample for zone in pair))
@@ -94,11 +106,6 @@ class Conformer:
             for old, new in zip(halves, self._converted[recordings], strict=False)
         )
 
-    def frames(self, halves: Halves) -> int:
-        """About how many it would store."""
-        kept = halves[:1] if self._mono else halves
-        return sum(half.audio.length * self._rate_for(half.rate) // half.rate for half in kept)
-
     def notes(self) -> list[str]:
         notes = [f"{_some(names)} {change}." for change, names in self._changes.items()]
         if self._headroom:
@@ -108,9 +115,10 @@ class Conformer:
         return notes
 
     def _convert(self, halves: Halves, name: str) -> Halves:
+        boost = self._boosts.get(halves[0].audio, 1)
         halves = tuple(map(self._playable, halves))
-        rate = self._rate_for(halves[0].rate)
-        longest = max(self.frames((half,)) for half in halves)
+        rate = rate_for(halves[0].rate, self._rates)
+        longest = max(half.audio.length * rate // half.rate for half in halves)
         require_room(Shortfall(f"frames for {name!r} in one sample", longest, self._form.max_frames, True))
         if self._mono and len(halves) == 2:
             self._changes.setdefault("mixed to mono", []).append(name)
@@ -120,7 +128,7 @@ class Conformer:
             halves = tuple(self._resampled(half, rate) for half in halves)
         if not self._form.fractional_loops:
             halves = tuple(map(_with_whole_loops, halves))
-        return self._quantised(halves, name)
+        return self._quantised(halves, name, boost)
 
     def _playable(self, sample: Sample) -> Sample:
         """The sample with reverse and ping-pong written out where the two machines do not agree on them."""
@@ -130,40 +138,39 @@ class Conformer:
             sample = replace(forward(sample), from_deltas=False)
         return _with_emphasis(sample, self._form.emphasised) if self._as_stored else sample
 
-    def _rate_for(self, rate: int) -> int:
-        """The lowest that loses nothing; failing that the highest, or a close one that divides it."""
-        if higher := [offered for offered in self._rates if offered >= rate]:
-            return higher[0]
-        top = self._rates[-1]
-        return max(
-            (offered for offered in self._rates if offered > 0.9 * top and not rate % offered), default=top
-        )
-
     def _resampled(self, sample: Sample, rate: int) -> Sample:
         if not self._as_stored:
             return resampled(sample, rate)
         return _with_emphasis(resampled(_with_emphasis(sample, False), rate), self._form.emphasised)
 
-    def _quantised(self, halves: Halves, name: str) -> Halves:
-        """Both halves lose the same level, and only if one would clip."""
+    def _quantised(self, halves: Halves, name: str, boost: float) -> Halves:
+        """Both halves change their level alike, by `boost` or as far as keeps them from clipping."""
         form = self._form
         signals = [_signal(half, form.emphasised) for half in halves]
-        peak = max(float(np.abs(signal).max(initial=0)) for signal in signals)
+        peak = max(float(max(signal.max(initial=0), -signal.min(initial=0))) for signal in signals)
         ceiling = 1 if self._as_stored else form.ceiling
-        scale = 1 if peak <= ceiling else ceiling * (1 - 2.0 ** (2 - form.bits)) / peak
+        scale = boost if peak * boost <= ceiling else ceiling * (1 - 2.0 ** (2 - form.bits)) / peak
         if scale < 1:
             self._headroom.append((name, scale))
+        stored = (
+            spilled_audio(quantised(each, form.bits, scale), form.bits, form.emphasised) for each in signals
+        )
         return tuple(
-            replace(half, audio=self._stored(half.audio, signal * np.float32(scale)), gain=1 / scale)
-            for half, signal in zip(halves, signals, strict=True)
+            replace(half, audio=audio, gain=1 / scale) for half, audio in zip(halves, stored, strict=True)
         )
 
-    def _stored(self, source: Audio, signal: Floats) -> Audio:
-        bits = self._form.bits
-        pcm: Pcm = to_integers(signal, bits)
-        if not np.array_equal(to_floats(pcm), signal):
-            pcm = to_integers(signal, bits, dither=True)
-        return Audio.of(pcm, bits, self._form.emphasised)
+
+def is_mono(form: AudioFormat) -> bool:
+    """Whether stereo is always mixed down."""
+    return not (form.pairs or form.pans)
+
+
+def rate_for(rate: int, offered: Sequence[int]) -> int:
+    """The lowest rate that loses nothing; failing that the highest, or a close one that divides it."""
+    if higher := [each for each in offered if each >= rate]:
+        return min(higher)
+    top = max(offered)
+    return max((each for each in offered if each > 0.9 * top and not rate % each), default=top)
 
 
 def _signal(sample: Sample, emphasised: bool) -> Floats:

@@ -125,16 +125,14 @@ def test_a_cancel_at_any_point_changes_nothing(kind, tmp_path):
         assert not document.modified
 
 
-def test_fit_lowers_the_rate_only_when_asked(tmp_path):
+def test_it_is_made_to_fit_only_when_asked(tmp_path):
     path = tone(tmp_path / "Long.wav", 100, 10 * 44100)
     document = blank("s550-floppy")
     with pytest.raises(NoRoomError):
         import_files(document.medium, [path])
     assert not document.modified
-    assert "15,000 Hz" in import_files(document.medium, [path], fit=True).losses[0]
+    assert "To make it fit" in import_files(document.medium, [path], fit=True).losses[0]
     assert hertz(heard(document, 60).sum(1), RATE) == pytest.approx(441, abs=0.2)
-    with pytest.raises(NoRoomError):
-        import_files(document.medium, [tone(tmp_path / "Longer.wav", 100, 20 * 44100)], fit=True)
 
 
 @pytest.mark.parametrize("kind", FAMILIES)

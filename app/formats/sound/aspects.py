@@ -8,6 +8,7 @@ from enum import Enum, auto
 import numpy as np
 
 from app.formats.sound.contours import Doubles, Voice
+from app.formats.sound.decay import levels_at
 from app.formats.sound.excerpts import BANDS, Excerpt
 from app.formats.sound.instrument import Lfo, PanMode, Source, Target
 from app.formats.sound.sample import Loop
@@ -28,6 +29,8 @@ _SOURCES = {
     Source.AFTERTOUCH: "aftertouch",
     Source.HOLD: "the hold pedal",
 }
+
+Levels = Callable[[Voice, Doubles, float], Doubles]  # at some times, of a voice that is released at another
 
 
 class Aspect(Enum):
@@ -64,13 +67,19 @@ class Gap:
 def sound_gaps(asked: Voice, got: Voice, excerpt: Excerpt, level_error: float) -> Iterator[Gap]:
     """How two voices of one recording differ. `level_error` is in decibels, and has not been reported."""
     yield from _pitch(asked, got)
-    yield from _length(asked, got)
-    yield from _loop(asked, got)
-    yield from _over_time(asked, got, excerpt, level_error)
-    yield from _release(asked, got)
+    yield from (cuts := [*_length(asked, got), *_loop(asked, got)])
+    levels = _heard_levels if any(gap.aspect is Aspect.LOOP for gap in cuts) else Voice.levels
+    yield from _over_time(asked, got, levels, excerpt, level_error)
+    yield from _release(asked, got, levels)
     yield from _lfos(asked, got)
     yield from _chance(asked, got)
     yield from _controls(asked, got)
+
+
+def _heard_levels(voice: Voice, times: Doubles, released_at: float = math.inf) -> Doubles:
+    """The envelope with the recording's own decay. Where a loop is new, the one does the other's work."""
+    recorded = levels_at(voice.zone.sample, (times - voice.zone.delay) * voice.speed)
+    return voice.levels(times, released_at) * recorded
 
 
 def level_gap(decibels: float) -> Gap:
@@ -189,9 +198,11 @@ def _heard_windows(asked: Voice, got: Voice) -> int:
     return max(min(lasting, int(np.flatnonzero(levels >= levels.max() / 50)[-1]) + 1), 1)
 
 
-def _over_time(asked: Voice, got: Voice, excerpt: Excerpt, level_error: float) -> Iterator[Gap]:
+def _over_time(
+    asked: Voice, got: Voice, levels: Levels, excerpt: Excerpt, level_error: float
+) -> Iterator[Gap]:
     count = _heard_windows(asked, got)
-    was, now = (_windowed(voice.levels(_MOMENTS[: 4 * count])) for voice in (asked, got))
+    was, now = (_windowed(levels(voice, _MOMENTS[: 4 * count], math.inf)) for voice in (asked, got))
     now = now * 10 ** (level_error / 10)
     if asked.zone.filter or got.zone.filter:
         before, after = (
@@ -220,13 +231,13 @@ def _filter_gap(before: Doubles, after: Doubles, got: Voice) -> Gap | None:
     return Gap(Aspect.FILTER, abs(error), f"the filter {words if got.zone.filter else 'is missing'}")
 
 
-def _release(asked: Voice, got: Voice) -> Iterator[Gap]:
+def _release(asked: Voice, got: Voice, levels: Levels) -> Iterator[Gap]:
     lasting = min(asked.seconds, got.seconds)
     delay = max(asked.zone.delay, got.zone.delay)
     for held in (0.25, 1.5) if lasting > 2 else (min(0.25, round(lasting / 4, 2)),):
         count = max(int(np.searchsorted(_EDGES[1:], lasting - held)), 1)
         times = held + np.concatenate([[0], _MOMENTS[: 4 * count]])
-        was, now = (voice.levels(times + voice.zone.delay, held) for voice in (asked, got))
+        was, now = (levels(voice, times + voice.zone.delay, held) for voice in (asked, got))
         if min(was[0], now[0]) < 0.03 or delay > held:
             continue
         was, now = _windowed(was[1:] / was[0]), _windowed(now[1:] / now[0])

@@ -41,9 +41,9 @@ class Difference:
         return f"{self.instrument}: {self.words}{f' ({self.where})' if self.where else ''}."
 
 
-def differences(asked: Instrument, got: Instrument) -> list[Difference]:
+def differences(asked: Instrument, got: Instrument, excerpts: Excerpts | None = None) -> list[Difference]:
     """What differs audibly, with one entry for each aspect. It reads the first moments of each sample."""
-    return _Comparison(asked, got).run()
+    return _Comparison(asked, got, excerpts or Excerpts()).run()
 
 
 def is_silent(instrument: Instrument) -> bool:
@@ -101,10 +101,10 @@ class _Note:
 
 
 class _Comparison:
-    def __init__(self, asked: Instrument, got: Instrument) -> None:
+    def __init__(self, asked: Instrument, got: Instrument, excerpts: Excerpts) -> None:
         self._name = asked.name
         self._sounds, self._zones = paired(asked.zones), got.zones
-        self._excerpts = Excerpts()
+        self._excerpts = excerpts
         self._gaps: dict[Aspect, Gap] = {}
         self._cells: dict[Aspect, dict[int, _Cell]] = {}
         self._is_like = self._resemblances()
@@ -189,9 +189,7 @@ class _Comparison:
         is_missing = any(not got for _, got in heard)
         if self._power(note.strangers) / ratio > masked:
             words = (
-                "a neighbour's sample stands in for the note's own"
-                if is_missing
-                else "another sample joins in"
+                "the sample of another key or layer stands in" if is_missing else "another sample joins in"
             )
             yield Gap(Aspect.RECORDING, is_missing, words)
         elif is_missing:

@@ -113,10 +113,12 @@ def long_enough(sample: Sample, frames: int) -> Sample:
 
 
 def with_guard(sample: Sample, frames: int) -> Pcm:
-    """A sample's stored values and `frames` more, for the interpolator: the loop's start, or silence."""
+    """A sample's stored values and `frames` more for the interpolator: its loop's next, or silence."""
     loops = [loop for loop in (sample.loop, sample.release_loop) if loop]
     pcm = sample.audio.read(0, max(sample.audio.length, sample.end, *(loop.end for loop in loops)))
     for loop in loops:
-        if loop.end == len(pcm) and not loop.ping_pong and not sample.reverse:
+        if loop.end == len(pcm) and loop.ping_pong:  # it turns on the frame at its end
+            return np.pad(pcm, (0, frames), mode="symmetric")
+        if loop.end == len(pcm) and not sample.reverse:
             return np.concatenate([pcm, pcm[int(loop.start) :].take(range(frames), mode="wrap")])
     return np.pad(pcm, (0, frames))

@@ -15,7 +15,9 @@ Floats = NDArray[np.float32]
 # The chips interpolate with a low-pass that has these taps at unity pitch; the stored audio makes up for it.
 SIDE_TAP = 0.174
 CENTRE_TAP = 1 - 2 * SIDE_TAP
-EMPHASIS_REACH = 14  # frames to either side, beyond which the inverse's taps are below 24 bits
+EMPHASIS_REACH = 15  # frames to either side, beyond which the inverse's taps are below 24 bits
+
+BLOCK = 1 << 15  # frames that are worked on at a time, so that they stay in the processor's cache
 
 _serials = itertools.count()
 
@@ -55,11 +57,9 @@ def to_floats(pcm: Pcm) -> Floats:
     return floats
 
 
-def to_integers(floats: Floats, bits: int, dither: bool = False) -> Pcm:
+def to_integers(floats: Floats, bits: int) -> Pcm:
     """Round to `bits` at the top of an int16 or int32. It clips, and never wraps."""
     scaled = floats.astype(np.float64) * (1 << bits - 1)
-    if dither:  # triangular, and seeded so that the same input gives the same bytes
-        scaled += np.random.default_rng(0).triangular(-1, 0, 1, len(scaled))
     word = 16 if bits <= 16 else 32
     steps = np.clip(np.rint(scaled), -(1 << bits - 1), (1 << bits - 1) - 1)
     integers: Pcm = steps.astype(f"int{word}") << word - bits
@@ -67,18 +67,27 @@ def to_integers(floats: Floats, bits: int, dither: bool = False) -> Pcm:
 
 
 def remove_emphasis(floats: Floats) -> Floats:
-    return _filter(floats, np.array([SIDE_TAP, CENTRE_TAP, SIDE_TAP]))
+    if not len(floats):
+        return floats
+    taps = np.array([SIDE_TAP, CENTRE_TAP, SIDE_TAP], np.float32)
+    return np.convolve(np.pad(floats, 1, mode="edge"), taps, "valid").astype(np.float32, copy=False)
 
 
 def add_emphasis(floats: Floats) -> Floats:
-    """The inverse of `remove_emphasis`. It adds up to 10.3 dB, so the result may pass full scale."""
-    root = np.sqrt(CENTRE_TAP**2 - 4 * SIDE_TAP**2)
-    pole = (root - CENTRE_TAP) / (2 * SIDE_TAP)
-    return _filter(floats, pole ** np.abs(np.arange(-EMPHASIS_REACH, EMPHASIS_REACH + 1)) / root)
+    """The inverse of `remove_emphasis`. It adds up to 10.3 dB, so the result may pass full scale.
 
-
-def _filter(floats: Floats, taps: NDArray[np.float64]) -> Floats:
-    if not len(floats):
-        return floats
-    padded = np.pad(floats, len(taps) // 2, mode="edge")
-    return np.convolve(padded, taps.astype(np.float32), "valid").astype(np.float32, copy=False)
+    Three taps with the opposite sign leave three weaker taps, twice as far apart. After four such steps,
+    what remains is below 24 bits.
+    """
+    emphasised = np.empty(len(floats), np.float32)
+    padded = np.pad(floats, EMPHASIS_REACH, mode="edge") if len(floats) else floats
+    for start in range(0, len(floats), BLOCK):
+        block, side, gain = padded[start : start + BLOCK + 2 * EMPHASIS_REACH], SIDE_TAP / CENTRE_TAP, 1.0
+        for step in (1, 2, 4, 8):
+            sides = block[: -2 * step] + block[2 * step :]
+            sides *= -side
+            block = np.add(sides, block[step:-step], out=sides)
+            gain /= 1 - 2 * side**2
+            side = -(side**2) / (1 - 2 * side**2)
+        np.multiply(block, gain / CENTRE_TAP, out=emphasised[start : start + BLOCK])
+    return emphasised

@@ -120,7 +120,7 @@ def test_what_cannot_be_heard_is_not_told():
 def test_a_stand_in_is_known_by_its_audio():
     soft, loud = Zone(noise(1), velocities=Span(0, 63)), Zone(noise(2), velocities=Span(64, 127))
     [difference] = compared([soft, loud], [replace(loud, velocities=Span())])
-    assert str(difference) == "Pad: a neighbour's sample stands in for the note's own (velocities 1–63)."
+    assert str(difference) == "Pad: the sample of another key or layer stands in (velocities 1–63)."
     assert difference.aspect is Aspect.RECORDING
     assert ((60, 63) in difference.notes, (60, 64) in difference.notes) == (True, False)
 

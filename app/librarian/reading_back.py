@@ -1,0 +1,66 @@
+"""Reading back what a medium has just stored, and comparing it with what was asked for."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from app.formats.errors import NoRoomError, WavebankError
+from app.formats.image import Edit, Image
+from app.formats.medium import Added, Medium
+from app.formats.progress import Progress, watched
+from app.formats.sound.comparison import Difference, differences, is_silent
+from app.formats.sound.excerpts import Excerpts
+from app.formats.sound.instrument import Instrument
+
+
+def read_back(added: Added) -> list[Instrument]:
+    """Each instrument as the medium now plays it. One that was left out has no zones."""
+    found = []
+    for items in added.players or [added.items]:
+        played = filter(None, (item.instrument() for item in items))
+        zones = tuple(zone for instrument in played for zone in instrument.zones)
+        found.append(Instrument(items[0].name if items else "", zones))
+    return found
+
+
+def compared(
+    asked: Sequence[Instrument], added: Added, excerpts: Excerpts, progress: Progress
+) -> list[Difference] | None:
+    """How the stored instruments differ. None means that the medium does not say which item plays which."""
+    got = read_back(added)
+    if all(map(is_silent, got)):
+        raise WavebankError(f"{asked[0].name} would make no sound on this machine, so nothing was added.")
+    if len(got) != len(asked):
+        return None
+    pairs = list(zip(asked, got, strict=True))
+    return [each for one, other in watched(pairs, progress) for each in differences(one, other, excerpts)]
+
+
+def compared_on_trial(
+    asked: Sequence[Instrument],
+    conformed: Sequence[Instrument],
+    medium: Medium,
+    edit: Edit,
+    excerpts: Excerpts,
+    progress: Progress,
+) -> list[Difference] | None:
+    """Sounds that `edit` put into an item have moved to its keys and mingled with its own.
+
+    So they are stored once more by themselves, compared, and taken back. None means that there is no room.
+    """
+    try:
+        with _without(medium.image, edit):
+            with medium.image.editing() as trial:
+                found = compared(asked, medium.add(conformed, "Trial"), excerpts, progress)
+            medium.image.apply(trial.reversed())
+    except NoRoomError:
+        return None
+    return found
+
+
+@contextmanager
+def _without(image: Image, edit: Edit) -> Iterator[None]:
+    image.apply(edit.reversed())
+    try:
+        yield
+    finally:
+        image.apply(edit)
