@@ -23,7 +23,8 @@ from app.librarian import rearrange
 from app.librarian.filenames import file_name
 
 SCSI_IDS = range(7)  # the sampler itself has 7
-AREAS_ON_A_DISK = 64  # of 80 MB, which is the most that an S-550 uses
+MEGABYTES = 80  # of a new hard disk, and the most that an S-550 uses
+AREAS_ON_A_DISK = 64
 
 _FLOPPIES = ("s5xx-floppy", "s5xx-area", "s7xx-floppy")
 _DISKS = ("s5xx-disk", "s5xx-cd", "s7xx-disk")
@@ -124,7 +125,7 @@ def remarks(document: Document, setup: Setup) -> list[str]:
         if disks > len(SCSI_IDS[setup.scsi_id :]):
             found.append("There are more disks than IDs. The rest go into folders, to be swapped in.")
     elif setup.emulator.is_scsi and medium.format in _FLOPPIES:
-        found.append("The floppy's sounds will be on a new hard disk of 80 MB.")
+        found.append(f"The floppy's sounds will be on a new hard disk of {MEGABYTES} MB.")
     if setup.emulator.is_scsi and medium.family == "s5xx" and setup.scsi_id == 0:
         found.append("With older firmware in the emulator, an S-550 or W-30 stalls on ID 0.")
     if gaps := document.image.container.gaps:
@@ -198,8 +199,8 @@ def _blank_for(medium: Medium, setup: Setup) -> Document:
     if not setup.emulator.is_scsi and (floppy := medium.as_floppy()):
         return Document.of(floppy)
     if medium.family == "s5xx":
-        return Document.new("s550-disk", 80)
-    return Document.new("s760-disk" if "S-760" in medium.description else "s770-disk", 80)
+        return Document.new("s550-disk", MEGABYTES)
+    return Document.new("s760-disk" if "S-760" in medium.description else "s770-disk", MEGABYTES)
 
 
 def _fill(disk: Medium, items: Sequence[Item], progress: Progress) -> list[str]:

@@ -62,9 +62,9 @@ def _row(save: Save) -> list[str]:
 
 
 def _save_json(save: Save) -> dict[str, object]:
-    description, when, is_undone = save.label
-    time = datetime.fromtimestamp(when).astimezone().isoformat(timespec="seconds")
-    return {"time": time, "description": description, "undone": is_undone, "bytes": save.size}
+    label = save.label
+    time = datetime.fromtimestamp(label.when).astimezone().isoformat(timespec="seconds")
+    return {"time": time, "description": label.description, "undone": label.is_undone, "bytes": save.size}
 
 
 def _time(save: Save) -> str:

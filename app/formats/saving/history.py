@@ -39,6 +39,7 @@ class Label(NamedTuple):
     description: str
     when: float  # in seconds since 1970
     is_undone: bool = False  # then the bytes that are kept are the save's own, and make it again
+    reverses: str = ""  # the number of the kept save that this one undid or made again
 
 
 @dataclass(frozen=True)
@@ -100,15 +101,14 @@ def folder() -> Path:
 
 def saves_of(paths: Iterable[Path]) -> list[Save]:
     """The kept saves of any of these files, in the order in which they were kept."""
-    real = {os.path.realpath(path) for path in paths}
-    keys = {key_of(name) for name in real}
-    numbers = sorted({number for number, suffix in _listing() if suffix in keys})
-    saves = (save for number in numbers if (save := _read(number)))
-    return [save for save in saves if _names_any(save, real) and _took_place(save)]
+    saves = [save for save in _recorded(paths) if _took_place(save)]
+    reversed_numbers = {save.label.reverses for save in saves}
+    return [save for save in saves if save.number not in reversed_numbers]
 
 
 def keep(label: Label, paths: Sequence[Path], drive: range | None, journal: Iterable[bytes]) -> Save:
     """Store a save that is about to be made. A WavebankError says why it cannot be kept."""
+    _tidy(paths)
     number = f"{max([time.time_ns(), *(int(number) + 1 for number, _ in _listing())]):020}"
     save = Save(number, label, [str(path) for path in paths], [drive.start, drive.stop] if drive else None)
     try:
@@ -148,6 +148,23 @@ def clear(paths: Iterable[Path] | None = None) -> None:
 
 def total_size() -> int:
     return sum(_sizes().values())
+
+
+def _recorded(paths: Iterable[Path]) -> list[Save]:
+    real = {os.path.realpath(path) for path in paths}
+    keys = {key_of(name) for name in real}
+    numbers = sorted({number for number, suffix in _listing() if suffix in keys})
+    return [save for number in numbers if (save := _read(number)) and _names_any(save, real)]
+
+
+def _tidy(paths: Sequence[Path]) -> None:
+    """Finish the records of a program that was killed, while the files can still tell how far it came."""
+    with suppress(WavebankError):
+        valid = saves_of(paths)
+        _forget(save.number for save in _recorded(paths) if save not in valid)
+        for save in valid:
+            if save.stamps is None:
+                save.confirm()
 
 
 def _within_bounds(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -71,7 +71,7 @@ def put_back(save: Save, progress: Progress = unwatched) -> list[str]:
         require_fitting(save)
         changes = save.changes()
         outputs = [_reverse(change, save, files) for change in changes]
-        label = save.label._replace(is_undone=not save.label.is_undone)
+        label = save.label._replace(is_undone=not save.label.is_undone, reverses=save.number)
         notes = transaction.write(outputs, progress, files.close, label, is_step=True)
         for change in changes:
             if change.old_size is None:
