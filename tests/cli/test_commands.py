@@ -1,4 +1,3 @@
-import json
 import subprocess
 import sys
 
@@ -6,27 +5,9 @@ import pytest
 import soundfile
 
 from app.cli.main import main
-from tests.builders import saved, sine
+from tests.builders import sine
 from tests.differences import differing
 from tests.sounds import cents, hertz
-
-
-@pytest.fixture
-def run(capsys):
-    def call(*words, status=0):
-        try:
-            assert main([str(word) for word in words]) == status
-        except SystemExit as exit:
-            assert exit.code == status
-        out, err = capsys.readouterr()
-        return err if status else json.loads(out) if "--json" in words else out
-
-    return call
-
-
-@pytest.fixture
-def disk(tmp_path):
-    return saved("s760-disk", tmp_path)
 
 
 def names(listing, kind):
@@ -101,7 +82,7 @@ def test_nothing_is_overwritten_without_force(run, disk, tmp_path):
     assert [file["items"] for file in files] == [["sample:2", "sample:3"]]
     assert "--force" in run("export", disk, "-o", tmp_path / "out", status=1)
     assert len(run("export", disk, "-o", tmp_path / "out", "--force", "--mono", "--json")) == 5
-    assert "overwrite the image" in run("render", disk, "patch:0", "-o", disk, "--notes", "60", status=1)
+    assert "own inputs" in run("render", disk, "patch:0", "-o", disk, "--notes", "60", status=1)
 
 
 def test_from_a_wav_to_a_gotek_floppy_and_on_to_other_media(run, tmp_path):

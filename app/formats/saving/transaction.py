@@ -260,10 +260,11 @@ def _set_time(output: Output, change: Change) -> None:
 
 
 def _replace(part: Path, output: Output, release: Callable[[], None], can_retry: bool) -> None:
-    if isinstance(
-        output.content, StoredFile
-    ):  # the part itself, which Windows renames only when it is closed
+    if isinstance(output.content, StoredFile):
+        # It is the part itself, which Windows renames only when it is closed. Such a file is no image, and
+        # a program that holds the old one open must not have it rewritten as it reads.
         output.content.release()
+        can_retry = False
     try:
         part.replace(output.path)
     except PermissionError as error:
