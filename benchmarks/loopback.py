@@ -17,6 +17,7 @@ from app.audio.output.priority import hurry
 from app.formats.sound.pcm import Floats
 
 RATE = 48_000
+AUDIBLE = 0.01
 
 # A process of its own notes when each piece arrives, so that a busy window cannot delay the clock.
 _STAMPER = """
@@ -55,6 +56,7 @@ class Loopback:
         form = ["--format=float32le", f"--rate={RATE}", "--channels=2", "--latency-msec=5"]
         recorder = self._start(["parec", "-d", "loop.monitor", *form])
         files = [str(self._folder / name) for name in ("sound", "times")]
+        (self._folder / "sound").touch()
         self._start([sys.executable, "-S", "-c", _STAMPER, *files], recorder)
 
     def unplug(self) -> None:
@@ -65,6 +67,11 @@ class Loopback:
     def recording(self) -> Floats:
         data = (self._folder / "sound").read_bytes()
         return np.frombuffer(data, np.float32, len(data) // 8 * 2).reshape(-1, 2)
+
+    def first_sound(self) -> int | None:
+        """The first frame that can be heard, if there has been one."""
+        loud = np.flatnonzero(np.abs(self.recording()).max(axis=1) > AUDIBLE)
+        return int(loud[0]) if len(loud) else None
 
     def arrivals(self, frames: list[int]) -> list[float]:
         """When these frames reached the recorder, by `time.monotonic`."""

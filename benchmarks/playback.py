@@ -1,4 +1,4 @@
-"""The real window playing through a real device: its first note, and then a minute under load."""
+"""The real window playing through a real device: while the kernel compiles, and then under load."""
 
 import math
 import os
@@ -28,7 +28,7 @@ from benchmarks.loopback import RATE, Loopback, is_available, loopback
 from benchmarks.stalls import Stalls
 
 SECONDS = 60
-VOICES = 64
+CHORD, VOICES = 4, 64
 LATENCY = 0.030
 FREEZE = 0.1
 
@@ -48,7 +48,7 @@ def run(work: Path) -> list[Row]:
     ):
         stage = _Stage(image)
         try:
-            return [_first_note(stage), *_under_load(stage, device, Path(empty, "export"))]
+            return [_while_compiling(stage, device), *_under_load(stage, device, Path(empty, "export"))]
         finally:
             stage.window.close()
 
@@ -90,23 +90,29 @@ class _Stage:
         self._waves.zoom(0.85 if time.monotonic() % 2 < 1 else 1 / 0.85)
 
 
-def _first_note(stage: _Stage) -> Row:
-    """numba's cache is empty, so the kernel is compiled first."""
+def _while_compiling(stage: _Stage, device: Loopback) -> Row:
+    """numba's cache is empty, so a chord is held from the interpreted kernel into the compiled one."""
+    audition, player = stage.audition, stage.audition.player
+    audition.preview(_drone_and_probe(CHORD))
     began = time.monotonic()
-    stage.audition.play()
-    times = stage.every_frame(lambda: None, until=lambda: max(stage.audition.player.levels()))
-    assert max(stage.audition.player.levels())
-    stage.audition.stop()
+    for key in range(CHORD):
+        audition.note_on(key, 127)
+    times = stage.every_frame(lambda: None, until=lambda: player.state.is_warm)
+    _wait(stage, 0.5)
+    gaps = _gaps(device.recording()[(device.first_sound() or 0) + RATE // 10 :, 0])
+    audition.stop()
     stall = float(np.diff([began, *times]).max())
-    measured = f"the window's longest frame {ms(stall)}; sound after {ms(times[-1] - began)}"
     return Row(
-        "The first note after a fresh install", measured, f"no frame over {ms(FREEZE)}", stall <= FREEZE
+        f"{CHORD} voices while the kernel is compiled, after a fresh install",
+        f"{gaps} gaps in the recording of {ms(times[-1] - began)}; the window's longest frame {ms(stall)}",
+        f"no gap, and no frame over {ms(FREEZE)}",
+        not gaps and stall <= FREEZE,
     )
 
 
 def _under_load(stage: _Stage, device: Loopback, folder: Path) -> list[Row]:
     audition, player = stage.audition, stage.audition.player
-    audition.preview(_drone_and_probe())
+    audition.preview(_drone_and_probe(VOICES))
     for key in range(VOICES):
         audition.note_on(key, 127)
     _wait(stage, 1)
@@ -162,13 +168,13 @@ def _wait(stage: _Stage, seconds: float) -> None:
     stage.every_frame(lambda: None, until=lambda: time.monotonic() > end)
 
 
-def _drone_and_probe() -> Instrument:
+def _drone_and_probe(voices: int) -> Instrument:
     """On the left, filtered voices that add up to one sine, in which any gap shows. On the right, a click."""
     wave = np.sin(2 * np.pi * _DRONE_HERTZ * np.arange(44_100) / 44_100).astype(np.float32)
     sine = Sample("Drone", Audio.of(wave), 44_100, 60, 0, len(wave), Loop(100, len(wave)))
     low_pass = Filter(FilterMode.LOW_PASS, 2000, 2)
     drone = Zone(
-        sine, "drone", keys=Span(0, VOICES - 1), key_follow=0, gain=1 / VOICES, pan=-1, filter=low_pass
+        sine, "drone", keys=Span(0, voices - 1), key_follow=0, gain=1 / voices, pan=-1, filter=low_pass
     )
     click = replace(sine, audio=Audio.of(np.ones(64, np.float32)), end=64, loop=None, root_key=_PROBE_KEY)
     return Instrument(

@@ -44,7 +44,7 @@ def _install_python(packages: list[str]) -> None:
     create = ["micromamba", "create", "--yes", "--quiet", "--platform=win-64", "--channel=conda-forge"]
     subprocess.run([*create, f"--prefix={PYTHON}", f"python={_VERSION}"], check=True)
     shutil.rmtree(PYTHON / "lib", ignore_errors=True)  # Wine cannot tell it from Lib
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile"]
+    pip = [sys.executable, "-m", "pip", "install", "-qq", "--disable-pip-version-check", "--no-compile"]
     wheels = ["--platform=win_amd64", f"--python-version={_VERSION}", "--only-binary=:all:"]
     subprocess.run(
         [*pip, *wheels, "--upgrade", f"--target={PYTHON}/Lib/site-packages", *packages], check=True

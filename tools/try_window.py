@@ -1,4 +1,4 @@
-"""Starts the window on this system's own screen, opens the demo and quits: python packaging/try_window.py"""
+"""Starts the window on this system's own screen, opens the demo and quits: python -m tools.try_window"""
 
 import os
 import sys
@@ -8,7 +8,6 @@ PATIENCE = 120_000  # milliseconds
 
 
 def main() -> None:
-    from PySide6.QtCore import QTimer
     from PySide6.QtGui import QGuiApplication
     from PySide6.QtTest import QTest
 
@@ -22,16 +21,14 @@ def main() -> None:
     sys.excepthook = lambda _kind, error, _trace: faults.append(error)
     application.start([])
     is_shown = QTest.qWaitForWindowExposed(window, PATIENCE)
-    window.audition.loaded.connect(application.exit)
-    QTimer.singleShot(0, window.welcome.demo.click)
-    QTimer.singleShot(PATIENCE, application.exit)
-    application.exec()
+    window.welcome.demo.click()
+    QTest.qWait(500)
     window.repaint()
     titles, instrument = [session.title for session in window.workspace.sessions], window.audition.instrument
     window.close()
     if faults or not (is_shown and instrument and len(titles) == len(demo_images())):
         sys.exit(f"FAILED: shown {is_shown}, images {titles}, faults {faults}")
-    print(f"ok: the window opens on {application.platformName()}, with “{instrument.name}” ready to play")
+    print(f"ok: the window opens on {application.platformName()}, with {instrument.name} ready to play")
 
 
 if __name__ == "__main__":
