@@ -22,7 +22,10 @@ def main() -> None:
     application.start([])
     is_shown = QTest.qWaitForWindowExposed(window, PATIENCE)
     window.welcome.demo.click()
-    QTest.qWait(500)
+    for _ in range(PATIENCE // 100):  # all but the first image open beside the window
+        QTest.qWait(100)
+        if faults or len(window.workspace.sessions) == len(demo_images()):
+            break
     window.repaint()
     titles, instrument = [session.title for session in window.workspace.sessions], window.audition.instrument
     window.close()

@@ -15,7 +15,8 @@ from app.ui.actions import NEW_ITEMS, Actions
 from app.ui.autosave import Autosave
 from app.ui.common.item_list import ItemList
 from app.ui.common.mime import dragged_items
-from app.ui.jobs import dropping, opening, saving
+from app.ui.jobs import dropping, saving
+from app.ui.jobs.demo import Demo
 from app.ui.list_selection import ListSelection
 from app.ui.menus import Menus
 from app.ui.pages.host import PageHost
@@ -50,6 +51,7 @@ class MainWindow(QMainWindow):
         self.pages, self.transport = PageHost(self.audition), Transport(self.audition)
         self.status = StatusBar(workspace)
         self.listener, self.autosave = Listener(workspace, self.audition), Autosave(workspace)
+        self._demo = Demo(workspace)
         self.commands = Actions(self)
         self.menus = Menus(self, self.commands)
         self._lay_out()
@@ -58,8 +60,9 @@ class MainWindow(QMainWindow):
         self._show_state()
 
     def play_demo(self) -> None:
-        opening.open_demo(self.workspace)
-        self.audition.play()
+        if self._demo.open():
+            self.audition.play()
+            self.browser.tree.setFocus()
 
     def show_library(self) -> None:
         self._side.show()
@@ -74,6 +77,7 @@ class MainWindow(QMainWindow):
         if not saving.close(self.workspace, self.workspace.sessions):
             event.ignore()
             return
+        self._demo.stop()
         self._save_layout()
         self.library_panel.shut_down()
         self.audition.close()

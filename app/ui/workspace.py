@@ -45,6 +45,7 @@ class Workspace(QObject):
     # Requests to the window's parts
     commit = Signal()  # a value that is typed but not confirmed lands in its item
     reveal = Signal(object)  # a list of items
+    introduce = Signal(Session)  # the tree turns to an image that has just been opened
     unfold = Signal(object)  # the tree shows what this item holds
     notify = Signal(Notice)
     status = Signal(str)
@@ -63,7 +64,8 @@ class Workspace(QObject):
         self._untitled = 0
         self.reveal.connect(self._note_arrival)
 
-    def add(self, document: Document) -> Session:
+    def add(self, document: Document, is_shown: bool = True) -> Session:
+        """Put an image in the tree. Unless it `is_shown`, the selection and the page stay as they are."""
         self._untitled += document.path is None
         session = Session(document, self.window, f"Untitled {self._untitled}")
         session.changed.connect(self.changed)
@@ -76,6 +78,8 @@ class Workspace(QObject):
         self.undo_group.addStack(session.undo_stack)
         self.changed.emit()
         self.opened.emit(session)
+        if is_shown:
+            self.introduce.emit(session)
         return session
 
     def remove(self, session: Session) -> None:

@@ -25,9 +25,19 @@ Key = Qt.Key
 
 def test_the_empty_window_plays_the_demo(user):
     press(user.window.welcome, "Play the Demo")
-    assert len(user.workspace.sessions) == 3
-    assert user.window.audition.is_playing
+    heard = user.workspace.shown.item
+    assert len(user.workspace.sessions) == 1 and user.window.audition.is_playing
+    user.qtbot.waitUntil(lambda: len(user.workspace.sessions) == 3, timeout=60_000)
+    assert user.workspace.shown.item == heard and not user.player.told("note_off")
     assert not user.workspace.settings.recent_files()
+
+
+def test_the_window_can_close_while_the_demo_opens(user, qtbot):
+    user.do("demo")
+    qtbot.waitUntil(lambda: bool(user.window._demo._task))
+    user.leave()
+    qtbot.wait(100)
+    assert not user.workspace.sessions
 
 
 def test_space_plays_the_first_of_many_and_says_when_there_is_nothing(user, session):

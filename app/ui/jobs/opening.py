@@ -10,7 +10,6 @@ from app.formats.document import Document
 from app.formats.errors import CancelledError, ChoiceNeededError, WavebankError
 from app.formats.hints import Hints, WantedFile
 from app.formats.progress import Progress
-from app.paths import demo_images
 from app.ui.common.messages import show_error, show_refusal
 from app.ui.common.waiting import wait_for
 from app.ui.dialogs.choice import ChoiceDialog
@@ -104,15 +103,6 @@ def supply(workspace: Workspace, session: Session, wanted: WantedFile | None = N
     else:
         workspace.remove(session)
         welcome(workspace, document)
-
-
-def open_demo(workspace: Workspace) -> None:
-    """Open the demo's images, and select an instrument of the first."""
-    sessions = [session for path in demo_images() if (session := open_path(workspace, path))]
-    if sessions:
-        medium = sessions[0].document.medium
-        kind = [kind for kind in medium.kinds if kind.is_instrument][-1]
-        workspace.reveal.emit(medium.items(kind.key)[:1])
 
 
 def new_image(workspace: Workspace, headline: str = "") -> Session | None:

@@ -52,7 +52,8 @@ class Browser(QWidget):
         self.matches.activated.connect(self._show_more)
         self.search.indexed.connect(self._refresh_matches)
         self._pause.timeout.connect(self.refresh)
-        workspace.opened.connect(self._show_opened)
+        workspace.opened.connect(self._add_row)
+        workspace.introduce.connect(self._introduce)
         workspace.closed.connect(self.refresh)
         workspace.reveal.connect(self.reveal)
         workspace.unfold.connect(self._unfold)
@@ -95,12 +96,14 @@ class Browser(QWidget):
     def _image_rows(self, root: Node) -> list[Node]:
         return [ImageNode(root, session) for session in self._workspace.sessions]
 
-    def _show_opened(self, session: Session) -> None:
+    def _add_row(self, session: Session) -> None:
         session.changed.connect(self._follow_edit)
         session.saved.connect(self.refresh)
         self.tree.rows.refresh()
-        row = self.tree.rows.index(len(self._workspace.sessions) - 1, 0)
-        self.tree.expand(row)
+        self.tree.expand(self.tree.rows.index(self._workspace.sessions.index(session), 0))
+
+    def _introduce(self, session: Session) -> None:
+        row = self.tree.rows.index(self._workspace.sessions.index(session), 0)
         QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         self.tree.scrollTo(row, TreeView.ScrollHint.PositionAtTop)
         self.repaint()  # now, for the image's page takes longer than its tree
