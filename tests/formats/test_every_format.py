@@ -141,7 +141,10 @@ def test_a_number_past_its_range_is_refused(document):
 
 
 def test_an_edit_is_there_after_saving_and_reopening(path, document, tmp_path):
-    item = next(item for item in document.medium.walk() if item.sample() and "root_key" in item.record)
+    samples = [item for item in document.medium.walk() if item.sample() and "root_key" in item.record]
+    if not samples:
+        pytest.skip("it holds no audio")
+    item = samples[0]
     if item.field("root_key").read_only:
         pytest.skip("its tables lie in another file")
     item.set({"root_key": 99})

@@ -10,6 +10,7 @@ from app.formats.family import Blank, Family
 from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
+from app.formats.rom.svd_chunks import is_svd
 from app.formats.schema.record import Layout
 
 _ADVICE = (
@@ -27,6 +28,10 @@ def _recognise(image: Image, hints: Hints) -> Medium | None:
         from app.formats.rom.opening import open_rom
 
         return open_rom(image, wiring, hints)
+    if is_svd(image):
+        from app.formats.rom.svd import SvdFile
+
+        return SvdFile(image)
     return None
 
 
