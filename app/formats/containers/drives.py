@@ -121,7 +121,7 @@ def _may_hold_drives(inner: Container) -> bool:
         return True
     if head[4:8] in _OTHER_MEDIA or wiring_of(head[:HEAD]):
         return False
-    return (inner.size % SECTOR == 0 or not any(head)) and not foreign.refusal(inner)
+    return (inner.size % SECTOR == 0 or not any(head)) and not foreign.by_name(inner)
 
 
 def _search(inner: Container, table: Sequence[partitions.Partition]) -> Iterator[int]:

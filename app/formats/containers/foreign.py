@@ -9,11 +9,15 @@ COPY_OFF = "If it holds image files, copy them off it."
 
 _LOOK = 512
 _ISO_9660_AT = 0x8001
+_LONGEST_HEADER = 8192
+_ROLAND_DISK = re.compile(rb"\0{4}(S770 MR25A|S.{3} MT25[ABC]|W-30    )|\* ROLAND S-550 \*", re.DOTALL)
 
 _BY_HXC = "Load it in the HxC Floppy Emulator software, and export it as HFE."
 _BY_GREASEWEAZLE = (
     "Convert it with Greaseweazle: gw convert --format ibm.720 disk.{} disk.img (ibm.1440 for an HD disk)."
 )
+_BY_FLOPTOOL = "Convert it with MAME's floptool: floptool flopconvert {0} pc disk.{0} disk.img"
+_BY_LIBDSK = "Convert it with LibDsk: dsktrans -format pcw720 -otype raw FILE disk.img (pcw1440 for HD)."
 _BY_QEMU = "Convert it with QEMU: qemu-img convert -O raw FILE disk.img"
 _BY_HDIUTIL = "Convert it on a Mac: hdiutil convert disk.dmg -format UDTO -o disk"
 _UNPACK = "Unpack it first; zip, tar, gz, bz2 and xz open as they are."
@@ -23,18 +27,22 @@ _SIGNATURES = [
     (rb"IMD [ -~]", "an ImageDisk (IMD) floppy image", _BY_GREASEWEAZLE.format("imd")),
     (rb"SCP", "a SuperCard Pro (SCP) flux image", _BY_GREASEWEAZLE.format("scp")),
     (rb"(TD|td)\0", "a Teledisk (TD0) floppy image", _BY_GREASEWEAZLE.format("td0")),
-    (rb"EXTENDED CPC DSK", "an Extended DSK (EDSK) floppy image", _BY_HXC),
+    (
+        rb"EXTENDED CPC DSK",
+        "an Extended DSK (EDSK) floppy image",
+        "Name it disk.edsk. " + _BY_GREASEWEAZLE.format("edsk"),
+    ),
+    (rb"\x0e\x0f\0[\x09\x12]\0\x01", "an MSA floppy image", _BY_GREASEWEAZLE.format("msa")),
+    (rb"CQ\x14", "a CopyQM floppy image", _BY_FLOPTOOL.format("cqm")),
     (rb"MV - CPC", "a CPC DSK floppy image", _BY_HXC),
-    (rb"HXCMFM", "an HxC MFM floppy image", _BY_HXC),
+    (rb"HXCMFM", "an HxC MFM floppy image", _BY_FLOPTOOL.format("mfm")),
     (rb"HxC_Stream_Image", "an HxC stream image of a floppy", _BY_HXC),
     (rb"A2R[23]\xff", "an Applesauce (A2R) flux image", _BY_GREASEWEAZLE.format("a2r")),
     (rb"CAPS\0", "an IPF floppy image", _BY_HXC),
     (rb"\x0d\x04.{0,200}KryoFlux", "one track of a KryoFlux stream", _BY_HXC),
-    (
-        rb"(MAME|MESS)FLOPPYIMAGE",
-        "a MAME floppy image (MFI)",
-        "Convert it with MAME's floptool: floptool flopconvert mfi pc disk.mfi disk.img",
-    ),
+    (rb"(MAME|MESS)FLOPPYIMAGE", "a MAME floppy image (MFI)", _BY_FLOPTOOL.format("mfi")),
+    (rb"QRST\0", "a Compaq QRST floppy image", _BY_LIBDSK),
+    (rb"LBS\x01", "a LibDsk (LDBS) floppy image", _BY_LIBDSK),
     (
         rb"MComprHD",
         "a MAME compressed disk (CHD)",
@@ -73,6 +81,11 @@ class NoImageError(WavebankError):
 
 
 def refusal(file: Container) -> WavebankError | None:
+    """The refusal of a file that no family has recognised, if anything is known about it."""
+    return by_name(file) or _behind_header(file)
+
+
+def by_name(file: Container) -> WavebankError | None:
     """The refusal that names this kind of file and says what to do with it, if the kind is known."""
     head = file.head(_LOOK)
     for signature, name, advice in _SIGNATURES:
@@ -88,9 +101,14 @@ def refusal(file: Container) -> WavebankError | None:
     return None
 
 
-def explanation(file: Container) -> str:
-    """The words of `refusal`, or nothing if the kind of file is not known."""
-    return str(refusal(file) or "")
+def _behind_header(file: Container) -> WavebankError | None:
+    """Many imaging programs put a header of their own before the sectors."""
+    if not (found := _ROLAND_DISK.search(file.head(_LONGEST_HEADER), 1)):
+        return None
+    return WavebankError(
+        f"It holds a Roland disk behind {found.start():,} bytes of a kind that Wavebank does not know. "
+        "Convert it to a plain sector image with the program that made it."
+    )
 
 
 def is_apple_image(file: Container) -> bool:

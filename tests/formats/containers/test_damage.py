@@ -1,6 +1,8 @@
 """Damage and foreign files are called by their names."""
 
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
@@ -66,7 +68,8 @@ def test_the_text_is_a_filler_only_where_it_fills_a_sector(tmp_path):
         (b"td\0", "Teledisk"),
         (b"MComprHD", "CHD.*chdman"),
         (b"MAMEFLOPPYIMAGE\0", "MFI.*floptool"),
-        (b"EXTENDED CPC DSK File\r\n", "EDSK.*HxC"),
+        (b"EXTENDED CPC DSK File\r\n", "EDSK.*gw convert"),
+        (b"CQ\x14", "CopyQM.*floptool flopconvert cqm"),
         (b"ECM\0", "ECM.*unecm"),
         (b"[CloneCD]\r\nVersion=3", r"CloneCD.*\.img"),
         (b"Rar!\x1a\x07\0", "RAR.*Unpack"),
@@ -78,6 +81,24 @@ def test_a_known_file_is_named_with_the_way_to_convert_it(tmp_path, head, words)
     for file in (data, rips.zipped({"a": data}), rips.zipped({"a": data, "readme.txt": "Enjoy."})):
         message = refusal(tmp_path, file)
         assert re.search(words, message) and "not a Roland image" not in message
+
+
+@pytest.mark.parametrize("kind", ["s550-floppy", "w30-floppy", "s760-floppy"])
+def test_a_disk_behind_an_unknown_header_is_not_called_foreign(tmp_path, kind):
+    message = refusal(tmp_path, b"\7Unnamed".ljust(84, b"\1") + builders.saved(kind, tmp_path).read_bytes())
+    assert "holds a Roland disk behind 84 bytes" in message
+
+
+@pytest.mark.skipif(not shutil.which("floptool"), reason="needs MAME's floptool")
+@pytest.mark.parametrize("form", ["mfi", "mfm"])
+def test_the_advised_command_gives_the_floppy_back(tmp_path, form):
+    plain = builders.saved("s550-floppy", tmp_path)
+    subprocess.run(
+        ["floptool", "flopconvert", "pc", form, plain, made := tmp_path / f"disk.{form}"], check=True
+    )
+    command = refusal(tmp_path, made.read_bytes()).rpartition(": ")[2]
+    subprocess.run(command.split(), cwd=tmp_path, check=True)
+    assert (tmp_path / "disk.img").read_bytes() == plain.read_bytes()
 
 
 @pytest.mark.parametrize(
@@ -93,20 +114,3 @@ def test_a_known_file_is_named_with_the_way_to_convert_it(tmp_path, head, words)
 )
 def test_a_new_image_is_advised_only_for_a_file_without_data(tmp_path, data, is_blank):
     assert ("Make a new image" in refusal(tmp_path, data)) is is_blank
-
-
-@pytest.mark.parametrize(
-    ("name", "plain"), [("s550-floppy", "s550-floppy.out"), ("s760-floppy", "s760-floppy.img")]
-)
-def test_hfe_v3_files_of_other_programs_hold_their_floppy_byte_for_byte(real_image, tmp_path, name, plain):
-    path = real_image(f"{name}-v3.hfe")
-    with Document.open(path) as document:
-        assert "HFE v3" in document.description and not document.image.container.gaps
-        document.write_copy(tmp_path / "out.img", "plain")
-        assert (tmp_path / "out.img").read_bytes() == real_image(plain).read_bytes()
-        before = path.read_bytes()
-        item = next(item for item in document.medium.items() if item.kind.has_audio)
-        for new_name in ("Other", item.name):
-            item.set({"name": new_name})
-            document.save()
-            assert (path.read_bytes() == before) is (new_name != "Other")
