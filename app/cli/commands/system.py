@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from app.cli.images import about, opened, require_apart, save
+from app.cli.images import about, opened, save
 from app.cli.options import add_flags, add_image
 from app.cli.terminal import say, warn
 from app.librarian import system_programs
@@ -17,8 +17,6 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> None:
     with about(args.source):
-        if args.output:
-            require_apart(args.output, args.source)
         program = system_programs.read_program(args.source)
     with opened(args) as document:
         replaced = document.medium.system_title()

@@ -17,8 +17,9 @@ def allocate(medium: Storage, sizes: Mapping[K, int]) -> dict[K, BankRange]:
     waves = list(dict.fromkeys(BankRange.of(item.record) for item in tones))
     taken = medium.taken()
     require_room(Shortfall(_SEGMENTS, sum(sizes.values()), 2 * BANK_SEGMENTS - len(taken), is_audio=True))
-    if (places := _in_gaps(sizes, taken)) is not None:
-        return places
+    for avoided in (taken | medium.taken_in_file(), taken):
+        if (places := _in_gaps(sizes, avoided)) is not None:
+            return places
     packed = _packed([*(len(place.cells) for place in waves), *sizes.values()])
     audio = [medium.wave(place).read() for place in waves]
     moves = dict(zip(waves, packed, strict=False))

@@ -146,6 +146,12 @@ class Storage(Medium):
         heads = (self.head("tone", slot) for slot in self.slots("tone") if slot < TONES)
         return {cell for head in heads for cell in BankRange(*head[0x0D:0x10]).cells}
 
+    def taken_in_file(self) -> set[tuple[int, int]]:
+        """The segments that the file's own tones play. A save that is cut off must not have spoilt them."""
+        if self.model.packed:  # a floppy is replaced whole
+            return set()
+        return type(self)(Image(self.image.container), self.model, self.base).taken()
+
     def room(self) -> list[Room]:
         size = SEGMENT_FRAMES * 3 // 2
         return [
