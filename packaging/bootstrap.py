@@ -52,7 +52,7 @@ def provide_environment(extras: str) -> None:
     if not installed.startswith(recipe):
         create_environment()
     say("Installing Wavebank's Python packages into .venv. This takes a minute, once.")
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--prefer-binary", "--disable-pip-version-check"]
     if subprocess.call([*pip, "--editable", f".{extras}"], cwd=ROOT, stdout=sys.stderr):
         sys.exit("The packages could not be installed; pip gives the reason above. Run this again to retry.")
     stamp.write_text(recipe + extras)
