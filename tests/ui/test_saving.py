@@ -1,13 +1,13 @@
 import lzma
 import os
-import sys
 import zipfile
 
+import pytest
 from PySide6.QtCore import Qt
 
 from app.formats.document import Document
-from app.ui.faults import FaultCatcher
 from app.ui.jobs.opening import open_path
+from tests.ui.pages.rig import type_into
 from tests.ui.user import files_mime, pick, press
 
 
@@ -29,6 +29,18 @@ def test_open_edit_save_and_reopen_from_the_recent_files(user, image):
     assert user.window.welcome.isVisible()
     press(user.window.welcome, "Keys.img")
     assert user.titles("Keys.img", "All samples")[0] == "Edited"
+
+
+@pytest.mark.parametrize("command", ["save", "save_as", "close"])
+def test_a_value_that_is_typed_but_not_confirmed_is_saved(user, session, tmp_path, command):
+    path, sample = session.document.path, session.document.medium.items("sample")[0]
+    user.select(sample)
+    user.qtbot.waitUntil(lambda: user.window.pages.header.name.isVisible())
+    type_into(user.window.pages.header.name, "Typed")
+    assert sample.name == "Keys 48"
+    answers = {"save": [], "save_as": [pick(tmp_path / "copy.img")], "close": ["Save"]}
+    user.do(command, *answers[command])
+    assert name_in(tmp_path / "copy.img" if command == "save_as" else path) == "Typed"
 
 
 def test_undo_goes_back_past_a_save_to_the_first_bytes(user, session):
@@ -117,18 +129,17 @@ def test_edits_outlive_a_vanished_folder(user, session, tmp_path):
     assert name_in(tmp_path / "rescued.img") == "Edited"
 
 
-def test_a_large_image_that_shrinks_gives_a_message_and_no_fault(user, image, qtbot, monkeypatch):
-    monkeypatch.setattr(sys, "excepthook", FaultCatcher(user.workspace).catch)
+def test_a_large_image_that_shrinks_is_told_of_once_and_the_window_still_draws(user, image):
     path = image(kind="s760-disk")
-    session = user.open(path)
+    user.open(path)
     os.truncate(path, 1000)
     user.window.autosave.look_at_files()
     user.window.browser.refresh()
     user.view.expandAll()
-    qtbot.wait(80)
+    user.window.grab()  # paints at once, and an exception in that fails the test
+    user.window.autosave.look_at_files()
     told = [line for notice in user.window.notices.notices for line in notice.lines]
-    assert told[0] == session.document.disturbance()
-    assert told[1:] in ([], ["Keys.img has become shorter since it was opened."])
+    assert told == ["Keys.img has become shorter since it was opened."]
 
 
 def test_closing_asks_and_each_answer_is_kept_to(user, session):

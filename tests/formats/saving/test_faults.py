@@ -10,6 +10,7 @@ import pytest
 
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
+from app.formats.saving import history
 from tests.formats.saving import scenes
 from tests.formats.saving.scenes import SCENES, failing, intercept, killed, litter, state
 
@@ -27,6 +28,7 @@ def outcomes(scene, tmp_path):
     after = state(folder)
     assert before != after
     for step in itertools.count():
+        history.clear()
         shutil.rmtree(folder)
         shutil.copytree(tmp_path / "start", folder)
         if scene is scenes.linked:
