@@ -20,6 +20,7 @@ from app.ui.jobs import (
     arranging,
     building,
     copying,
+    dropping,
     emulators,
     exporting,
     help,
@@ -133,7 +134,7 @@ def _holder(workspace: Workspace) -> tuple[Any, ...] | None:
 
 
 def _copied(workspace: Workspace) -> tuple[Any, ...] | None:
-    return _place(workspace) if workspace.copied else None
+    return _place(workspace) if workspace.copied or workspace.has_copied_files else None
 
 
 def _wanting(workspace: Workspace) -> tuple[Any, ...] | None:
@@ -209,7 +210,7 @@ def _commands(window: MainWindow) -> list[Command]:
         Command("copy", "&Copy", "copy", (_Key.Copy,),
                 "Copy the selection, to paste it elsewhere", copying.copy, _sounds, in_tree=True),
         Command("paste", "&Paste", "paste", (_Key.Paste,),
-                "Put what was copied into the selection", copying.paste, _copied, in_tree=True),
+                "Put what was copied into the selection", dropping.paste_into, _copied, in_tree=True),
         Command("copy_to_new", "&New Image…", "new", (),
                 "Make a new image that holds the selection", copying.copy_to_new, _sounds),
         Command("duplicate", "D&uplicate", "duplicate", ("Ctrl+D",),

@@ -74,7 +74,10 @@ class ListSelection(QObject):
 
     def _selection_of(self, items: Sequence[Item]) -> Selection:
         session = self._workspace.session_of(items[0]) if items else None
-        return Selection(place_of(session, items[0]) if session else None, items)
+        if not session:
+            return Selection(items=items)
+        above = self._workspace.shown.rows_above(items[0])
+        return Selection(place_of(session, items[0]), items, above=above)
 
     def _drag(self) -> None:
         view = self._view

@@ -73,6 +73,10 @@ class Selection:
         """The one selected item, and the items that it stands under."""
         return [self.item, *self.above] if self.item else []
 
+    def rows_above(self, listed: Item) -> list[Item]:
+        """For a row of a list on the selected item's page, the items that it stands under."""
+        return self.rows if self.item and self.item.exists and listed in self.item.uses() else []
+
     @property
     def has_sounds(self) -> bool:
         return self.is_elsewhere or bool(self.images) or any(not item.kind.is_settings for item in self.items)

@@ -25,8 +25,11 @@ T = TypeVar("T")
 class Trace:
     """Where the user was when an edit was made, and where it led. Undo and Redo go back there."""
 
+    label: str
     before: Sequence[Item] = ()
     after: Sequence[Item] = ()
+    shown: Sequence[Item] = ()  # on the page, which need not be where a drop went
+    tab: int = 0  # of that page
     is_undone: bool = False
 
 
@@ -37,7 +40,7 @@ class _Step(QUndoCommand):
         """Each time that the step is undone or redone, its trace joins `walked`."""
         plain = " ".join(label.splitlines())
         super().__init__(f"{plain}\n{plain_caption(plain)}")  # for the history list, and for the menu
-        self.trace = Trace()
+        self.trace = Trace(plain)
         self._image, self._edit, self._merge, self._walked = image, edit, merge, walked
 
     def id(self) -> int:

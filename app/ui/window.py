@@ -29,6 +29,7 @@ from app.ui.panels.welcome import Welcome
 from app.ui.playback.audition import Audition
 from app.ui.playback.listening import Listener
 from app.ui.playback.transport import Transport
+from app.ui.retracing import Retracer
 from app.ui.selection import place_of
 from app.ui.settings import Settings
 from app.ui.tree.browser import Browser
@@ -51,7 +52,7 @@ class MainWindow(QMainWindow):
         self.pages, self.transport = PageHost(self.audition), Transport(self.audition)
         self.status = StatusBar(workspace)
         self.listener, self.autosave = Listener(workspace, self.audition), Autosave(workspace)
-        self._demo = Demo(workspace)
+        self._demo, self._retracer = Demo(workspace), Retracer(workspace, self.pages.stack)
         self.commands = Actions(self)
         self.menus = Menus(self, self.commands)
         self._lay_out()
@@ -71,6 +72,7 @@ class MainWindow(QMainWindow):
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
             self.autosave.look_at_files()
+            self.workspace.look_at_clipboard()
         super().changeEvent(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -98,7 +100,7 @@ class MainWindow(QMainWindow):
         view = viewport.parent() if viewport else None
         row = view.item_at(viewport.mapFrom(self, at)) if viewport and isinstance(view, ItemList) else None
         if row and shown.session:
-            return dropping.plan(event.mimeData(), place_of(shown.session, row), [row])
+            return dropping.plan(event.mimeData(), place_of(shown.session, row), [row, *shown.rows_above(row)])
         return dropping.plan(event.mimeData(), shown.place, shown.rows)
 
     def _lay_out(self) -> None:

@@ -4,18 +4,18 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoGroup
+from PySide6.QtGui import QGuiApplication, QUndoGroup
 from PySide6.QtWidgets import QWidget
 
 from app.formats.document import Document
 from app.formats.item import Item
 from app.paths import is_demo
+from app.ui.common.mime import dragged_paths
 from app.ui.selection import Destination, Selection
-from app.ui.session import Session, Trace
+from app.ui.session import Session
 from app.ui.settings import Settings
 
 
@@ -59,18 +59,17 @@ class Workspace(QObject):
         self.selection = self.shown  # what the actions work on: the same, unless another list has the focus
         # With their titles, since a delete may move others into their slots.
         self.copied: dict[Item, str] = {}
+        self.has_copied_files = False  # in another program, and later than any items
         self.undo_group = QUndoGroup(self)
         self.is_writing = False
         self._untitled = 0
-        self.reveal.connect(self._note_arrival)
+        QGuiApplication.clipboard().dataChanged.connect(self.look_at_clipboard)
 
     def add(self, document: Document, is_shown: bool = True) -> Session:
         """Put an image in the tree. Unless it `is_shown`, the selection and the page stay as they are."""
         self._untitled += document.path is None
         session = Session(document, self.window, f"Untitled {self._untitled}")
         session.changed.connect(self.changed)
-        session.stepping.connect(self._note_whereabouts)
-        session.retraced.connect(partial(self._go_back, session))
         session.job_wanted.connect(self._run)
         session.saved.connect(self.changed)
         session.saved.connect(self.selected)  # the page names the file, which may be another now
@@ -105,6 +104,12 @@ class Workspace(QObject):
         if (selection := selection or self.shown) != self.selection:
             self.selection = selection
             self.picked.emit()
+            self.changed.emit()
+
+    def look_at_clipboard(self) -> None:
+        mime = QGuiApplication.clipboard().mimeData()
+        if (has_files := bool(mime and dragged_paths(mime))) != self.has_copied_files:
+            self.has_copied_files = has_files
             self.changed.emit()
 
     def forget_copied(self, session: Session) -> None:
@@ -162,20 +167,3 @@ class Workspace(QObject):
 
     def _run(self, job: Callable[["Workspace"], object]) -> None:
         job(self)
-
-    def _note_whereabouts(self, trace: Trace) -> None:
-        trace.before = trace.after = self.shown.local_items
-
-    def _note_arrival(self, things: Sequence[Item | Session]) -> None:
-        """What a job reveals after its edit is what the edit made."""
-        items = [thing for thing in things if isinstance(thing, Item)]
-        if items and (session := self.session_of(items[0])) and session.fresh:
-            session.fresh.after = items
-
-    def _go_back(self, session: Session, trace: Trace) -> None:
-        wanted = trace.before if trace.is_undone else trace.after
-        items = [item for item in wanted if session.owns(item) and item.exists]
-        if items and items != self.shown.local_items:
-            self.reveal.emit(items)
-        elif self.shown.session is not session or (self.shown.items and not wanted):
-            self.reveal.emit([session])

@@ -24,6 +24,7 @@ Key = Qt.Key
 
 
 def test_the_empty_window_plays_the_demo(user):
+    user.player.sounding = 1
     press(user.window.welcome, "Play the Demo")
     heard = user.workspace.shown.item
     assert len(user.workspace.sessions) == 1 and user.window.audition.is_playing

@@ -35,7 +35,7 @@ def create(workspace: Workspace, place: Destination, kind: Kind) -> None:
         if holder and dialog.joins.isChecked():
             arranging.put(made, Landing(holder))
 
-    if session.edit(f"New {kind.label}", make):
+    if session.edit(f"New {kind.label} “{dialog.chosen_name}”", make):
         workspace.reveal.emit(made)
         if losses:
             workspace.notify.emit(

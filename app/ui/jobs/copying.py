@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from PySide6.QtGui import QGuiApplication
+
 from app.formats.arranging import Landing
 from app.formats.document import Document
 from app.formats.item import Item
@@ -55,6 +57,7 @@ def copy_to_new(workspace: Workspace) -> None:
 def copy(workspace: Workspace) -> None:
     items = workspace.selection.sounds()
     workspace.copied = {item: item.title for item in items}
+    QGuiApplication.clipboard().setText("\n".join(workspace.copied.values()))  # in place of any files
     workspace.status.emit(f"Copied {describe(items)}" if items else "There is nothing to copy")
     workspace.changed.emit()
 

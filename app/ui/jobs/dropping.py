@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QMimeData, Qt, QTimer
-from PySide6.QtGui import QDropEvent
+from PySide6.QtGui import QDropEvent, QGuiApplication
 
 from app.formats.arranging import Landing
 from app.formats.errors import WavebankError
@@ -41,6 +41,15 @@ def plan(mime: QMimeData, place: Destination | None, rows: Sequence[Item] = ()) 
     if place and item and arranging.can_hold(item) and dropping_files.has_audio(paths):
         place = replace(place, landing=Landing(item))
     return Plan(lambda workspace: dropping_files.take(workspace, paths, place, item), item)
+
+
+def paste_into(workspace: Workspace, place: Destination) -> None:
+    """Paste what was copied last: items here, or files in a file manager."""
+    mime = QGuiApplication.clipboard().mimeData()
+    if not (mime and dragged_paths(mime)):
+        copying.paste(workspace, place)
+    elif planned := plan(mime, place, () if place.landing else workspace.selection.rows):
+        planned.job(workspace)
 
 
 def _plan_move(items: Sequence[Item], place: Destination, rows: Sequence[Item]) -> Plan | None:
@@ -114,7 +123,7 @@ def drop(session: Session, event: QDropEvent, landing: Landing) -> None:
 
 
 def paste(session: Session, landing: Landing) -> None:
-    session.job_wanted.emit(lambda workspace: copying.paste(workspace, _place(session, landing)))
+    session.job_wanted.emit(lambda workspace: paste_into(workspace, _place(session, landing)))
 
 
 def choose_files(session: Session, landing: Landing) -> None:
