@@ -100,7 +100,9 @@ class MainWindow(QMainWindow):
         view = viewport.parent() if viewport else None
         row = view.item_at(viewport.mapFrom(self, at)) if viewport and isinstance(view, ItemList) else None
         if row and shown.session:
-            return dropping.plan(event.mimeData(), place_of(shown.session, row), [row, *shown.rows_above(row)])
+            return dropping.plan(
+                event.mimeData(), place_of(shown.session, row), [row, *shown.rows_above(row)]
+            )
         return dropping.plan(event.mimeData(), shown.place, shown.rows)
 
     def _lay_out(self) -> None:

@@ -2,11 +2,13 @@
 
 import pytest
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
 
 from app.ui.common.mime import ItemsMime
+from app.ui.widgets.contents import Contents
 from app.ui.workspace import Notice
 from tests.builders import saved
-from tests.ui.user import LEFT, PLAIN, press
+from tests.ui.user import LEFT, PLAIN, files_mime, press, typed
 
 Key = Qt.Key
 CTRL, ALT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier
@@ -20,16 +22,6 @@ def stocked(user, tmp_path):
 
 def names(items):
     return [item.name for item in items]
-
-
-def named(name):
-    """An answer to the dialog of a new item."""
-
-    def answer(dialog):
-        dialog.name.setText(name)
-        press(dialog, "Create")
-
-    return answer
 
 
 def click_row(user, view, row, modifiers=PLAIN):
@@ -117,11 +109,11 @@ def test_an_s550_patch_moves_to_a_chosen_slot_or_swaps_by_a_drag(user, stocked):
 def test_a_new_item_goes_into_the_selected_one_unless_the_user_says_no(user, stocked):
     medium = stocked()
     performance = user.click(user.row("s760-disk.img", "Test", "Test"))
-    user.do("new_patch", named("Inside"))
+    user.do("new_patch", typed("Inside"))
 
     def apart(dialog):
         press(dialog, "Put it into “Test”")
-        named("Apart")(dialog)
+        typed("Apart")(dialog)
 
     user.do("new_patch", apart)
     assert names(performance.uses())[3:] == ["INS:Inside"]
@@ -173,3 +165,66 @@ def test_undo_and_redo_go_to_what_they_change_and_a_banner_goes_with_its_edit(us
     assert [steps.model().index(row, 0).data() for row in (1, 2)] == ["Quieter & darker", "Duplicate “Hit”"]
     click_row(user, steps, 2)
     assert (keys.record["level"], user.workspace.shown.item) == (10, twin)
+
+
+def test_undo_goes_to_the_tab_of_the_edit(user, stocked):
+    medium = stocked()
+    session, keys = user.workspace.sessions[0], medium.find("Keys", "patch")
+    user.select(keys)
+    page = user.window.pages.stack.currentWidget()
+    page.setCurrentIndex(2)
+    session.edit("Quieter", lambda: keys.set({"level": 10}))
+    page.setCurrentIndex(0)
+    user.select(medium.find("Low", "sample"))
+    user.key(Key.Key_Z, CTRL)
+    assert (user.workspace.shown.item, page.currentIndex(), page.isVisible()) == (keys, 2, True)
+    assert user.window.status.news.text().strip() == "Undone: Quieter"
+
+
+def test_a_volumes_list_is_reordered_and_takes_a_performance_of_another_image(user, stocked):
+    medium, other = stocked(), stocked("s770-disk")
+    guest = other.find("Test", "performance")
+    guest.set({"name": "Guest"})
+    volume = user.click(user.row("s760-disk.img", "Test"))
+    rows = user.shown(Contents)
+
+    def over(row):
+        return rows.visualRect(rows.model().index(row, 0)).center()
+
+    assert user.drop(ItemsMime([guest]), at=rows.viewport().mapTo(user.window, over(0)))
+    assert names(volume.uses()) == ["Test", "Guest"]
+    click_row(user, rows, 1)
+    user.key(Key.Key_Up, ALT)
+    assert names(volume.uses()) == ["Guest", "Test"]
+    assert user.drag(rows, over(0), at=rows.viewport().mapTo(user.window, over(1)))
+    assert names(volume.uses()) == ["Test", "Guest"]
+    click_row(user, rows, 0)
+    user.do("take_out")
+    assert (names(volume.uses()), len(medium.slots("performance"))) == (["Guest"], 2)
+
+
+def test_paste_takes_what_was_copied_last_here_or_in_a_file_manager(user, stocked, wavs):
+    stocked()
+    patch = user.click(user.row("s760-disk.img", "Test", "Test", "Hit"))
+    QGuiApplication.clipboard().setMimeData(files_mime(wavs("Clap", [60]) / "Clap 60.wav"))
+    user.key(Key.Key_V, CTRL)
+    assert [zone.sample.name for zone in patch.instrument().zones] == ["Hit", "Clap 60"]
+    user.click(user.row("s760-disk.img", "All samples", "Low"))
+    user.key(Key.Key_C, CTRL)
+    user.select(patch)
+    user.key(Key.Key_V, CTRL)
+    assert [zone.sample.name for zone in patch.instrument().zones] == ["Hit", "Clap 60", "Low"]
+
+
+def test_an_id_is_proposed_from_the_name_kept_in_a_rename_and_can_be_declined(user, stocked):
+    stocked()
+    user.do("new_patch", typed("Grand Piano"))
+    patch = user.workspace.shown.item
+    assert patch.name == "PNO:Grand Piano"
+    user.do("rename", typed("Bass"))
+    assert patch.name == "PNO:Bass"
+    user.do("rename", lambda dialog: (press(dialog, "Begin with the ID"), press(dialog, "Rename")))
+    assert patch.name == "Bass"
+    stocked("s550-floppy")
+    user.do("new_patch", typed("Grand Piano"))
+    assert user.workspace.shown.item.name == "Grand Piano"

@@ -1,7 +1,10 @@
 """Works the window as a person would: by clicks, keys and drops, answering each dialog that comes."""
 
+from unittest.mock import patch
+
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent
+from PySide6.QtGui import QDrag, QDragEnterEvent, QDragMoveEvent, QDropEvent
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
@@ -12,6 +15,7 @@ from PySide6.QtWidgets import (
     QPlainTextEdit,
 )
 
+from app.ui import dragging
 from app.ui.common.waiting import ProgressDialog
 from app.ui.jobs.opening import open_path
 from app.ui.tree.nodes import ItemNode
@@ -28,6 +32,16 @@ def press(widget, caption):
     buttons = [b for b in widget.findChildren(QAbstractButton) if b.isVisible() and b.isEnabled()]
     [button] = [b for b in buttons if caption in (b.text().replace("&", ""), b.accessibleName())]
     button.click()
+
+
+def typed(text):
+    """An answer to a dialog: these keys where it has put the focus, and Enter."""
+
+    def answer(dialog):
+        QTest.keyClicks(dialog.focusWidget(), text)
+        QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)
+
+    return answer
 
 
 def pick(path, kind=None):
@@ -102,6 +116,18 @@ class User:
         self.window.commands[key].trigger()
         self.settle()
 
+    def choose(self, *captions, answers=()):
+        """Click through the menu bar."""
+        self.expect(*answers)
+        menu = self.window.menuBar()
+        for caption in captions:
+            [action] = [a for a in menu.actions() if a.text().replace("&", "") == caption]
+            assert action.isEnabled()
+            self.qtbot.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
+            if menu := action.menu():
+                self.qtbot.waitUntil(menu.isVisible)
+        self.settle()
+
     def key(self, key, modifiers=PLAIN, answers=()):
         self.expect(*answers)
         self.focus(self.window.focusWidget() or self.window)
@@ -142,6 +168,27 @@ class User:
         self.qtbot.mouseClick(self.view.viewport(), LEFT, modifiers, self.point(node))
         self.view.setFocus()
         return node.item if isinstance(node, ItemNode) else None
+
+    def shown(self, widget_type):
+        return next(widget for widget in self.window.findChildren(widget_type) if widget.isVisible())
+
+    def drag(self, source, start, node=None, **target):
+        """Press on a row and pull until the drag begins, and then `drop` what it carries."""
+        taken = []
+
+        class Drag(QDrag):
+            def exec(drag, actions):
+                taken.append(self.drop(drag.mimeData(), node, **target))
+                return Qt.DropAction.IgnoreAction
+
+        with patch.object(dragging, "QDrag", Drag):
+            self.qtbot.mousePress(source.viewport(), LEFT, PLAIN, start)
+            for distance in (3, 20, 40):
+                if not taken:
+                    self.qtbot.mouseMove(source.viewport(), start + QPoint(distance, 0))
+            QTest.mouseRelease(self.window.statusBar(), LEFT)  # a drag takes the release from its source
+        [was_taken] = taken
+        return was_taken
 
     def select(self, *items):
         self.workspace.reveal.emit(items)
