@@ -7,9 +7,10 @@ from app.formats.arranging.origins import Origin, key_maps, sounds_among
 from app.formats.errors import WavebankError
 from app.formats.item import Item, Kind
 from app.formats.medium import Added, Medium
+from app.formats.names import with_id
 from app.formats.progress import Progress, unwatched
 from app.formats.schema.fields import NO_LINK
-from app.librarian import rearrange
+from app.librarian import name_ids, rearrange
 from app.librarian.adding import medium_of
 
 _LOOKED_AT = 128  # items of a drag; no key map has more keys
@@ -20,9 +21,12 @@ def creatable(medium: Medium) -> Sequence[Kind]:
     return arranger_of(medium).creatable
 
 
-def create(target: Medium | Item, kind: str, name: str = "") -> Item:
+def create(target: Medium | Item, kind: str, name: str = "", name_id: str | None = None) -> Item:
     """An empty item on a medium, in an area or ROM, or linked into an item with the levels between."""
     medium = medium_of(target)
+    if name_id is not None:
+        name_ids.require_valid(name_id := name_id.removesuffix(":"), medium)
+        name = with_id(name.strip() or f"New {kind.capitalize()}", name_id)
     with medium.image.editing():
         made = _create(medium, kind, name)
         if isinstance(target, Item) and not target.kind.is_container:

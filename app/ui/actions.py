@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
 
 from app.formats.errors import WavebankError
@@ -36,6 +36,7 @@ from app.ui.workspace import Workspace
 if TYPE_CHECKING:
     from app.ui.window import MainWindow
 
+_DRAG_PAUSE = 200  # milliseconds
 _Key = QKeySequence.StandardKey
 Arguments = Callable[[Workspace], tuple[Any, ...] | None]  # the job's further arguments; None disables it
 
@@ -274,11 +275,19 @@ class Actions(dict[str, QAction]):
         self["play"].setAutoRepeat(False)
         self["autoplay"].setCheckable(True)
         self["autoplay"].setChecked(window.listener.autoplays)
+        self._pause = QTimer(window, singleShot=True, interval=_DRAG_PAUSE)
+        self._pause.timeout.connect(self.refresh)
         self._workspace.changed.connect(self.refresh)
         self.refresh()
 
     def refresh(self) -> None:
+        """During a drag only Undo and Redo keep up, and the others follow when it pauses."""
+        is_deferred = self._workspace.is_dragging or self._workspace.is_writing
+        if is_deferred:
+            self._pause.start()
         for command in self._commands:
+            if is_deferred and command.key not in ("undo", "redo"):
+                continue
             self[command.key].setEnabled(command.arguments(self._workspace) is not None)
         history = self._workspace.undo_group
         self["undo"].setText(f"&Undo {history.undoText()}".rstrip())

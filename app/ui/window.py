@@ -43,8 +43,8 @@ _ON_EMPTY_PAGE = (*(f"new_{kind}" for kind in NEW_ITEMS), "import")
 class MainWindow(QMainWindow):
     def __init__(self, settings: Settings, audition: Audition | None = None) -> None:
         super().__init__()
-        self.workspace = workspace = Workspace(self, settings)
         self.audition = audition or Audition(self)
+        self.workspace = workspace = Workspace(self, settings, self.audition)
         self.browser = Browser(workspace)
         self.check_panel, self.library_panel = CheckPanel(workspace), LibraryPanel(workspace)
         self.history_panel, self.lists = HistoryPanel(workspace), ListSelection(workspace)

@@ -14,6 +14,7 @@ from app.formats.document import Document
 from app.formats.item import Item
 from app.paths import is_demo
 from app.ui.common.mime import dragged_paths
+from app.ui.playback.audition import Audition
 from app.ui.selection import Destination, Selection
 from app.ui.session import Session
 from app.ui.settings import Settings
@@ -50,10 +51,11 @@ class Workspace(QObject):
     notify = Signal(Notice)
     status = Signal(str)
 
-    def __init__(self, window: QWidget, settings: Settings) -> None:
+    def __init__(self, window: QWidget, settings: Settings, audition: Audition) -> None:
         super().__init__(window)
         self.window = window
         self.settings = settings
+        self.audition = audition
         self.sessions: list[Session] = []
         self.shown = Selection()  # the tree's
         self.selection = self.shown  # what the actions work on: the same, unless another list has the focus
@@ -130,6 +132,11 @@ class Workspace(QObject):
     def redo(self) -> None:
         self.commit.emit()
         self.undo_group.redo()
+
+    @property
+    def is_dragging(self) -> bool:
+        """Whether the edit that is being announced is one frame of a drag."""
+        return any(session.is_dragging for session in self.sessions)
 
     def session_of(self, item: Item) -> Session | None:
         return next((session for session in self.sessions if session.owns(item)), None)

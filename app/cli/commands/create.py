@@ -12,6 +12,7 @@ def declare(parser: ArgumentParser) -> None:
     add_image(parser)
     parser.add_argument("kind", metavar="KIND", help="volume, performance, patch, partial or multisample")
     parser.add_argument("--name", default="", help="its name, which gets a number if it is taken")
+    parser.add_argument("--id", metavar="ABC", help="the three characters that begin an S-7XX name")
     parser.add_argument("--into", metavar="ITEM", help="the area, ROM or higher item that takes it")
     add_flags(parser, "-o")
 
@@ -21,6 +22,6 @@ def run(args: Namespace) -> None:
 
     with opened(args) as document:
         target = document.medium.find(args.into) if args.into else document.medium
-        made = arranging.create(target, args.kind.lower(), args.name)
+        made = arranging.create(target, args.kind.lower(), args.name, args.id)
         save(document, args.output)
         report(Added([made]))

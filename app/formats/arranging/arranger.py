@@ -14,7 +14,7 @@ from app.formats.arranging.origins import (
     sounds_among,
     sounds_on,
 )
-from app.formats.errors import Shortfall, WavebankError, require_room
+from app.formats.errors import FieldError, Shortfall, WavebankError, require_room
 from app.formats.item import Item, Kind
 from app.formats.medium import Added, Medium
 from app.formats.pictures import KeyMap
@@ -234,7 +234,12 @@ class Arranger:
             if key_map.active
         )
         tuned = self.medium.duplicate([child])[0] if is_shared else child
-        self.transpose(tuned, semitones)
+        try:
+            self.transpose(tuned, semitones)
+        except FieldError as error:
+            raise WavebankError(
+                f"{child.title} cannot keep its pitch there: it cannot be tuned by {semitones:+} semitones."
+            ) from error
         return tuned
 
     # Moving and taking out

@@ -111,7 +111,7 @@ class Browser(QWidget):
         self.tree.setFocus()
 
     def _follow_edit(self) -> None:
-        if any(session.is_dragging for session in self._workspace.sessions):
+        if self._workspace.is_dragging:
             self._pause.start()
         else:
             self.refresh()
