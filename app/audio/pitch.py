@@ -35,12 +35,12 @@ class Pitch:
         return 69 + 12 * math.log2(self.hertz / 440)
 
 
-def detect_pitch(audio: Floats, rate: int) -> Pitch | None:
-    """What most of its louder windows agree on. None for noise or silence."""
+def detect_pitch(audio: Floats, rate: int, count: int = _WINDOWS) -> Pitch | None:
+    """What most of the louder among `count` windows agree on. None for noise or silence."""
     width = min(round(_WINDOW * rate), len(audio))
     if width < 16:
         return None
-    starts = sorted(set(np.linspace(0, len(audio) - width, _WINDOWS).astype(int).tolist()))
+    starts = sorted(set(np.linspace(0, len(audio) - width, count).astype(int).tolist()))
     windows = [audio[start : start + width].astype(np.float64) for start in starts]
     loudest = max(window.std() for window in windows)
     heard = [window - window.mean() for window in windows if window.std() > max(loudest / 30, 1e-7)]
