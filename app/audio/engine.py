@@ -58,6 +58,13 @@ class Engine:
         else:
             self._silence(None)
 
+    def limit_audio(self, most_bytes: int) -> None:
+        """Past this much audio, let go of what is not sounding. A later note reads it again."""
+        if sum(audio.nbytes for audio in self._audio.values()) > most_bytes:
+            sounding = {voice.zone.sample.audio.key for voice in self.voices.sounding()}
+            self._audio = {key: audio for key, audio in self._audio.items() if key in sounding}
+            self.voices.forget_ended()
+
     def note_on(self, key: int, velocity: int = 100, channel: int | None = None) -> None:
         if velocity <= 0:
             self.note_off(key, channel)

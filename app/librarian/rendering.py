@@ -18,6 +18,8 @@ RATE = 48_000
 MAX_SECONDS = 3600
 MAX_TAIL = 30  # seconds that the last notes of a MIDI file may ring on
 
+_KEPT_AUDIO = 8 << 20  # bytes of samples that stay at hand between their notes
+
 
 def render_notes(
     instrument: Instrument, keys: Iterable[int], velocity: int = 100, hold: float = 1.0, length: float = 2.0
@@ -104,6 +106,7 @@ class _Take:
         while (frames := min(round(seconds * RATE) + extra - self._done, RATE)) > 0:
             block = np.zeros((frames, 2), np.float32)
             self.engine.render(block)
+            self.engine.limit_audio(_KEPT_AUDIO)
             lag, self._done = max(self._latency - self._done, 0), self._done + frames
             self._progress(min(int(self.seconds), self._total), self._total)
             yield block[lag:]

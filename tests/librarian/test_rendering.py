@@ -1,4 +1,5 @@
 import wave
+from dataclasses import replace
 
 import mido
 import numpy as np
@@ -108,3 +109,17 @@ def test_the_file_is_plain_24_bit_pcm(tmp_path):
 def test_no_more_than_a_second_is_held_at_a_time():
     blocks = rendering.stream_notes(instrument(tone()), [60], 100, 2.5, 3600)
     assert all(0 < len(next(blocks)) <= RATE for _ in range(5))
+
+
+def test_samples_past_the_limit_are_read_again_unless_they_are_still_sounding(tmp_path, monkeypatch):
+    zone, reads = tone(), []
+    audio = replace(
+        zone.sample.audio, reader=lambda *span: reads.append(span) or zone.sample.audio.read(*span)
+    )
+    counted = instrument(replace(zone, sample=replace(zone.sample, audio=audio)))
+    path = song(tmp_path, [note(0), note(100), note(100, 0), note(500), note(100, 0)])
+    whole = render_midi(counted, path)
+    assert len(reads) == 1
+    monkeypatch.setattr(rendering, "_KEPT_AUDIO", 0)
+    assert np.array_equal(render_midi(counted, path), whole) and whole.any()
+    assert len(reads) == 3
