@@ -65,6 +65,8 @@ def track(inner: Container, start: int, end: int, stride: int, form: str, descri
 
 
 class CdSectors(Layer):
+    encodes_pages_apart = True  # a page is one sector
+
     def __init__(self, inner: Container, stride: int, mode: int, skipped: int) -> None:
         """`skipped` bytes of each sector's start are not stored. Mode 0 is data with no error codes."""
         super().__init__(inner)
