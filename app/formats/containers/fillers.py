@@ -9,6 +9,12 @@ from app.formats.containers.mfm import SECTOR
 from app.formats.containers.views import Patched
 from app.formats.words import first_few
 
+# HxC's raw export writes nothing at all for a sector that it does not find.
+SHIFTED = (
+    "If its imaging program left out unreadable sectors, all that follows them has shifted: "
+    "make the image again, as HFE."
+)
+
 _LARGEST_FLOPPY = 84 * 2 * 18 * SECTOR
 _FILLERS = {
     text * (SECTOR // len(text)): program

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from app.formats.containers.base import Container, FileWrites, Gap, Write
 from app.formats.containers.file import StoredFile
+from app.formats.containers.fillers import SHIFTED
 from app.formats.containers.hfe import DOUBLE_DENSITY, HIGH_DENSITY
 from app.formats.containers.memory import Memory
 from app.formats.containers.views import Patched, overlaid, within
@@ -154,7 +155,8 @@ class FloppySet(Container):
             warnings += [prefix + warning for warning in disk.warnings]
             if disk.size != self.disk_size:
                 sizes = f"{disk.size:,} bytes, where such a floppy has {self.disk_size:,}"
-                warnings.append(f"{prefix}The file has {sizes}.")
+                lacks_sectors = disk.size < self.disk_size and disk.size % 512 == 0
+                warnings.append(f"{prefix}The file has {sizes}." + (f" {SHIFTED}" if lacks_sectors else ""))
         return warnings
 
     def _name(self, index: int) -> str:

@@ -54,6 +54,14 @@ def test_only_an_edit_in_a_filled_sector_takes_its_filler_away(tmp_path):
     assert path.read_bytes() == data[:1000] + b"ab" + data[1002:1024] + sector.ljust(512, b"\0") + data[1536:]
 
 
+@pytest.mark.parametrize(("lacking", "may_have_shifted"), [(512, True), (100, False)])
+def test_a_floppy_that_lacks_whole_sectors_may_have_shifted(tmp_path, lacking, may_have_shifted):
+    path = builders.saved("s760-floppy", tmp_path)
+    path.write_bytes(path.read_bytes()[:-lacking])
+    with Document.open(path) as document:
+        assert ("has shifted" in document.warnings()[0]) is may_have_shifted
+
+
 def test_the_text_is_a_filler_only_where_it_fills_a_sector(tmp_path):
     data = b"x" + FILLERS[0] * 40
     assert contents(rips.lay(tmp_path, {"a.img": data})) == data
