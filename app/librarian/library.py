@@ -40,6 +40,10 @@ class Hit:
     def machine(self) -> str:
         return self.description.partition(" ")[0]
 
+    @property
+    def is_on_floppy(self) -> bool:
+        return "floppy" in self.description
+
     def items_in(self, medium: Medium) -> list[Item]:
         """What this stands for in its image. An edit may have moved an item to another slot since."""
         if not self.id:

@@ -1,11 +1,15 @@
 import shutil
+import threading
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 
+from app.librarian import library
 from app.ui import list_selection
+from app.ui.common.mime import ItemsMime
+from app.ui.panels import library_guests
 from app.ui.settings import Settings
-from tests.ui.user import LEFT, PLAIN, pick, press, words_of
+from tests.ui.user import LEFT, PLAIN, files_mime, pick, press, words_of
 
 
 @pytest.fixture
@@ -152,3 +156,48 @@ def test_a_folder_that_is_away_and_a_file_that_cannot_be_read_are_told(start, fo
     said = words_of(add(user, folder))
     assert "Unplugged is not a folder" in said and "1 file could not be read" in said
     assert titles(user) == ["Unplugged", "images"]
+
+
+def test_a_dropped_folder_joins_the_library_and_dropped_sounds_go_nowhere(user, folder):
+    session = user.open(folder / "Keys.img")
+    user.do("library")
+    panel = user.window.library_panel
+    assert user.drop(files_mime(folder), on=panel, at=QPoint(50, 80))
+    user.qtbot.waitUntil(lambda: "3 images" in words_of(panel))
+    click(user, "images", "Pad.img", "Patches", "Pad")
+    assert not user.drop(ItemsMime(panel.results.selected_items()), on=panel, at=QPoint(50, 80))
+    assert not session.document.modified
+
+
+def test_images_show_while_the_rest_is_still_being_indexed(user, folder, monkeypatch):
+    read_file, go_on = library.read_file, threading.Event()
+
+    def held_at_the_second(path, *others):
+        assert path.name == "Keys.img" or go_on.wait(30)
+        return read_file(path, *others)
+
+    monkeypatch.setattr(library, "read_file", held_at_the_second)
+    monkeypatch.setattr(library, "_BATCH", 1)
+    folders = user.window.library_panel.folders
+    folders.add(folder)
+    try:
+        user.qtbot.waitUntil(lambda: titles(user, "images") == ["Keys.img"], timeout=20_000)
+    finally:
+        go_on.set()
+
+
+def test_results_from_several_images_are_exported_together(user, folder, tmp_path, monkeypatch):
+    for number in range(3):
+        shutil.copy(folder / "Pad.img", folder / f"Twin {number}.img")
+    panel = add(user, folder)
+    user.qtbot.keyClicks(panel.field, "pad 60")
+    user.focus(panel.results)
+    panel.results.selectAll()
+    user.workspace.settings.setValue("export/folder", str(tmp_path / "out"))
+    monkeypatch.setattr(library_guests, "_MOST_LARGE_IMAGES", 0)
+    user.do("export", "Export")
+    written = sorted(path.relative_to(tmp_path / "out").parts for path in (tmp_path / "out").rglob("*.wav"))
+    assert written == [(name, "Pad 60.wav") for name in ("Pad", "Twin 0", "Twin 1", "Twin 2")]
+    monkeypatch.setattr(library_guests, "_MOST_IMAGES", 3)
+    user.do("export", lambda dialog: dialog.reject())
+    assert "reaches into 4 images" in user.read[-1]

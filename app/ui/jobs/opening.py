@@ -63,17 +63,19 @@ def _open_one(workspace: Workspace, path: Path, hints: Hints) -> Session | None:
 
 
 def load(workspace: Workspace, path: Path, hints: Hints | None) -> Document:
-    def work(progress: Progress) -> Document:
-        document = Document.open(path.absolute(), hints, progress)
-        try:
-            document.warnings()  # the first asking may decode a whole floppy
-            progress(1, 1)
-        except BaseException:
-            document.close()
-            raise
-        return document
+    return wait_for(workspace.window, f"Opening {path.name}", partial(open_ready, path, hints))
 
-    return wait_for(workspace.window, f"Opening {path.name}", work)
+
+def open_ready(path: Path, hints: Hints | None, progress: Progress) -> Document:
+    """Open an image and do all the slow work that showing it would need. This runs beside the window."""
+    document = Document.open(path.absolute(), hints, progress)
+    try:
+        document.warnings()  # the first asking may decode a whole floppy
+        progress(1, 1)
+    except BaseException:
+        document.close()
+        raise
+    return document
 
 
 def welcome(workspace: Workspace, document: Document) -> Session:

@@ -3,15 +3,25 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSignalBlocker, Qt, QUrl
-from PySide6.QtGui import QAction, QDesktopServices, QHideEvent, QShowEvent
+from PySide6.QtGui import (
+    QAction,
+    QDesktopServices,
+    QDragEnterEvent,
+    QDragMoveEvent,
+    QDropEvent,
+    QHideEvent,
+    QShowEvent,
+)
 from PySide6.QtWidgets import QComboBox, QHBoxLayout
 
 from app.formats.errors import WavebankError
 from app.formats.words import counted
 from app.librarian.library_tree import Branch, Filter, folder_branch, found_branch, kinds_and_machines, plural
+from app.ui.common.mime import dragged_items, dragged_paths
 from app.ui.common.plain import plain_label
 from app.ui.common.waiting import TaskBar
 from app.ui.dialogs.base import Report, bullets
@@ -31,7 +41,7 @@ if TYPE_CHECKING:
     from app.librarian.library import Hit
 
 _MOST_HITS = 300
-_INVITATION = "Choose a folder of images, to browse and search all their sounds."
+_INVITATION = "Choose a folder of images, or drop one here, to browse and search all their sounds."
 
 
 class LibraryPanel(Panel):
@@ -50,6 +60,7 @@ class LibraryPanel(Panel):
         self._stop = IconButton("stop", "Stop indexing", self.folders.stop)
         self._again = IconButton("refresh", "Look for new and changed images", self.folders.update)
         self._lay_out()
+        self.setAcceptDrops(True)
         self.field.textChanged.connect(self._show_rows)
         self.field.descended.connect(self.results.enter)
         self.kinds.currentIndexChanged.connect(self._show_rows)
@@ -87,6 +98,19 @@ class LibraryPanel(Panel):
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.results.guests.close_unused()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        """Files are left to the window. Sounds are held here, or letting go would copy them into an image."""
+        event.setAccepted(bool(_folders_in(event) or dragged_items(event.mimeData())))
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        event.setAccepted(bool(_folders_in(event)))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if folders := _folders_in(event):
+            event.setDropAction(Qt.DropAction.CopyAction)  # after a move, the file manager would delete them
+            event.accept()
+            self.folders.add(*folders)
 
     def _lay_out(self) -> None:
         for button in (
@@ -227,6 +251,10 @@ class LibraryPanel(Panel):
         self._show_rows()
 
 
+def _folders_in(event: QDropEvent) -> list[Path]:
+    return [path for path in dragged_paths(event.mimeData()) if path.is_dir()]
+
+
 def _filter_box(name: str) -> QComboBox:
     box = QComboBox(maxVisibleItems=20, minimumContentsLength=6)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -238,6 +266,8 @@ def _filter_box(name: str) -> QComboBox:
 
 def _offer(box: QComboBox, captions: Mapping[str, str]) -> None:
     """Give a filter its choices, and keep the one that is made if it is still among them."""
+    if list(captions) == [box.itemData(index) for index in range(box.count())]:
+        return  # its list may be open
     chosen = box.currentData()
     with QSignalBlocker(box):
         box.clear()

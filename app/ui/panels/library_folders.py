@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.progress import Progress, stage
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from app.librarian.library import Hit, Library, Summary
 
 _FIRST, _MORE = "library/folder", "library/more"
+_WHILE_INDEXING = 1500  # milliseconds between looks at what has been indexed so far
 
 
 class LibraryFolders(QObject):
@@ -31,6 +32,8 @@ class LibraryFolders(QObject):
         self.summaries: dict[Path, Summary] = {}
         self.indexing: Task[dict[Path, Summary | WavebankError]] | None = None
         self.was_stopped = False
+        self._looks = QTimer(self, interval=_WHILE_INDEXING)
+        self._looks.timeout.connect(self._read_images)
 
     @property
     def paths(self) -> list[Path]:
@@ -38,8 +41,8 @@ class LibraryFolders(QObject):
         more = itertools.takewhile(bool, map(self._settings.text, keys))
         return [Path(text) for text in (self._settings.text(_FIRST), *more) if text]
 
-    def add(self, folder: Path) -> None:
-        self._remember([*self.paths, folder.resolve()])
+    def add(self, *folders: Path) -> None:
+        self._remember([*self.paths, *(folder.resolve() for folder in folders)])
         self.update()
 
     def remove(self, folder: Path) -> None:
@@ -63,6 +66,7 @@ class LibraryFolders(QObject):
         if self.libraries:
             self.indexing = Task(partial(_update_all, dict(self.libraries)))
             self.indexing.finished.connect(self._conclude)
+            self._looks.start()
         self._read_images()
 
     def stop(self) -> None:
@@ -89,6 +93,7 @@ class LibraryFolders(QObject):
         if not self.indexing or not self.indexing.is_done:
             return
         task, self.indexing = self.indexing, None
+        self._looks.stop()
         try:
             outcomes = task.result()
         except CancelledError:

@@ -21,8 +21,6 @@ from app.ui.workspace import Workspace
 if TYPE_CHECKING:
     from app.librarian.library import Hit
 
-_MOST_IMAGES = 64  # that one action opens
-
 Trail = tuple[Hashable, ...]
 
 
@@ -131,12 +129,8 @@ class LibraryResults(ItemList, QTreeWidget):
 
     def selected_items(self) -> list[Item]:
         hits = list(dict.fromkeys(hit for branch in self.selected_branches() for hit in branch.hits))
-        if (count := len({(hit.path, hit.hints) for hit in hits})) > _MOST_IMAGES:
-            raise WavebankError(
-                f"The selection reaches into {count:,} images, and {_MOST_IMAGES} can be used at a time. "
-                "Export All, in a folder's menu, takes any number."
-            )
-        found = (item for hit in hits for item in hit.items_in(self.guests.session(hit).document.medium))
+        pairs = zip(hits, self.guests.sessions(hits), strict=True)
+        found = (item for hit, session in pairs for item in hit.items_in(session.document.medium))
         return list(dict.fromkeys(found))
 
     def open_selected(self) -> list[Item]:
@@ -202,7 +196,7 @@ class LibraryResults(ItemList, QTreeWidget):
             return
         self.guests.thin_out()
         try:
-            session = self.guests.session(hit)
+            [session] = self.guests.sessions([hit])
             self.heard.emit(session, hit.items_in(session.document.medium)[0])
         except WavebankError as error:
             self._workspace.status.emit(str(error))
