@@ -55,6 +55,7 @@ def add_flags(parser: ArgumentParser, *names: str) -> None:
         if name == "-o":
             parser.add_argument("-o", "--output", type=Path, metavar="OUT", help="save here, not in place")
         elif name == "--into":
-            parser.add_argument(name, metavar="ITEM", help="an area or ROM of the image that takes them")
+            takers = "area, ROM, volume, performance, patch or partial"
+            parser.add_argument(name, metavar="ITEM", help=f"the {takers} that takes them")
         else:
             parser.add_argument(name, action="store_true", help=helps[name])

@@ -133,9 +133,8 @@ class Edit:
 
     def writes(self) -> list[Write] | LazyWrites:
         """The changes in order: one write a run, from its first changed byte to its last."""
-        runs = list(self.runs())
-        writes = LazyWrites(map(_write, runs))
-        return writes if any(isinstance(run.sources[1], _Stretch) for run in runs) else list(writes)
+        writes = LazyWrites(map(_write, self.runs()))
+        return writes if len(self._pages) * PAGE > CHUNK else list(writes)
 
 
 def _kept(data: bytes, numbers: range) -> _Source:

@@ -64,7 +64,7 @@ class VersionsDialog(Dialog):
         self.usage.setText(
             f"{'' if saves else 'No earlier version of this image is kept. '}"
             f"Wavebank keeps the last {history.MOST_SAVES} saves of each image, "
-            f"in at most {size_text(history.MOST_BYTES)} for all. They now take {size_text(size)}."
+            f"in at most {history.MOST_BYTES >> 30} GB for all. They now take {size_text(size)}."
         )
 
     def _clear(self) -> None:
