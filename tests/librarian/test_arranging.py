@@ -260,3 +260,12 @@ def test_a_duplicate_with_its_parts_is_edited_alone_and_shares_the_audio(kind):
     assert drums(twin) == drums(patch)
     assert set(twin.uses()).isdisjoint(patch.uses())
     assert medium.room()[0].used - audio < 200  # a ROM's tables grow
+
+
+def test_a_drum_that_cannot_keep_its_pitch_is_refused_and_nothing_changes():
+    medium, patch = kit("s550-floppy")
+    under(patch, 40).set({"root_key": 100})
+    before = drums(patch)
+    with pytest.raises(WavebankError, match="Hat cannot keep its pitch there"):
+        arranging.move_zones(patch, 0, range(40, 41), 90)
+    assert drums(patch) == before and faults(medium) == []

@@ -1,4 +1,4 @@
-"""`wavebank copy` copies items to another image."""
+"""`wavebank copy` copies items to another image, or into another item."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -6,8 +6,9 @@ from pathlib import Path
 from app.cli.additions import destination, report
 from app.cli.images import about, opened, save
 from app.cli.options import ITEM, add_flags, add_image
-from app.cli.terminal import progress_bar
+from app.cli.terminal import progress_bar, warn
 from app.formats.document import Document
+from app.formats.item import Item
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -27,4 +28,6 @@ def run(args: Namespace) -> None:
                 target = arranging.landing_or_place(destination(document, args), items)
                 added = rearrange.copy(items, target, args.fit, progress)
             save(document, args.output)
+            if isinstance(target, Item) and not target.kind.is_container:
+                warn([f"{target.title} cannot hold what was copied, so that stands beside it."])
             report(added)
