@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 
-from PySide6.QtCore import QObject, QPoint, Qt, Signal
+from PySide6.QtCore import QItemSelectionModel, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractItemView, QWidget
 
@@ -16,6 +16,8 @@ from app.ui.dragging import drag_out
 from app.ui.selection import Selection, place_of
 from app.ui.workspace import Workspace
 
+_Select = QItemSelectionModel.SelectionFlag
+
 
 class ListSelection(QObject):
     menu_requested = Signal(QPoint, list)  # with the list's own actions
@@ -25,9 +27,14 @@ class ListSelection(QObject):
         self.shortcuts: Sequence[QAction] = ()  # the actions whose keys work only in the tree and the lists
         self._workspace = workspace
         self._view: QAbstractItemView | None = None
+        workspace.show_result.connect(self._show_result)
 
     def follow_focus(self, focus: QWidget) -> None:
+        """A page's list that loses the selection lets go of its rows, so that only one looks selected."""
+        left = self._view
         self._view = focus if isinstance(focus, ItemList) and isinstance(focus, QAbstractItemView) else None
+        if isinstance(left, ItemList) and not (left.is_elsewhere or left.isAncestorOf(focus)):
+            left.clearSelection()
         if self._view:
             self._join(self._view)
         self._publish()
@@ -50,6 +57,17 @@ class ListSelection(QObject):
             yield
         finally:
             self._publish()
+
+    def _show_result(self, items: Sequence[Item]) -> None:
+        """What was made or moved from a list is selected there, if it is there, so that the page stays."""
+        view, workspace = self._view, self._workspace
+        if isinstance(view, ItemList) and view.isVisible() and (rows := view.rows_of(items)):
+            model, marks = view.model(), view.selectionModel()
+            marks.setCurrentIndex(model.index(rows[0], 0), _Select.Clear)
+            for row in rows:
+                marks.select(model.index(row, 0), _Select.Select | _Select.Rows)
+        else:
+            workspace.reveal.emit(items)
 
     def _join(self, view: QAbstractItemView) -> None:
         assert isinstance(view, ItemList)

@@ -1,7 +1,7 @@
 """The main window: it lays out the parts and joins their signals."""
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragMoveEvent, QDropEvent, QPalette
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDragLeaveEvent, QDragMoveEvent, QDropEvent, QPalette
 from PySide6.QtWidgets import (
     QApplication,
     QMainWindow,
@@ -13,12 +13,11 @@ from PySide6.QtWidgets import (
 
 from app.ui.actions import NEW_ITEMS, Actions
 from app.ui.autosave import Autosave
-from app.ui.common.item_list import ItemList
-from app.ui.common.mime import dragged_items
-from app.ui.jobs import dropping, saving
+from app.ui.jobs import saving
 from app.ui.jobs.demo import Demo
 from app.ui.list_selection import ListSelection
 from app.ui.menus import Menus
+from app.ui.page_drops import PageDrops
 from app.ui.pages.host import PageHost
 from app.ui.panels.check import CheckPanel
 from app.ui.panels.history import HistoryPanel
@@ -30,7 +29,6 @@ from app.ui.playback.audition import Audition
 from app.ui.playback.listening import Listener
 from app.ui.playback.transport import Transport
 from app.ui.retracing import Retracer
-from app.ui.selection import place_of
 from app.ui.settings import Settings
 from app.ui.tree.browser import Browser
 from app.ui.workspace import Workspace
@@ -56,6 +54,7 @@ class MainWindow(QMainWindow):
         self.commands = Actions(self)
         self.menus = Menus(self, self.commands)
         self._lay_out()
+        self.drops = PageDrops(workspace, self._stage)
         self._connect()
         self._restore_layout()
         self._show_state()
@@ -68,6 +67,7 @@ class MainWindow(QMainWindow):
     def show_library(self) -> None:
         self._side.show()
         self.library_panel.activate()
+        self._show_state()
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() == QEvent.Type.ActivationChange and self.isActiveWindow():
@@ -85,35 +85,25 @@ class MainWindow(QMainWindow):
         self.audition.close()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        event.setAccepted(bool(dragged_items(event.mimeData())) or event.mimeData().hasUrls())
+        self.drops.enter(event)
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
-        event.setAccepted(self._plan_drop(event) is not None)
+        self.drops.hover(event)
+
+    def dragLeaveEvent(self, event: QDragLeaveEvent) -> None:
+        self.drops.frame.hide()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        dropping.take(self.workspace, event, self._plan_drop(event))
-
-    def _plan_drop(self, event: QDropEvent) -> dropping.Plan | None:
-        """Outside the tree, a drop goes to the row of a list that it falls on, or to what the page shows."""
-        shown, at = self.workspace.shown, event.position().toPoint()
-        viewport = self.childAt(at)
-        view = viewport.parent() if viewport else None
-        row = view.item_at(viewport.mapFrom(self, at)) if viewport and isinstance(view, ItemList) else None
-        if row and shown.session:
-            return dropping.plan(
-                event.mimeData(), place_of(shown.session, row), [row, *shown.rows_above(row)]
-            )
-        return dropping.plan(event.mimeData(), shown.place, shown.rows)
+        self.drops.drop(event)
 
     def _lay_out(self) -> None:
         panes = (self.browser, self.check_panel, self.library_panel, self.history_panel)
         self._panes = _splitter(Qt.Orientation.Vertical, *panes)
         self._side = _column(self.menus.tool_bar(), self._panes, stretching=1)
-        self._work = _column(self.pages, self.transport, stretching=0)
         self._stage = QStackedWidget()
         self._stage.addWidget(self.welcome)
-        self._stage.addWidget(self._work)
-        main = _column(self.notices, self._stage, stretching=1)
+        self._stage.addWidget(self.pages)
+        main = _column(self.notices, self._stage, self.transport, stretching=1)
         self._halves = _splitter(Qt.Orientation.Horizontal, self._side, main)
         self._halves.setStretchFactor(1, 1)
         self.setCentralWidget(self._halves)
@@ -158,9 +148,11 @@ class MainWindow(QMainWindow):
     def _show_state(self) -> None:
         session, is_empty = self.workspace.shown.session, not self.workspace.sessions
         if session or is_empty:
-            self._stage.setCurrentWidget(self.welcome if is_empty else self._work)
+            self._stage.setCurrentWidget(self.welcome if is_empty else self.pages)
         self.browser.setVisible(not is_empty)
-        self._side.setVisible(not is_empty or not self.library_panel.isHidden())
+        has_sounds = not is_empty or not self.library_panel.isHidden()
+        self._side.setVisible(has_sounds)
+        self.transport.setVisible(has_sounds)
         # Qt puts the unsaved mark in place of [*], and reads a doubled one as the text itself.
         self.setWindowTitle(
             f"{session.title.replace('[*]', '[*][*]')}[*] – Wavebank" if session else "Wavebank[*]"

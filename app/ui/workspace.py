@@ -46,6 +46,7 @@ class Workspace(QObject):
     # Requests to the window's parts
     commit = Signal()  # a value that is typed but not confirmed lands in its item
     reveal = Signal(object)  # a list of items
+    show_result = Signal(object)  # what a job made or moved: in the list with the focus, or the tree
     introduce = Signal(Session)  # the tree turns to an image that has just been opened
     unfold = Signal(object)  # the tree shows what this item holds
     notify = Signal(Notice)

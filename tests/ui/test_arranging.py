@@ -1,7 +1,7 @@
 """Building sounds by hand in the window, and the one selection that its lists share."""
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 
 from app.ui.common.mime import ItemsMime
@@ -228,3 +228,22 @@ def test_an_id_is_proposed_from_the_name_kept_in_a_rename_and_can_be_declined(us
     stocked("s550-floppy")
     user.do("new_patch", typed("Grand Piano"))
     assert user.workspace.shown.item.name == "Grand Piano"
+
+
+def test_a_frame_shows_the_row_or_the_page_that_would_take_a_drop(user, stocked):
+    medium = stocked("s550-floppy")
+    rows, frame = user.shown(Contents), user.window.drops.frame
+    row = rows.visualRect(rows.model().index(2, 0))
+    at = rows.viewport().mapTo(user.window, row.center())
+    assert user.hover(ItemsMime([medium.find("Low")]), user.window, at)
+    assert frame.isVisible() and frame.geometry().contains(at) and frame.height() == row.height()
+    assert not user.hover(ItemsMime([medium.find("Low")]), user.window, at + QPoint(0, 200))
+    assert not frame.isVisible()
+
+
+def test_a_list_lets_go_of_its_rows_when_the_tree_takes_the_selection(user, stocked):
+    stocked("s550-floppy")
+    rows = user.shown(Contents)
+    click_row(user, rows, 1)
+    user.click(user.row("s550-floppy.img"))
+    assert rows.isVisible() and not rows.selected_items()

@@ -257,3 +257,9 @@ def test_without_a_display_it_says_so(monkeypatch, capsys):
     monkeypatch.setattr(application, "missing_libraries", list)
     assert application.run() == 1
     assert "no display" in capsys.readouterr().err
+
+
+def test_the_library_has_the_keyboard_while_no_image_is_open(user):
+    assert not user.window.transport.isVisible()
+    user.do("library")
+    assert user.window.transport.isVisible() and user.window.welcome.isVisible()

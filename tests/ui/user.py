@@ -21,6 +21,7 @@ from app.ui.jobs.opening import open_path
 from app.ui.tree.nodes import ItemNode
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+COPY = Qt.DropAction.CopyAction
 
 
 def words_of(widget):
@@ -200,12 +201,15 @@ class User:
         target, at = (
             (self.view.viewport(), self.point(node)) if node else (on or self.window, at or QPoint(900, 300))
         )
-        details = (Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
-        for event in (QDragEnterEvent(QPointF(at), *details), QDragMoveEvent(QPointF(at), *details)):
-            QApplication.sendEvent(target, event)
-        if not event.isAccepted():
+        if not self.hover(mime, target, at):
             return False
-        QApplication.sendEvent(target, QDropEvent(QPointF(at), *details))
+        QApplication.sendEvent(target, QDropEvent(QPointF(at), COPY, mime, LEFT, PLAIN))
         self.qtbot.wait(80)
         self.settle()
         return True
+
+    def hover(self, mime, target, at):
+        """Whether the pointer says that it can be dropped there."""
+        for event_type in (QDragEnterEvent, QDragMoveEvent):
+            QApplication.sendEvent(target, event := event_type(QPointF(at), COPY, mime, LEFT, PLAIN))
+        return event.isAccepted()

@@ -1,6 +1,6 @@
 """What a list of items offers, so that the window's actions work on its rows as they do on the tree's."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction
@@ -20,6 +20,10 @@ class ItemList:
     def open_selected(self) -> list[Item]:
         """The selected items in images that are open in the window, where they can be edited."""
         return self.selected_items()
+
+    def rows_of(self, items: Sequence[Item]) -> list[int]:
+        """The rows of those of these items that it lists."""
+        return []
 
     def own_actions(self) -> list[QAction]:
         """Further rows for the top of the context menu."""

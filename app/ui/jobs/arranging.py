@@ -29,7 +29,7 @@ def duplicate(workspace: Workspace, session: Session, items: Sequence[Item], who
     session.edit_in_background(
         f"Duplicate {describe(items)}",
         lambda fork, progress: make(found_in(fork, items), progress),
-        lambda twins: workspace.reveal.emit(found_in(session.document, twins)),
+        lambda twins: workspace.show_result.emit(found_in(session.document, twins)),
     )
 
 

@@ -45,7 +45,10 @@ def create(workspace: Workspace, place: Destination, kind: Kind) -> None:
 
 def move_child(workspace: Workspace, session: Session, holder: Item, child: Item, to: Item) -> None:
     workspace.commit.emit()
+    is_in_list = workspace.selection is not workspace.shown
     session.edit(f"Move {describe([child])}", lambda: arranging.move_child(holder, child, to))
+    if is_in_list:
+        workspace.show_result.emit([child])
 
 
 def take_out(workspace: Workspace, session: Session, holder: Item, items: Sequence[Item]) -> None:
@@ -65,4 +68,4 @@ def move_to_slot(workspace: Workspace, session: Session, item: Item, slot: int) 
     if session.edit(
         f"Move {describe([item])} to {moved.slot_label}", lambda: arranging.move_to_slot(item, slot)
     ):
-        workspace.reveal.emit([moved])
+        workspace.show_result.emit([moved])
