@@ -1,4 +1,4 @@
-"""The pages, in the whole window: selecting an item, and zooming and dragging on a very long sample."""
+"""The pages, in the whole window: selecting, shaping a patch of 88 zones, and working on a very long sample."""
 
 import os
 import statistics
@@ -6,21 +6,29 @@ import time
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QWidget
 
 from app.formats.document import Document
-from app.formats.sound.instrument import Instrument
+from app.formats.sound.instrument import Instrument, Span, Zone
 from app.formats.sound.pcm import Audio
 from app.formats.sound.sample import Loop, Sample
 from app.ui.jobs.opening import open_path
 from app.ui.startup import Application
+from app.ui.widgets.envelope import EnvelopeView
+from app.ui.widgets.key_map_editor import KeyMapEditor
+from app.ui.widgets.mixer import MixerTable
+from app.ui.widgets.piano import PIANO_KEYS
 from benchmarks import inputs
 from benchmarks.harness import Row, ms
 from benchmarks.idling import idle
+
+W = TypeVar("W", bound=QWidget)
 
 _FRAMES = 16_000_000
 _LEFT, _PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
@@ -32,7 +40,11 @@ def run(work: Path) -> list[Row]:
     application = Application()
     application.start([])
     application.window.resize(1280, 720)
-    rows = [*_selecting(application, full), *_zooming_and_dragging(application, long)]
+    rows = [
+        *_selecting(application, full),
+        *_shaping(application, _large_patches(work)),
+        *_zooming_and_dragging(application, long),
+    ]
     for session in application.window.workspace.sessions:
         session.undo_stack.setIndex(0)
     application.window.close()
@@ -53,6 +65,23 @@ def _long_sample(work: Path) -> Path:
     return path
 
 
+def _large_patches(work: Path) -> Path:
+    """A performance of eight patches, each with a partial and a sample of its own on every key."""
+    path = work / "large-patches.img"
+    if not path.exists():
+        random = np.random.default_rng(0)
+
+        def zone(key: int) -> Zone:
+            audio = Audio.of(random.integers(-30000, 30000, 20_000, np.int16), 16, True)
+            return Zone(Sample(f"Key {key}", audio, 44100, key, 0, audio.frames, None), keys=Span(key, key))
+
+        with Document.new("s760-disk") as document:
+            patches = [Instrument(f"Grand {n}", tuple(map(zone, PIANO_KEYS))) for n in range(8)]
+            document.medium.add(patches, "Grands")
+            document.write_copy(path, "plain")
+    return path
+
+
 def _drawn(acts: Iterable[Callable[[], object]], pause: float) -> list[float]:
     """For each, the time until the window has painted what came of it."""
     times = []
@@ -64,6 +93,27 @@ def _drawn(acts: Iterable[Callable[[], object]], pause: float) -> list[float]:
         times.append(time.perf_counter() - start)
         idle(pause)
     return times
+
+
+def _dragged(widget: QWidget, start: QPointF, step: QPoint, steps: int = 60) -> list[float]:
+    """The frames of a drag. What the window does between two moves, such as reloading the sound, counts."""
+
+    def move(to: QPoint) -> None:
+        Application.processEvents()
+        QTest.mouseMove(widget, to)
+
+    at, times = start.toPoint(), []
+    QTest.mousePress(widget, _LEFT, _PLAIN, at)
+    for number in range(1, steps + 1):
+        time.sleep(0.01)
+        times += _drawn([partial(move, at + step * number)], 0)
+    QTest.mouseRelease(widget, _LEFT, _PLAIN, at + step * steps)
+    idle(0.5)
+    return times
+
+
+def _shown(application: Application, kind: type[W]) -> W:
+    return next(widget for widget in application.window.findChildren(kind) if widget.isVisible())
 
 
 def _row(work: str, times: list[float], target: float) -> Row:
@@ -94,6 +144,31 @@ def _selecting(application: Application, path: Path) -> list[Row]:
     ]
 
 
+def _shaping(application: Application, path: Path) -> list[Row]:
+    workspace = application.window.workspace
+    session = open_path(workspace, path)
+    medium = session.document.medium
+    idle(1.5)
+    selecting = _drawn((partial(workspace.reveal.emit, [patch]) for patch in medium.items("patch") * 3), 0.5)
+    envelope, keys = _shown(application, EnvelopeView), _shown(application, KeyMapEditor)
+    whole = _dragged(envelope, envelope.handles()[0].at, QPoint(1, 0))
+    zone = _dragged(keys, keys.lane_rect(0, range(40, 41)).center(), QPoint(5, 0))
+    one = _dragged(envelope, envelope.handles()[0].at, QPoint(1, 0))
+    workspace.reveal.emit(medium.items("performance"))
+    idle(1.5)
+    mixer = _shown(application, MixerTable)
+    level = mixer.track(mixer.fields.index(0, list(mixer.fields.columns).index("Level")))
+    fader = _dragged(mixer.viewport(), level.center(), QPoint(-1, 0))
+    assert session.undo_stack.count() == 4
+    return [
+        _row("Selecting a patch of 88 zones, until its page is drawn", selecting, 0.05),
+        _row("Dragging one of its zones, a frame", zone, 0.016),
+        _row("Dragging that zone's envelope, a frame", one, 0.016),
+        _row("Dragging the envelopes of all 88 zones at once, a frame", whole, 0.016),
+        _row("Dragging a fader in a performance of eight such patches, a frame", fader, 0.016),
+    ]
+
+
 def _zooming_and_dragging(application: Application, path: Path) -> list[Row]:
     from app.ui.widgets.wave_view import WaveView  # late, so that selecting pays for loading pyqtgraph
 
@@ -102,7 +177,7 @@ def _zooming_and_dragging(application: Application, path: Path) -> list[Row]:
     window.workspace.reveal.emit(session.document.medium.items("sample"))
     window.pages.release()
     idle(0.5)
-    view = next(view for view in window.findChildren(WaveView) if view.isVisible())
+    view = _shown(application, WaveView)
     port, at = view.viewport(), QPointF(view.trace.x_of(_FRAMES // 4), 60)
 
     def turn(angle: int) -> None:
@@ -112,11 +187,7 @@ def _zooming_and_dragging(application: Application, path: Path) -> list[Row]:
     zooms = _drawn([partial(turn, 60)] * 72, 0.01)
     assert view.span[1] - view.span[0] < 20
     zooms += _drawn([partial(turn, -60)] * 72, 0.01)
-    QTest.mousePress(port, _LEFT, _PLAIN, at.toPoint())
-    drags = _drawn(
-        (partial(QTest.mouseMove, port, at.toPoint() + QPoint(2 * n, 0)) for n in range(1, 150)), 0.01
-    )
-    QTest.mouseRelease(port, _LEFT, _PLAIN, at.toPoint())
+    drags = _dragged(port, at, QPoint(2, 0), 149)
     assert session.undo_stack.count() == 1 and view.trace.points["loop_start"] > _FRAMES // 2
     return [
         _row("Zooming a sample of 16 million frames, a frame", zooms, 0.016),
