@@ -1,4 +1,4 @@
-"""The pages, in the whole window: selecting, shaping a patch of 88 zones, and working on a very long sample."""
+"""The pages, in the whole window: selecting, shaping a patch of 88 zones, and editing a long sample."""
 
 import os
 import statistics
@@ -100,14 +100,14 @@ def _dragged(widget: QWidget, start: QPointF, step: QPoint, steps: int = 60) -> 
 
     def move(to: QPoint) -> None:
         Application.processEvents()
-        QTest.mouseMove(widget, to)
+        QTest.mouseMove(window, to)
 
-    at, times = start.toPoint(), []
-    QTest.mousePress(widget, _LEFT, _PLAIN, at)
+    window, at, times = widget.window().windowHandle(), widget.mapTo(widget.window(), start.toPoint()), []
+    QTest.mousePress(window, _LEFT, _PLAIN, at)
     for number in range(1, steps + 1):
         time.sleep(0.01)
         times += _drawn([partial(move, at + step * number)], 0)
-    QTest.mouseRelease(widget, _LEFT, _PLAIN, at + step * steps)
+    QTest.mouseRelease(window, _LEFT, _PLAIN, at + step * steps)
     idle(0.5)
     return times
 

@@ -12,6 +12,7 @@ from app.formats.medium import Medium
 from app.formats.pictures import KeyMap
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import NO_LINK, Field, Link
+from app.formats.schema.record import Layout
 from app.formats.sound.pcm import Audio
 from app.librarian.editing import edit
 
@@ -36,6 +37,7 @@ class SavedVersion:
         self.document = edited.fork()
         self.document.image.apply(self.document.image.unsaved.reversed())
         self._same_audio: dict[tuple[Audio, Audio], bool] = {}
+        self._fields: dict[tuple[Item, Layout], list[tuple[Field, Value]]] = {}  # with their saved values
 
     def twin(self, item: Item) -> Item | None:
         medium: Medium | None = self.document.medium
@@ -53,9 +55,11 @@ class SavedVersion:
         now, then = item.record, twin.record
         if now.data == then.data:
             return {}
-        fields = (f for f in now.layout.fields.values() if not f.read_only and f.key in then)
-        saved = ((f, then[f.key]) for f in fields)
-        return {f.key: value for f, value in saved if _translated(f, value, twin, item) != now[f.key]}
+        if (known := (twin, now.layout)) not in self._fields:
+            fields = (f for f in now.layout.fields.values() if not f.read_only and f.key in then)
+            self._fields[known] = [(f, then[f.key]) for f in fields]
+        saved = self._fields[known]
+        return {f.key: value for f, value in saved if _translated(f, value, twin, item) != now.stored(f)}
 
     def has_changed(self, item: Item) -> bool:
         return bool(self.values(item)) or self._saved_audio(item) is not None

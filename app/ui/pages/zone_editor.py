@@ -56,7 +56,10 @@ class ZoneEditor(QWidget):
 
     def refresh(self) -> None:
         self.keys.refresh()
-        self._show_zones()
+        if self._page.session.is_dragging:
+            self._stack.currentWidget().update()
+        else:
+            self._show_zones()
 
     def _show_zones(self) -> None:
         selected = self.keys.selected_items()
@@ -64,8 +67,7 @@ class ZoneEditor(QWidget):
         if items != self.binding.items:
             self.binding.bind(self._page.session, items)
         self.whole.setVisible(bool(selected))
-        if not self._page.session.is_dragging:
-            self._describe(items, is_whole=not selected)
+        self._describe(items, is_whole=not selected)
         row = self._row(self.binding.pictures() if items else ())
         self._stack.setCurrentWidget(row)
         row.update()

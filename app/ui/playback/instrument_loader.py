@@ -11,6 +11,7 @@ from app.ui.session import found_in
 
 _AFTER_SELECTING = 120  # milliseconds: the page is drawn first
 _AFTER_EDIT = 50  # a drag's edits are gathered
+_FEW = 20  # items that are read within a frame
 
 
 class InstrumentLoader(QObject):
@@ -64,11 +65,12 @@ class InstrumentLoader(QObject):
 
 
 def _is_large(item: Item) -> bool:
-    """Whether it is made of other instruments, as a performance is."""
+    """Whether it is made of other instruments, as a performance is, or of many items."""
     try:
-        return item.exists and any(used.kind.is_instrument for used in item.uses())
+        uses = item.uses() if item.exists else []
     except WavebankError:
         return False
+    return len(uses) > _FEW or any(used.kind.is_instrument for used in uses)
 
 
 def _read(item: Item | None) -> tuple[Instrument | None, str]:

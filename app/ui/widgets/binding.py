@@ -148,7 +148,7 @@ class Binding(QObject):
         return self.record().number(key)
 
     def number_field(self, key: str) -> Number:
-        field = self.item.field(key)
+        field = self.record().layout.fields[key]
         assert isinstance(field, Number)
         return field
 

@@ -6,9 +6,10 @@ Where the binding has several items, the picture is the first one's, and a move 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from typing import Generic, NamedTuple, TypeVar, cast
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, Qt
+from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QMenu
 
@@ -26,6 +27,8 @@ from app.ui.widgets.canvas import ItemCanvas, faded
 P = TypeVar("P")
 
 _REACH = 12  # pixels
+_PAUSE = 50  # milliseconds without a move, after which the items that lag behind catch up
+_AT_ONCE = 8  # items that a drag changes in one frame; the others follow in the next frames
 _KEYS = (
     "With Shift, a drag keeps to one direction. "
     "Tab goes from point to point, and the arrows move it; with Shift, by ten."
@@ -76,6 +79,10 @@ class Diagram(ItemCanvas[P]):
         self._drag: _Drag[P] | None = None
         self._step = object()  # edits with one token are one undo step
         self._shortfall = ""  # a sentence on the items that could not follow the last move
+        self._label = ""  # of the undo step
+        self._due: dict[Item, Mapping[str, int]] = {}  # the values that are not stored yet, the oldest first
+        self._following = QTimer(self, singleShot=True, interval=_PAUSE)
+        self._following.timeout.connect(self._store)
 
     @property
     def is_dragging(self) -> bool:
@@ -168,9 +175,11 @@ class Diagram(ItemCanvas[P]):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._drag and self._shortfall:
+        drag, self._drag = self._drag, None
+        self._store()
+        if drag and self._shortfall:
             self.binding.notice.emit(self._shortfall)
-        self._drag, self._step, self._shortfall = None, object(), ""
+        self._step, self._shortfall = object(), ""
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -238,10 +247,20 @@ class Diagram(ItemCanvas[P]):
             )
         values = {subject.item: dict(self._moved(subject, possible)) for subject in subjects}
         fields = [self.binding.number_field(key) for key in possible]
-        label = f"Change {fields[0].title if len(fields) == 1 else self.accessibleName()}"
-        self.binding.set_each(label, values.__getitem__, self._step, list(values))
+        self._label = f"Change {fields[0].title if len(fields) == 1 else self.accessibleName()}"
+        self._due = {first.item: {}, **self._due, **values}
+        self._store()
         self._shortfall = " ".join(self._shortfalls(subjects, possible, values))
         self.announce()
+
+    def _store(self) -> None:
+        """Store the values that are due: all of them, or during a drag only as many as a frame allows."""
+        items = list(islice(self._due, _AT_ONCE if self._drag else None))
+        values = {item: self._due.pop(item) for item in items}
+        if values and set(values) <= set(self.binding.items):
+            self.binding.set_each(self._label, values.__getitem__, self._step, items)
+        if self._due:
+            self._following.start()
 
     def _shortfalls(
         self, subjects: list[Subject[P]], steps: Mapping[str, int], values: Mapping[Item, Mapping[str, int]]

@@ -47,6 +47,7 @@ class KeyMapPicture(ZoneMap):
         self.lane = 0
         self.anchor = self.key = 60
         self._item: Item | None = None
+        self._record = b""  # the item's, when its zones were laid out
         self._looks: dict[int, list[Block]] = {}  # of the item in each slot, across all the keys
         self._is_laid_out = False
         self.backlog.progressed.connect(self._lay_out_if_due)
@@ -60,7 +61,10 @@ class KeyMapPicture(ZoneMap):
 
     def refresh(self) -> None:
         """What lies under the keys is read again a few at a time, and not at all during a drag."""
-        maps, is_another = self.maps, self.binding.item != self._item
+        is_another, record = self.binding.item != self._item, self.binding.record().data
+        if self.binding.session.is_dragging and not is_another and record == self._record:
+            return
+        maps, self._record = self.maps, record
         if is_another:
             self._item, self._looks, self.cells, self.lane = self.binding.item, {}, set(), 0
             self.keys = range(min(m.low for m in maps), max(m.low + len(m.slots) for m in maps))
