@@ -36,7 +36,7 @@ class GroupClipboard(QObject):
         self._copied: _Copied | None = None
         self._groups = QMenu(parent)
         self._groups.aboutToShow.connect(self._list_groups)
-        self.copy_menu = QAction("Copy &Parameters", self)
+        self.copy_menu = QAction("Copy Para&meters", self)
         self.copy_menu.setMenu(self._groups)
         self.copy_here = QAction("The Group with the Focus", self, shortcut=QKeySequence("Ctrl+Shift+C"))
         self.copy_here.triggered.connect(self._copy_focused)

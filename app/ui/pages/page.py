@@ -12,6 +12,7 @@ from app.ui.common.plain import plain_caption
 from app.ui.pages.sections import Section
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.form import Form
+from app.ui.widgets.tabs import Tabs
 
 _FORM_SHARE = 0.56  # of the height, at most, under pictures
 _MOST_ACROSS = 4  # pictures
@@ -101,12 +102,16 @@ class Tab(QSplitter):
 
 
 class Page(QTabWidget):
-    def __init__(self, builder: Builder, sections: Sequence[Section]) -> None:
-        super().__init__(documentMode=True, tabBarAutoHide=True)
-        self.tabBar().setAccessibleName("Sections")
-        self.tabBar().setExpanding(False)
+    """A section that has sections of its own is a page inside the page."""
+
+    def __init__(self, builder: Builder, sections: Sequence[Section], is_inner: bool = False) -> None:
+        super().__init__()
+        self.setTabBar(Tabs("Sections", is_inner))
+        self.setDocumentMode(True)
+        self.tabBar().setDrawBase(False)
         self._builder, self.sections = builder, sections
-        self._tabs: dict[int, Tab] = {}
+        self._tabs: dict[int, Tab | Page] = {}
+        self._inner_title = ""  # of the inner tab that was chosen last: it stays from tone to tone
         for section in sections:
             holder = QWidget()
             QVBoxLayout(holder).setContentsMargins(0, 8 * (len(sections) > 1), 0, 0)
@@ -119,17 +124,34 @@ class Page(QTabWidget):
 
     def follow(self, other: "Page") -> None:
         """Show the tab that the other page showed, if there is one like it."""
-        title = other.sections[other.currentIndex()].title
         if other.sections[0].title == self.sections[0].title:
-            self.setCurrentIndex(next((n for n, each in enumerate(self.sections) if each.title == title), 0))
+            self._inner_title = other._inner_title
+            self.turn_to(other.sections[other.currentIndex()].title)
+
+    def turn_to(self, title: str) -> None:
+        """Show the tab with this title, or else the first."""
+        self.setCurrentIndex(next((n for n, each in enumerate(self.sections) if each.title == title), 0))
 
     def refresh(self) -> None:
         self.build()
-        if tab := self._tabs.get(self.currentIndex()):
+        if isinstance(tab := self._tabs.get(self.currentIndex()), Page):
+            tab.turn_to(self._inner_title)
+        if tab:
             tab.refresh()
 
     def build(self) -> None:
         place = self.currentIndex()
         if place >= 0 and place not in self._tabs and (layout := self.currentWidget().layout()):
-            self._tabs[place] = Tab(self._builder, self.sections[place])
+            section = self.sections[place]
+            self._tabs[place] = (
+                self._inner_page(section.inner) if section.inner else Tab(self._builder, section)
+            )
             layout.addWidget(self._tabs[place])
+
+    def _inner_page(self, sections: Sequence[Section]) -> "Page":
+        def remember(place: int) -> None:
+            self._inner_title = sections[place].title
+
+        page = Page(self._builder, sections, is_inner=True)
+        page.currentChanged.connect(remember)
+        return page

@@ -40,6 +40,7 @@ from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.layers import LayersView
 from app.ui.widgets.lfo_curve import LfoView
 from app.ui.widgets.medium_view import MediumView
+from app.ui.widgets.mixer import MixerTable
 from app.ui.widgets.row_models import ZoneRowsModel
 from app.ui.widgets.table_kinds import make_table
 
@@ -73,7 +74,11 @@ class Parts:
     def table(self, section: Section) -> FieldTable | None:
         if not (group := section.table):
             return None
-        return make_table(self.binding, group, [field for field in section.groups[group] if field.row])
+        table = make_table(self.binding, group, [field for field in section.groups[group] if field.row])
+        if isinstance(table, MixerTable):
+            table.struck.connect(self.audition.hold_part)
+            table.released.connect(self.audition.let_go)
+        return table
 
     def headed(self, table: FieldTable) -> QWidget:
         box = QWidget()
@@ -157,7 +162,7 @@ class Parts:
         contents = Contents()
         contents.navigate.connect(self.navigate)
         link = next(field for field in self.fields if isinstance(field, Link))
-        when_empty = f"It uses no {link.target}. Pick one under “{link.group}”."
+        when_empty = f"It uses no {link.target}. Drop sounds here, or pick one under “{link.group}”."
         return Part(contents, lambda: contents.show_items(self.binding.item.uses(), when_empty))
 
     def _contents(self) -> Part:

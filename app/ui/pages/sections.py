@@ -23,6 +23,10 @@ from app.ui.widgets.field_models import table_shape
 
 _SMALL_TABLE = 8  # rows
 _UNDER_WAVE = 20  # fields
+_UNDER_LAYERS = 20
+_LARGE_TOPIC = 40
+_OWN_INNER_TAB = 12
+_SIGNAL_PATH = {"Pitch": 0, "TVF": 1, "TVA": 2, "LFO": 3}
 _SETTINGS = "Settings"
 _MAIN_PICTURES = (WavePicture, KeyMap, VelocityLayers, KeyRanges, Mixer)
 
@@ -44,6 +48,7 @@ class Section:
     body: Body | None = None
     tables_first: bool = False
     has_keyboard: bool = False
+    inner: list["Section"] = field(default_factory=list)  # the tabs that it is divided into, if it is large
 
 
 def grouped(fields: Iterable[Field]) -> dict[str, list[Field]]:
@@ -75,6 +80,9 @@ def plan(
             tables.append(Section(name, drawn, {name: members}, table=name))
         elif name != ADVANCED:
             topics.get(_topic(name), first).groups[name] = members
+    for topic in topics.values():
+        if _is_numbered(topic.title) and sum(map(len, topic.groups.values())) > _LARGE_TOPIC:
+            topic.inner = _divided(topic, pictures)
     more = _overflow(first, pictures)
     advanced = Section(ADVANCED, groups={name: groups[name] for name in groups.keys() & {ADVANCED}})
     middle = [more, *topics.values()] if more.title == _SETTINGS else [*topics.values(), more]
@@ -107,11 +115,36 @@ def _topics(groups: dict[str, list[Field]], pictures: Sequence[Picture]) -> dict
     return {t: each for t, each in topics.items() if each.pictures or _is_numbered(t) or t in tabled}
 
 
+def _divided(topic: Section, pictures: Sequence[Picture]) -> list[Section]:
+    """A tone's inner tabs. The first has its small groups, under its envelopes and its filter."""
+    subjects: dict[str, Section] = {}
+    for name, members in topic.groups.items():
+        word = _topic(name.removeprefix(topic.title)).partition(" ")[0] or topic.title
+        subject = subjects.setdefault(word, Section(word[0].upper() + word[1:]))
+        subject.groups[name], keys = members, {each.key for each in members}
+        subject.pictures += [place for place in topic.pictures if _shaping_key(pictures[place]) in keys]
+    first, *others = subjects.values()
+    first.pictures = [place for place in topic.pictures if not isinstance(pictures[place], LfoPicture)]
+    sections = [first]
+    for subject in sorted(others, key=lambda each: _SIGNAL_PATH.get(each.title, len(_SIGNAL_PATH))):
+        if subject.pictures or sum(map(len, subject.groups.values())) >= _OWN_INNER_TAB:
+            sections.append(subject)
+        else:
+            first.groups |= subject.groups
+    return sections
+
+
 def _overflow(first: Section, pictures: Sequence[Picture]) -> Section:
-    """Takes from the first tab the groups that would crowd out its waveform or its zones."""
+    """Takes from the first tab the groups that would crowd out its waveform, its zones or its layers."""
     if any(isinstance(picture, KeyMap) for picture in pictures):
         settings, first.groups = Section(_SETTINGS, groups=first.groups), {}
         return settings
+    if first.tables_first:
+        plain = [name for name, members in first.groups.items() if not _table_rows(members)]
+        is_crowded = sum(len(first.groups[name]) for name in plain) > _UNDER_LAYERS
+        small = [name for name in first.groups if name not in plain][:1] + plain[:1]
+        crowd = [name for name in first.groups if is_crowded and name not in small]
+        return Section(_SETTINGS, groups={name: first.groups.pop(name) for name in crowd})
     drawn = {
         marker.key for picture in pictures if isinstance(picture, WavePicture) for marker in picture.markers
     }

@@ -26,6 +26,7 @@ _VIEWS: dict[type, Callable[[Binding, int, Any], Canvas]] = {
 }
 _CONTROLS_WIDTH = 210  # pixels
 _TALLEST = 280
+_FADERS_ALONE = 70  # the height of a row that has no envelope or filter
 
 
 class ZoneEditor(QWidget):
@@ -40,7 +41,6 @@ class ZoneEditor(QWidget):
         self.whole.setFlat(True)
         self._rows: dict[Hashable, QWidget] = {}
         self._stack = QStackedWidget()
-        self._stack.setMaximumHeight(_TALLEST)
         keys.selected.connect(self._show_zones)
         line = QHBoxLayout()
         line.setSpacing(10)
@@ -57,7 +57,7 @@ class ZoneEditor(QWidget):
     def refresh(self) -> None:
         self.keys.refresh()
         if self._page.session.is_dragging:
-            self._stack.currentWidget().update()
+            self._stack.update()
         else:
             self._show_zones()
 
@@ -70,6 +70,7 @@ class ZoneEditor(QWidget):
         self._describe(items, is_whole=not selected)
         row = self._row(self.binding.pictures() if items else ())
         self._stack.setCurrentWidget(row)
+        self._stack.setMaximumHeight(row.maximumHeight())
         row.update()
 
     def _describe(self, items: list[Item], is_whole: bool) -> None:
@@ -97,12 +98,14 @@ class ZoneEditor(QWidget):
                 for kind in _VIEWS
             )
             self._rows[key] = QWidget()
+            self._rows[key].setMaximumHeight(_TALLEST if envelopes or not controls else _FADERS_ALONE)
             row = QHBoxLayout(self._rows[key])
             row.setContentsMargins(0, 0, 0, 0)
             for place in [*controls[:1], *envelopes[:1], *filters[:1], *envelopes[1:2]]:
                 view = _VIEWS[type(pictures[place])](self.binding, place, pictures[place])
-                if place in controls:
-                    view.setMaximumWidth(_CONTROLS_WIDTH if envelopes else 2 * _CONTROLS_WIDTH)
+                if place in controls and envelopes:
+                    view.setMaximumWidth(_CONTROLS_WIDTH)
+                view.setMinimumHeight(min(view.minimumHeight(), self._rows[key].maximumHeight()))
                 row.addWidget(view, 1)
             row.addStretch()
             self._stack.addWidget(self._rows[key])

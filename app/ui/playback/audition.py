@@ -135,6 +135,17 @@ class Audition(QObject):
             self._held, self._has_sounded = usual_key if key is None else key, False
             self.note_on(self._held, velocity or usual_velocity)
 
+    def hold_part(self, part: int, key: int) -> None:
+        """One note on a part's MIDI channel, at the nearest key on which the part has a zone."""
+        self.let_go()
+        self.catch_up()
+        if self.instrument and (zones := tuple(zone for zone in self.instrument.zones if zone.part == part)):
+            key, velocity = typical_note(replace(self.instrument, zones=zones), key)
+            self._held, self._has_sounded = key, False
+            self.player.start()
+            self.player.note_on(key, velocity, zones[0].channel)
+            self._show_key(key, True)
+
     def let_go(self) -> None:
         if (key := self._held) is not None:
             self._held = None

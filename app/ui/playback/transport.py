@@ -29,6 +29,7 @@ class Transport(QWidget):
         self._audition, self._player = audition, audition.player
         self._output: str | None = None
         self._midi_input: str | None = None
+        self._source: str | None = None  # of the instrument that is loaded
         self.keyboard, self.typing = Keyboard(), TypingKeys(self)
         self.play = Button("Play", audition.toggle, "play")
         self.play.setAccessibleName("Play")
@@ -83,7 +84,7 @@ class Transport(QWidget):
 
     def save_state(self, settings: QSettings) -> None:
         settings.setValue("sound/volume", self.volume.value())
-        settings.setValue("sound/typing_base", self.typing.base)
+        settings.setValue("sound/typing_base", self.typing.chosen)
         settings.setValue("sound/output", self._output or "")
         settings.setValue("sound/midi_input", self._midi_input or "")
 
@@ -118,7 +119,13 @@ class Transport(QWidget):
         self.play.setIcon(theme.icon("stop" if is_playing else "play"))
 
     def _show_zones(self) -> None:
-        self.keyboard.show_instrument(self._audition.instrument)
+        instrument = self._audition.instrument
+        self.keyboard.show_instrument(instrument)
+        if (
+            source := instrument.source if instrument else None
+        ) != self._source:  # an edit leaves the octave alone
+            self._source = source
+            self.typing.reach(self.keyboard.zones)
 
     def _show_levels(self) -> None:
         self.meter.show_levels(self._player.levels())

@@ -1,5 +1,7 @@
 """The computer's keyboard as a piano. It keeps out of the way wherever text is typed."""
 
+from collections.abc import Collection
+
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QPlainTextEdit, QTextEdit, QWidget
@@ -7,6 +9,7 @@ from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QLineEdit, QPlainT
 NOTES = "AWSEDFTGYHUJKOLP"  # two rows, laid out like white and black keys
 _STEPS = {ord(letter): step for step, letter in enumerate(NOTES)}
 _OCTAVES = {ord("Z"): -12, ord("X"): 12}
+_OCTAVE_BASES = range(12, 109, 12)
 _TYPED_IN = (QLineEdit, QAbstractSpinBox, QTextEdit, QPlainTextEdit)
 _VELOCITY = 100
 
@@ -21,7 +24,7 @@ class TypingKeys(QObject):
     def __init__(self, owner: QWidget) -> None:
         super().__init__(owner)
         self._owner = owner
-        self.base = 60
+        self.chosen = self.base = 60  # the user's octave, and the one that is played
         self._held: dict[int, int] = {}
         application = QApplication.instance()
         assert isinstance(application, QApplication)
@@ -32,7 +35,17 @@ class TypingKeys(QObject):
         return range(self.base, self.base + len(NOTES))
 
     def move_to(self, base: int) -> None:
-        self.base = min(max(base // 12 * 12, 12), 108)
+        self.chosen = self.base = min(max(base // 12 * 12, _OCTAVE_BASES[0]), _OCTAVE_BASES[-1])
+        self.moved.emit()
+
+    def reach(self, playable: Collection[int]) -> None:
+        """Where the user's octave has nothing to play, as on a drum kit, go to the one that has the most."""
+
+        def count(base: int) -> int:
+            return sum(key in playable for key in range(base, base + len(NOTES)))
+
+        octaves = sorted(_OCTAVE_BASES, key=lambda base: abs(base - self.chosen))
+        self.base = self.chosen if count(self.chosen) else max(octaves, key=count)
         self.moved.emit()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -125,13 +125,18 @@ class Diagram(ItemCanvas[P]):
         fields = map(self.binding.number_field, handles[shown].keys)
         return "    ".join(f"{f.title} {f.show(self.binding.number(f.key))}" for f in fields)
 
+    def why_unheard(self) -> str:
+        """A few words, if what it shows has no effect on the sound. It is drawn in grey then."""
+        return ""
+
     def draw_curve(self, painter: QPainter, points: list[QPointF], floor: float) -> None:
-        accent = theme.colours().accent
+        colours = theme.colours()
+        ink, shade = (faded(colours.muted, 150), 18) if self.why_unheard() else (colours.accent, 40)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(faded(accent, 40))
+        painter.setBrush(faded(ink, shade))
         ends = [QPointF(points[-1].x(), floor), QPointF(points[0].x(), floor)]
         painter.drawPolygon(QPolygonF([*points, *ends]))
-        painter.setPen(QPen(accent, 1.8))
+        painter.setPen(QPen(ink, 1.8))
         painter.drawPolyline(QPolygonF(points))
 
     def draw_saved_curve(self, painter: QPainter, points: list[QPointF]) -> None:

@@ -1,9 +1,11 @@
 """An envelope with draggable points. A stage's width follows the sampler's number, not its time."""
 
+from itertools import pairwise
+
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QFontMetrics, QPainter
 
-from app.formats.pictures import EnvelopePicture
+from app.formats.pictures import EnvelopePicture, FilterPicture
 from app.formats.schema.record import Record
 from app.formats.words import time_text
 from app.ui import theme
@@ -11,7 +13,7 @@ from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Align, faded, write
 from app.ui.widgets.diagram import Diagram, Handle, Subject, Travel
 
-_SHORTEST = 9  # pixels, so that a point can still be told from the one before
+_SHORTEST = 14  # pixels, so that a point can still be told from the one before
 _HELD = 0.16  # of the whole width
 _HELP = "Drag a point: across for its time, up for its level. The grey band is where the key is held."
 
@@ -25,8 +27,15 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         return [point for point in self._points(self.picture, self.binding.record()) if point.keys]
 
     def caption(self) -> str:
-        depth = self.picture.depth
-        return super().caption() or ("Its depth is 0" if depth and not self.binding.number(depth) else "")
+        return super().caption() or self.why_unheard()
+
+    def why_unheard(self) -> str:
+        picture = self.picture
+        if picture.depth and not self.binding.number(picture.depth):
+            return "Its depth is 0"
+        filters = (each for each in self.binding.pictures() if isinstance(each, FilterPicture))
+        is_idle = any(picture.label.startswith(each.label) and not each.filter for each in filters)
+        return "Filter open" if is_idle else ""
 
     def counterpart(self, key: str, subject: Subject[EnvelopePicture]) -> str | None:
         """Envelopes differ in their numbers of points, so the first, held and last ones are matched."""
@@ -62,26 +71,47 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         self.draw_curve(painter, self._with_hold(points, picture), floor)
         if saved := self.saved():
             self.draw_saved_curve(painter, self._with_hold([p.at for p in self._points(*saved)], saved[0]))
-        texts = self.times()
-        for stage, label in self.time_labels(painter.fontMetrics()).items():
-            write(painter, label, texts[stage], colours.muted, Align.AlignHCenter)
+        self._draw_times(painter, points)
         self.draw_handles(painter)
 
     def time_labels(self, metrics: QFontMetrics) -> dict[int, QRectF]:
-        """Where each stage's time is written: under the stage, or higher up if another is in the way."""
-        area, picture, line = self.area(), self.picture, metrics.height()
-        points = [point.at for point in self._points(picture, self.binding.record())]
-        texts, labels = self.times(), dict[int, QRectF]()
-        tops = [area.bottom() + 5, *range(int(area.bottom()) - line - 6, int(area.top()), -line)]
-        for stage in sorted(range(len(texts)), key=lambda n: (0 < n < len(texts) - 1, -picture.seconds[n])):
-            start = points[stage].x() + area.width() * _HELD * (stage == picture.sustain)
-            width = metrics.horizontalAdvance(texts[stage]) + 6
-            left = min(max((start + points[stage + 1].x() - width) / 2, 4), self.width() - width - 4)
-            places = (QRectF(left, top, width, line) for top in tops)
-            label = next((place for place in places if not any(map(place.intersects, labels.values()))), None)
-            if label and (picture.seconds[stage] or not stage):
-                labels[stage] = label
+        """Where each stage's time is written: in one line, as near its stage as the others allow.
+
+        Where there is no room for all, the shortest stages go without. The first always has its time.
+        """
+        seconds, middles, right = self.picture.seconds, self._middles(), self.width() - 3.0
+        widths = {
+            n: metrics.horizontalAdvance(text) + 7
+            for n, text in enumerate(self.times())
+            if seconds[n] or not n
+        }
+        while len(widths) > 1 and sum(widths.values()) > right - 3:
+            del widths[min(filter(None, widths), key=seconds.__getitem__)]
+        left, labels = 3.0, {}
+        for stage, width in widths.items():
+            left = max(left, middles[stage] - width / 2)
+            labels[stage] = QRectF(left, self.area().bottom() + 6, width, metrics.height())
+            left += width
+        for label in reversed(labels.values()):
+            label.moveRight(min(label.right(), right))
+            right = label.left()
         return labels
+
+    def _middles(self) -> list[float]:
+        """The middle of each stage."""
+        picture, held = self.picture, self.area().width() * _HELD
+        edges = pairwise(point.at.x() for point in self._points(picture, self.binding.record()))
+        return [(start + held * (n == picture.sustain) + end) / 2 for n, (start, end) in enumerate(edges)]
+
+    def _draw_times(self, painter: QPainter, points: list[QPointF]) -> None:
+        """A line drops from each point, so that the stages can be told apart."""
+        colours, floor, texts = theme.colours(), self.area().bottom(), self.times()
+        for point in points:
+            painter.fillRect(
+                QRectF(round(point.x()), point.y(), 1, floor - point.y()), faded(colours.muted, 45)
+            )
+        for stage, label in self.time_labels(painter.fontMetrics()).items():
+            write(painter, label, texts[stage], colours.muted, Align.AlignHCenter)
 
     def _with_hold(self, points: list[QPointF], picture: EnvelopePicture) -> list[QPointF]:
         after = picture.sustain + 1

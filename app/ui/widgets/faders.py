@@ -12,6 +12,8 @@ from app.ui.widgets.canvas import Align, draw_change_mark, write
 from app.ui.widgets.diagram import Diagram, Handle, Travel
 
 _TALLEST_ROW = 36  # pixels
+_WIDEST_COLUMN = 420  # in a wider picture, the faders stand side by side
+_GAP = 24
 _FINEST = 3  # pixels a step, for a tuning, which must be set exactly
 _HELP = "Drag a fader. A double click gives it its usual value."
 
@@ -64,6 +66,12 @@ class ControlsView(Diagram[Controls]):
         """Each field, with the room for its label and its fader."""
         area, keys = self.area(), self.keys()
         top = area.top() - 8
+        if area.width() > _WIDEST_COLUMN:
+            width = area.width() / max(len(keys), 1)
+            first = QRectF(area.left(), top, width - _GAP, _TALLEST_ROW)
+            return [
+                (self.binding.number_field(key), first.translated(n * width, 0)) for n, key in enumerate(keys)
+            ]
         height = min((self.height() - top - 4) / max(len(keys), 1), _TALLEST_ROW)
         first = QRectF(area.left(), top, area.width(), height)
         return [
@@ -83,7 +91,9 @@ class ControlsView(Diagram[Controls]):
         return handles
 
     def handle_at(self, at: QPointF) -> int | None:
-        return next((n for n, (_, row) in enumerate(self.rows()) if row.top() <= at.y() < row.bottom()), None)
+        return next(
+            (n for n, (_, row) in enumerate(self.rows()) if row.adjusted(-8, 0, 8, 0).contains(at)), None
+        )
 
     def draw(self, painter: QPainter) -> None:
         colours, changed = theme.colours(), self.binding.saved_values()

@@ -59,7 +59,10 @@ class FilterView(ResponseDiagram[FilterPicture]):
         return f"{self.picture.label} · {_MODES[design.mode]}" if design else self.picture.label
 
     def caption(self) -> str:
-        return super().caption() if self.picture.filter else "Lets all through"
+        return self.why_unheard() or super().caption()
+
+    def why_unheard(self) -> str:
+        return "" if self.picture.filter else "Open: drag to close it"
 
     def keys(self) -> list[str]:
         picture = self.picture
@@ -96,8 +99,12 @@ class FilterView(ResponseDiagram[FilterPicture]):
     def draw(self, painter: QPainter) -> None:
         self.draw_scales(painter)
         if (design := self.picture.filter) and (furthest := swept(design)) != design:
-            painter.setPen(QPen(faded(theme.colours().accent, 110), 1.2, Qt.PenStyle.DotLine))
-            painter.drawPolyline(QPolygonF(self._curve(furthest)))
+            accent, reach = theme.colours().accent, self._curve(furthest)
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(faded(accent, 16))
+            painter.drawPolygon(QPolygonF([*reach, *reversed(self._curve(design))]))
+            painter.setPen(QPen(faded(accent, 170), 1.2, Qt.PenStyle.DotLine))
+            painter.drawPolyline(QPolygonF(reach))
         self.draw_curve(painter, self._curve(self.picture.filter), self.area().bottom())
         if saved := self.saved():
             self.draw_saved_curve(painter, self._curve(saved[0].filter))

@@ -1,6 +1,7 @@
 """Layers along the velocities or the keys, with their fades: a lane for each. Empty ones are folded away."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -10,20 +11,24 @@ from app.formats.arranging import Landing
 from app.formats.pictures import Band, KeyRanges, VelocityLayers
 from app.formats.schema.fields import NO_LINK, Link
 from app.formats.sound.notes import note_name
+from app.formats.sound.sample import Sample
 from app.ui import theme
+from app.ui.common.backlog import Backlog
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Align, faded, write
 from app.ui.widgets.diagram import Diagram, Handle, Travel
 from app.ui.widgets.drop_target import DropTarget
 from app.ui.widgets.field_text import link_text
+from app.ui.widgets.outlines import Outlines
 from app.ui.widgets.picker import pick_for
+from app.ui.widgets.zone_blocks import wave_ink
 
 _HELP = (
     "Drag the lower corners for a layer's range and the upper ones for its fades. Click to hear it. "
     "Double-click a lane, or drop a sound on it, to change what it plays."
 )
-_TALLEST = 64  # pixels
+_TALLEST = 84  # pixels
 _GAP = 7
 
 
@@ -48,6 +53,25 @@ class LayersView(Diagram[VelocityLayers | KeyRanges]):
         self._scale = _SCALES[type(picture)]
         super().__init__(binding, index, self._scale.title, _HELP)
         self.drops = DropTarget(self, binding, self._landing)
+        self.backlog = Backlog(self)
+        self.backlog.progressed.connect(self.update)
+        self._outlines = Outlines(self.backlog)
+        self._samples: dict[Band, Sample] = {}  # whose wave each layer shows
+
+    def refresh(self) -> None:
+        if not self.binding.session.is_dragging:
+            self._samples = {}
+            self.backlog.jobs = {band: partial(self._find_sample, band) for band in self.picture.bands}
+            self.backlog.work()
+        self.update()
+
+    def _find_sample(self, band: Band) -> None:
+        """Of a multisample, it is the one nearest to middle C."""
+        link = self._link(band)
+        played = self.binding.item.medium.get(link.target, self.binding.number(link.key)) if link else None
+        if played and (instrument := played.instrument()) and instrument.zones:
+            nearest = min(instrument.zones, key=lambda zone: max(zone.keys.low - 60, 60 - zone.keys.high))
+            self._samples[band] = nearest.sample
 
     def lanes(self) -> list[tuple[Band, QRectF]]:
         """The layers that have something to play, and then the first empty one, as a strip that adds one."""
@@ -92,15 +116,29 @@ class LayersView(Diagram[VelocityLayers | KeyRanges]):
             elif not is_used(band, record):
                 write(painter, lane, f"{band.label}: Off", colours.muted, Align.AlignHCenter)
             else:
-                points = corners(span_of(band, record), lane, scale.first, 127)
-                draw_band(painter, points, faded(colours.zone(self.picture.bands.index(band)), 170))
-                text = QRectF(points[0].x(), lane.top(), points[3].x() - points[0].x(), lane.height())
-                write(painter, text, self._name(band), colours.text, Align.AlignHCenter)
+                self._draw_layer(painter, band, corners(span_of(band, record), lane, scale.first, 127))
             if self.drops.landing and self.drops.landing.link == band.link:
                 painter.setPen(QPen(colours.accent, 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawRect(lane)
         self.draw_handles(painter)
+        self.backlog.resume()
+
+    def _draw_layer(self, painter: QPainter, band: Band, points: list[QPointF]) -> None:
+        """Its name stands over its wave, or beside it in a low lane."""
+        colours, metrics, name = theme.colours(), painter.fontMetrics(), self._name(band)
+        colour = colours.zone(self.picture.bands.index(band))
+        draw_band(painter, points, faded(colour, 110))
+        room = QRectF(QPointF(points[0].x(), points[1].y()), points[3]).adjusted(8, 2, -8, -2)
+        if room.height() > 3 * metrics.height():
+            line, wave = QRectF(room), room.adjusted(0, metrics.height() + 2, 0, 0)
+            line.setHeight(metrics.height())
+        else:
+            line, wave = room, room.adjusted(max(metrics.horizontalAdvance(name) + 10, 130), 0, 0, 0)
+        write(painter, line, name, colours.text)
+        sample = self._samples.get(band)
+        if sample and min(wave.width(), wave.height()) > 8 and (outline := self._outlines.get(sample)):
+            outline.draw(painter, wave, wave_ink(colour))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)

@@ -55,6 +55,6 @@ class LfoView(ItemCanvas[LfoPicture]):
             self.scale_mark(painter, area.left() + share * area.width(), time_text(share * span))
         painter.fillRect(QRectF(area.left(), round(area.center().y()), area.width(), 1), colours.border)
         shares = np.linspace(0, 1, max(round(area.width()), 2))
-        heights = area.center().y() - swing(lfo, shares * span) * 0.45 * area.height()
+        heights = area.center().y() - swing(lfo, shares * span) * 0.45 * area.height() / (1 + abs(lfo.offset))
         painter.setPen(QPen(colours.accent, 1.8))
         painter.drawPolyline(QPolygonF(list(map(QPointF, area.left() + shares * area.width(), heights))))

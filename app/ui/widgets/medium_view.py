@@ -1,13 +1,14 @@
 """A medium as a whole: the room that is left, and what it holds of each kind."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QTabBar, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QVBoxLayout, QWidget
 
 from app.formats.medium import Medium, Room
 from app.formats.words import size_text
 from app.ui.widgets.contents import Contents
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.meter import Gauge
+from app.ui.widgets.tabs import Tabs
 from app.ui.words import room_used
 
 _ROOMS_ACROSS = 3
@@ -24,8 +25,7 @@ class MediumView(QWidget):
         self.system = ElidedLabel()
         self.system.setAccessibleName("System program")
         self.system.setContentsMargins(0, 0, 0, 10)
-        self.tabs = QTabBar(expanding=False, drawBase=False, autoHide=True)
-        self.tabs.setAccessibleName("Kinds of item")
+        self.tabs = Tabs("Kinds of item")
         self.tabs.currentChanged.connect(self._show_kind)
         self.contents = Contents()
         self.contents.navigate.connect(self.navigate)

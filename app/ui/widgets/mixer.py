@@ -1,36 +1,34 @@
-"""Tables of parts or layers with faders for level and pan. A mixer also draws each part's key range."""
+"""A performance's parts: their faders, and their key ranges with the zones of their patches."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
-from app.formats.pictures import Band, Mixer
-from app.formats.schema.fields import Field, Number
+from app.formats.pictures import Band, KeyMap, Mixer
+from app.formats.schema.fields import NO_LINK, Field, Link
+from app.formats.sound.instrument import Span
+from app.ui.common.backlog import Backlog
 from app.ui.common.indexes import Index, Role
 from app.ui.widgets.bands import corners, draw_band, is_used, span_of
 from app.ui.widgets.binding import Binding
 from app.ui.widgets.canvas import Align, faded, small, write
-from app.ui.widgets.faders import draw_fader, pan_text, usual_value
+from app.ui.widgets.fader_table import FaderTable
 from app.ui.widgets.field_models import Look
-from app.ui.widgets.key_runs import keys_text
-from app.ui.widgets.link_table import LinkTable
+from app.ui.widgets.key_runs import keys_text, runs
 from app.ui.widgets.row_models import LinkRowsModel
+from app.ui.widgets.zone_blocks import wave_ink
 
 _RANGE = "Key range"
 _NARROWEST_RANGE = 190  # pixels
-_REACH = 7  # to either side of a fader's cap
-_HELP = "Drag either end of the range. The columns to the right take its keys and fades as numbers."
-
-
-@dataclass(frozen=True, eq=False)
-class _FaderDrag:
-    field: Number
-    origin: float
-    per_pixel: float
-    starts: dict[str, int]  # of the selected faders, which move together
+_REACH = 7  # to either side of a range's end
+_HELP = (
+    "Click to hear the part, with those that share its channel. Drag either end of the range. "
+    "The columns to the right take its keys and fades as numbers."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,75 +36,6 @@ class _RangeDrag:
     band: Band
     key: str
     lane: QRectF
-
-
-class FaderTable(LinkTable):
-    track_width = 52  # pixels
-
-    def __init__(self, model: LinkRowsModel, name: str, bands: Sequence[Band]) -> None:
-        super().__init__(model, name)
-        self._pans = {band.pan for band in bands}
-        self._faders = self._pans | {band.level for band in bands}
-        self._fader_drag: _FaderDrag | None = None
-        for column in range(len(model.columns)):
-            if any(field.key in self._faders for field in model.fields_in(column)):
-                self.widen(column, self.track_width + self.fontMetrics().horizontalAdvance("Centre") + 24)
-
-    def track(self, index: Index) -> QRectF:
-        cell = QRectF(self.visualRect(index))
-        return QRectF(cell.left() + 7, cell.top(), self.track_width, cell.height())
-
-    def paint_cell(self, painter: QPainter, area: QRectF, index: Index, look: Look | None) -> None:
-        if look and isinstance(field := look.field, Number) and field.key in self._faders:
-            value = self.binding.number(field.key)
-            draw_fader(painter, self.track(index), field, value)
-            area = area.adjusted(self.track_width + 11, 0, 0, 0)
-            look = look._replace(text=pan_text(field, value)) if field.key in self._pans else look
-        super().paint_cell(painter, area, index, look)
-
-    def _fader_at(self, at: QPointF) -> tuple[Index, Number] | None:
-        index = self.indexAt(at.toPoint())
-        cell = self.fields.cell(index) if index.isValid() else None
-        if cell and cell.field.key in self._faders and at.x() <= self.track(index).right() + _REACH:
-            return index, self.binding.number_field(cell.field.key)
-        return None
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        at = event.position()
-        if (
-            event.button() != Qt.MouseButton.LeftButton
-            or event.modifiers()
-            or not (hit := self._fader_at(at))
-        ):
-            super().mousePressEvent(event)
-            return
-        index, field = hit
-        if not self.selectionModel().isSelected(index):
-            self.setCurrentIndex(index)
-        keys = [cell.field.key for target in self.targets(index) for cell in self.fields.cells(target)]
-        values = {key: self.binding.number(key) for key in keys}
-        starts = {key: 0 if value in field.names else value for key, value in values.items()}
-        self._fader_drag = _FaderDrag(field, at.x(), (field.high - field.low) / self.track_width, starts)
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not (drag := self._fader_drag):
-            super().mouseMoveEvent(event)
-            return
-        steps, field = round((event.position().x() - drag.origin) * min(drag.per_pixel, 1)), drag.field
-        moved = {key: min(max(start + steps, field.low), field.high) for key, start in drag.starts.items()}
-        self.binding.set(moved, drag)
-
-    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        if self._fader_drag:
-            self._fader_drag = None
-        else:
-            super().mouseReleaseEvent(event)
-
-    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        if hit := self._fader_at(event.position()):
-            self.fields.write(self.targets(hit[0]), usual_value(hit[1]))
-        else:
-            super().mouseDoubleClickEvent(event)
 
 
 class _MixerModel(LinkRowsModel):
@@ -126,7 +55,9 @@ class _MixerModel(LinkRowsModel):
 
 class MixerTable(FaderTable):
     fields: _MixerModel
-    track_width = 108
+    track_width = 96
+    struck = Signal(int, int)  # the part, counted from 0, and the key
+    released = Signal()
 
     def __init__(self, binding: Binding, picture: Mixer, fields: Sequence[Field]) -> None:
         super().__init__(_MixerModel(binding, picture, fields), picture.group, picture.bands)
@@ -134,8 +65,27 @@ class MixerTable(FaderTable):
         ends = [binding.number_field(key) for band in picture.bands for key in (band.low, band.high) if key]
         self.keys = min(field.low for field in ends), max(field.high for field in ends)
         self.horizontalHeader().setStretchLastSection(False)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 13)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 17)
+        self.setMouseTracking(True)
         self._range_drag: _RangeDrag | None = None
+        self._zones: dict[Band, list[range]] = {}  # of each part's patch
+        self._backlog = Backlog(self)
+        self._backlog.progressed.connect(self.viewport().update)
+
+    def refresh(self) -> None:
+        super().refresh()
+        if not self.binding.session.is_dragging:
+            self._zones, self._backlog.jobs = {}, {}
+            for row in self.fields.rows:
+                self._backlog.add(row, partial(self._read_zones, self.fields.links[row]))
+            self._backlog.work()
+
+    def _read_zones(self, link: Link) -> None:
+        patch = self.binding.item.medium.get(link.target, self.binding.number(link.key))
+        maps = [each for each in (patch.pictures() if patch else ()) if isinstance(each, KeyMap)]
+        self._zones[self._bands[link.key]] = [
+            run.keys for each in maps for run in runs(each) if run.slot != NO_LINK
+        ]
 
     def updateGeometries(self) -> None:
         """The key ranges take the width that the numbers leave, or push their own numbers out of view."""
@@ -171,35 +121,69 @@ class MixerTable(FaderTable):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         points, used = corners(span, lane, first, last), is_used(band, record)
         draw_band(
-            painter, points, faded(colours.zone(self.binding.number(str(band.link))), 170 if used else 40)
+            painter, points, faded(colours.zone(self.binding.number(str(band.link))), 110 if used else 30)
         )
         if span.low <= span.high:
+            self._draw_zones(painter, band, lane, span)
             painter.setFont(small(self.font()))
-            room = QRectF(points[0].x(), lane.top(), points[3].x() - points[0].x(), lane.height())
+            room = QRectF(points[0].x(), lane.top(), points[3].x() - points[0].x(), lane.height() - 3)
             is_changed = not self.binding.saved_values().keys().isdisjoint((band.low, band.high))
             ink = colours.changed if is_changed else colours.text if used else colours.muted
             write(painter, room, keys_text(range(span.low, span.high + 1)), ink, Align.AlignHCenter)
         painter.restore()
 
+    def _draw_zones(self, painter: QPainter, band: Band, lane: QRectF, span: Span) -> None:
+        """A strip along the foot of the range shows the keys on which its patch has zones."""
+        self._backlog.resume()
+        colour = wave_ink(self.colours.zone(self.binding.number(str(band.link))))
+        for keys in self._zones.get(band, ()):
+            if (cut := Span(max(keys[0], span.low), min(keys[-1], span.high))).low <= cut.high:
+                left, _, _, right = corners(cut, lane, *self.keys)
+                painter.fillRect(
+                    QRectF(left.x(), lane.bottom() - 3, max(right.x() - left.x() - 1, 1), 3), colour
+                )
+
+    def _end_at(self, at: QPointF) -> _RangeDrag | None:
+        index = self.indexAt(at.toPoint())
+        if not (band := self._band(index)):
+            return None
+        lane = self.lane(index.row())
+        left, _, _, right = corners(span_of(band, self.binding.record()), lane, *self.keys)
+        key, end = (band.low, left) if at.x() < (left.x() + right.x()) / 2 else (band.high, right)
+        return _RangeDrag(band, key, lane) if key and abs(end.x() - at.x()) <= _REACH else None
+
+    def _key_at(self, x: float, lane: QRectF) -> int:
+        first, last = self.keys
+        return min(max(first + int((x - lane.left()) / lane.width() * (last + 1 - first)), first), last)
+
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
-        index = self.indexAt(event.position().toPoint())
-        if event.button() == Qt.MouseButton.LeftButton and (band := self._band(index)):
-            lane = self.lane(index.row())
-            left, _, _, right = corners(span_of(band, self.binding.record()), lane, *self.keys)
-            key = band.low if event.position().x() < (left.x() + right.x()) / 2 else band.high
-            self._range_drag = _RangeDrag(band, key, lane) if key else None
+        at = event.position()
+        index = self.indexAt(at.toPoint())
+        if event.button() == Qt.MouseButton.LeftButton and self._band(index):
+            self._range_drag = self._end_at(at)
+            if not self._range_drag:
+                part = list(self.fields.links).index(self.fields.rows[index.row()])
+                self.struck.emit(part, self._key_at(at.x(), self.lane(index.row())))
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        if not (drag := self._range_drag):
+        if drag := self._range_drag:
+            key, span = (
+                self._key_at(event.position().x(), drag.lane),
+                span_of(drag.band, self.binding.record()),
+            )
+            key = min(key, span.high) if drag.key == drag.band.low else max(key, span.low)
+            low, high = self.binding.limits(self.binding.number_field(drag.key))
+            self.binding.set({drag.key: min(max(key, low), high)}, drag)
+        elif event.buttons() or self._fader_drag:
             super().mouseMoveEvent(event)
-            return
-        (first, last), span = self.keys, span_of(drag.band, self.binding.record())
-        key = first + int((event.position().x() - drag.lane.left()) / drag.lane.width() * (last + 1 - first))
-        key = min(key, span.high) if drag.key == drag.band.low else max(key, span.low)
-        low, high = self.binding.limits(self.binding.number_field(drag.key))
-        self.binding.set({drag.key: min(max(key, low), high)}, drag)
+        else:
+            shapes = Qt.CursorShape
+            self.viewport().setCursor(
+                shapes.SplitHCursor if self._end_at(event.position()) else shapes.ArrowCursor
+            )
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._range_drag = None
+        self.released.emit()
         super().mouseReleaseEvent(event)

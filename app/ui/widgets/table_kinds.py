@@ -6,10 +6,11 @@ from app.formats.pictures import KeyMap, Mixer, RowPictures, VelocityLayers
 from app.formats.schema.fields import NO_LINK, Field, Link
 from app.librarian import arranging
 from app.ui.widgets.binding import Binding
+from app.ui.widgets.fader_table import FaderTable
 from app.ui.widgets.field_models import GroupModel, table_shape
 from app.ui.widgets.field_table import FieldTable
 from app.ui.widgets.link_table import LinkTable
-from app.ui.widgets.mixer import FaderTable, MixerTable
+from app.ui.widgets.mixer import MixerTable
 from app.ui.widgets.row_models import LinkRowsModel, RangeRowsModel, ZoneRowsModel
 
 

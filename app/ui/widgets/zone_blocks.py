@@ -63,6 +63,11 @@ def _face(zones: Sequence[Zone], number: int) -> Face:
     return Face(name, colour, samples[:_MOST_WAVES], root if root is not None and 0 <= root < 128 else None)
 
 
+def wave_ink(colour: QColor) -> QColor:
+    """The colour of a wave on a zone of this colour."""
+    return colour.lighter(135) if theme.colours() is theme.DARK else colour.darker(130)
+
+
 def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ratio: float) -> QPixmap:
     pixmap = QPixmap(size * ratio)
     pixmap.setDevicePixelRatio(ratio)
@@ -78,7 +83,7 @@ def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ra
             painter.drawRoundedRect(area, 2, 2)
         if face.is_changed:
             draw_change_mark(painter, QPointF(max(area.right() - 8, area.center().x()), 8))
-        ink = colour.lighter(115) if colours is theme.DARK else colour.darker(125)
+        ink = wave_ink(colour)
         room = area.adjusted(4, 2, -3 - 10 * face.is_changed, 0)
         name = QFontMetricsF(font).boundingRect(room, _WRAPPED, face.name)
         fits = area.contains(name) and name.height() < 2.5 * painter.fontMetrics().height()
@@ -125,9 +130,8 @@ def _draw_upright(
 def _draw_waves(painter: QPainter, area: QRectF, outlines: Sequence[Outline], ink: QColor) -> None:
     if not outlines or area.width() < 8 or area.height() < 4 * len(outlines):
         return
-    ratio = painter.device().devicePixelRatioF()
     height = int(min(area.height(), _TALLEST_WAVE) / len(outlines))
     lane = QRectF(round(area.left()), 0, int(area.width()), height)
     for number, outline in enumerate(outlines):
         lane.moveTop(round(area.center().y() + height * (number - len(outlines) / 2)))
-        painter.drawImage(lane, outline.image(int(lane.width() * ratio), int(height * ratio), ink))
+        outline.draw(painter, lane, ink)

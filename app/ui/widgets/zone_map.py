@@ -8,12 +8,11 @@ from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen, QPixma
 from PySide6.QtWidgets import QScrollBar
 
 from app.formats.sound.instrument import Instrument, Span
-from app.formats.sound.sample import Sample
 from app.ui import theme
 from app.ui.common.backlog import Backlog
 from app.ui.widgets.buttons import IconButton
 from app.ui.widgets.canvas import MARGIN, Align, Canvas, faded, small, write
-from app.ui.widgets.outlines import Outline, outline_key
+from app.ui.widgets.outlines import Outlines
 from app.ui.widgets.piano import PIANO_KEYS, Piano, is_black
 from app.ui.widgets.zone_blocks import Block, blocks_of, render
 
@@ -26,7 +25,13 @@ _BUTTON = 22
 _FEWEST_KEYS = 12
 _FEWEST_AT_FIRST = 37
 _ZOOM = 1.4
-_MOST_OUTLINES = 1024
+_BAR_STYLE = """
+    QScrollBar { background: transparent; border: none; }
+    QScrollBar::handle { background: #808a939e; border-radius: 2px; margin: 3px 0; min-width: 24px; }
+    QScrollBar::handle:hover { background: #8a939e; }
+    QScrollBar::add-line, QScrollBar::sub-line { width: 0; }
+    QScrollBar::add-page, QScrollBar::sub-page { background: none; }
+"""
 _ZOOM_KEYS: dict[int, float] = {Qt.Key.Key_Plus: _ZOOM, Qt.Key.Key_Equal: _ZOOM, Qt.Key.Key_Minus: 1 / _ZOOM}
 
 
@@ -42,10 +47,11 @@ class ZoneMap(Canvas):
         self.sounding: set[int] = set()
         self.backlog = Backlog(self)
         self.backlog.progressed.connect(self.update)
-        self._outlines: dict[Hashable, Outline | None] = {}
+        self._outlines = Outlines(self.backlog)
         self._pixmaps: dict[Hashable, QPixmap] = {}
         self._turned = 0  # of the wheel, and not yet a whole step
         self._bar = QScrollBar(Qt.Orientation.Horizontal, self)
+        self._bar.setStyleSheet(_BAR_STYLE)
         self._bar.setAccessibleName("Keys in view")
         self._bar.valueChanged.connect(lambda low: self.show_keys(low, len(self.shown)))
         self._buttons = [
@@ -197,24 +203,14 @@ class ZoneMap(Canvas):
 
     def _pixmap(self, block: Block, room: QRectF, kept: dict[Hashable, QPixmap]) -> QPixmap:
         """A block is drawn again only when it changes, so that a drag among 88 of them stays smooth."""
-        outlines = [outline for sample in block.face.samples if (outline := self._outline(sample))]
+        found = (self._outlines.get(sample, 2 * len(self.blocks)) for sample in block.face.samples)
+        outlines = [outline for outline in found if outline]
         size, ratio = room.size().toSize(), self.devicePixelRatioF()
         key = (block.face, len(outlines), size.width(), size.height(), ratio, theme.colours() is theme.DARK)
         if (pixmap := kept.get(key)) is None:
             pixmap = render(block.face, outlines, size, small(self.font()), ratio)
         self._pixmaps[key] = kept[key] = pixmap
         return pixmap
-
-    def _outline(self, sample: Sample) -> Outline | None:
-        if (key := outline_key(sample)) not in self._outlines:
-            self.backlog.add(key, partial(self._read_outline, sample))
-        return self._outlines.get(key)
-
-    def _read_outline(self, sample: Sample) -> None:
-        if len(self._outlines) >= max(_MOST_OUTLINES, 4 * len(self.blocks)):
-            del self._outlines[next(iter(self._outlines))]
-        self._outlines[outline_key(sample)] = None  # audio that cannot be read is not tried again
-        self._outlines[outline_key(sample)] = Outline.of(sample)
 
     # Mouse and keys
 

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 from app.formats.document import Document
 from app.paths import resource
 from app.ui.pages.header import name_field
+from app.ui.pages.page import Page
 from app.ui.widgets.editor import Editor
 from tests.specimens import ALL
 from tests.ui.pages.rig import Rig
@@ -38,12 +39,14 @@ def one_of_each_shape(medium):
     return [*shapes.values(), *(one_of_each_shape(inner) if inner else ())]
 
 
-def look_at_every_tab(rig):
+def look_at_every_tab(page):
     """Draw it, and pass the focus through all that takes it."""
-    for tab in range(rig.page.count()):
-        rig.page.setCurrentIndex(tab)
+    for tab in range(page.count()):
+        page.setCurrentIndex(tab)
         QApplication.processEvents()
-        for widget in rig.page.currentWidget().findChildren(QWidget):
+        if page.sections[tab].inner and tab == next(n for n, each in enumerate(page.sections) if each.inner):
+            look_at_every_tab(page.currentWidget().findChild(Page))
+        for widget in page.currentWidget().findChildren(QWidget):
             if (
                 widget.isVisible()
                 and widget.focusPolicy() & Qt.FocusPolicy.TabFocus
@@ -60,11 +63,10 @@ def look_through(rig, path):
     rig.select()
     for item in one_of_each_shape(document.medium):
         rig.select(item)
-        offered = {
-            field.key for section in rig.page.sections for group in section.groups.values() for field in group
-        }
+        sections = [inner for section in rig.page.sections for inner in section.inner or [section]]
+        offered = {field.key for section in sections for group in section.groups.values() for field in group}
         assert offered | ({"name"} if name_field(item) else set()) == set(item.layout.fields)
-        look_at_every_tab(rig)
+        look_at_every_tab(rig.page)
     for kind in document.medium.kinds:
         if len(items := document.medium.items(kind.key)) > 1:
             rig.select(*items)

@@ -112,7 +112,7 @@ def test_the_mixers_key_ranges_take_the_width_that_is_left(rig):
 )
 def test_an_lfo_is_drawn_as_the_engine_plays_it(waveform):
     seconds = np.arange(0.005, 1, 0.01)
-    played = [lfo_swing.py_func(waveform.value, 2 * time, 0) for time in seconds]
+    played = [lfo_swing(waveform.value, 2 * time, 0) for time in seconds]
     depth = np.interp(seconds, [0.2, 0.6], [0, 1])
     assert swing(Lfo(2, waveform, delay=0.2, fade=0.4), seconds) == pytest.approx(depth * played)
 

@@ -83,3 +83,11 @@ def test_an_s550s_parts_show_their_patches_names(rig, real_image):
     rig.select(settings)
     table = next(table for table in rig.page.findChildren(FieldTable) if table.group == "Parts")
     assert column(table, "Patch")[:2] == ["7 · I-18 · Synth E.Bs 1", "16 · II-11"]
+
+
+def test_a_click_on_a_parts_range_sounds_its_channel_and_moves_no_end(rig, mixer):
+    at = mixer.lane(1).center()
+    drag(mixer.viewport(), at, at + QPointF(3, 0))
+    [(key, _, channel)] = rig.player.told("note_on")
+    assert (channel, rig.player.told("note_off"), rig.undo.count()) == (1, [(key,)], 0)
+    assert key in (64, 65)

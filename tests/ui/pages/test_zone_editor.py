@@ -5,12 +5,12 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from app.formats.sound.instrument import FilterMode
+from app.formats.sound.instrument import FilterMode, Instrument, Span, Zone
 from app.ui.pages.zone_editor import ZoneEditor
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.faders import ControlsView
 from app.ui.widgets.filter_curve import FilterView, swept
-from tests.ui.pages.rig import click, drag, over
+from tests.ui.pages.rig import click, disk, drag, over, sample
 from tests.ui.user import LEFT, PLAIN
 
 NAMES = ("Low", "Mid", "High")
@@ -82,3 +82,14 @@ def test_it_warns_of_other_patches_that_would_change(rig, editor):
     assert "Also changes “Pad”." in editor.hint.text()
     click(editor.keys, over(editor.keys, 30.5))
     assert editor.hint.text() == ""
+
+
+def test_a_drag_ends_with_all_of_88_zones_moved_in_one_step(rig):
+    zones = (Zone(sample(f"Key {key}", key, 6100), keys=Span(key, key)) for key in range(21, 109))
+    rig.open(disk(Instrument("Grand", tuple(zones))))
+    partials = rig.visit("patch", "Grand").uses()
+    view, at = fader(rig, "fine_tune")
+    drag(view, at, at + QPointF(30, 0))
+    assert ([each.record["fine_tune"] for each in partials], rig.undo.count()) == ([10] * 88, 1)
+    rig.undo.undo()
+    assert {each.record["fine_tune"] for each in partials} == {0}

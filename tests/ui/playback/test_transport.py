@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 from app.audio.player import STARTING, Event, State
 from app.ui.playback import audition
 from app.ui.playback.transport import Transport
+from app.ui.widgets.fader_table import FaderTable
 from app.ui.widgets.form import Form
 from app.ui.widgets.key_map_editor import KeyMapEditor
-from app.ui.widgets.mixer import FaderTable
-from tests.ui.pages.rig import cell, click, drag, open_cell, type_into
+from tests.ui.pages.rig import cell, click, disk, drag, kit, open_cell, type_into
 
 Key = Qt.Key
 
@@ -178,3 +178,13 @@ def test_tab_goes_on_from_a_confirmed_field_and_a_digit_goes_back_into_it(rig):
     for key in (Key.Key_8, Key.Key_5, Key.Key_Return, Key.Key_Tab):
         QTest.keyClick(QApplication.focusWidget(), key)
     assert (patch.record["level"], QApplication.focusWidget()) == (85, following)
+
+
+def test_the_letter_keys_go_to_a_drum_kits_octave_and_come_back(rig):
+    rig.open(disk(kit()))
+    for name in ("Kit", "Split"):
+        rig.visit("patch", name)
+        rig.audition.catch_up()
+        rig.shown(KeyMapEditor).setFocus()
+        QTest.keyClick(QApplication.focusWidget(), Key.Key_A)
+    assert [key for key, _ in rig.player.told("note_on")] == [36, 60]
