@@ -196,6 +196,7 @@ def test_a_volumes_list_is_reordered_and_takes_a_performance_of_another_image(us
     click_row(user, rows, 1)
     user.key(Key.Key_Up, ALT)
     assert names(volume.uses()) == ["Guest", "Test"]
+    assert user.workspace.selection.item.name == "Guest"
     assert user.drag(rows, over(0), at=rows.viewport().mapTo(user.window, over(1)))
     assert names(volume.uses()) == ["Test", "Guest"]
     click_row(user, rows, 0)
@@ -247,3 +248,12 @@ def test_a_list_lets_go_of_its_rows_when_the_tree_takes_the_selection(user, stoc
     click_row(user, rows, 1)
     user.click(user.row("s550-floppy.img"))
     assert rows.isVisible() and not rows.selected_items()
+
+
+def test_what_is_duplicated_in_a_list_is_selected_there_and_the_page_stays(user, stocked):
+    stocked("s550-floppy")
+    rows = user.shown(Contents)
+    click_row(user, rows, 0)
+    user.key(Key.Key_D, CTRL)
+    assert rows.isVisible() and names(rows.selected_items()) == ["Keys 2"]
+    assert user.workspace.selection.item.name == "Keys 2"

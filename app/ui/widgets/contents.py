@@ -99,6 +99,10 @@ class Contents(ItemList, CalmTable):
         spans = sorted((ranges.at(n).top(), ranges.at(n).bottom()) for n in range(ranges.count()))
         return list(dict.fromkeys(i for top, bottom in spans for i in self._model.items[top : bottom + 1]))
 
+    def rows_of(self, items: Sequence[Item]) -> list[int]:
+        wanted = set(items)
+        return [row for row, item in enumerate(self._model.items) if item in wanted]
+
     def item_at(self, position: QPoint) -> Item | None:
         index = self.indexAt(position)
         return self._model.items[index.row()] if index.isValid() else None
