@@ -106,8 +106,3 @@ def sound_output(output: Path) -> Iterator[BinaryIO]:
         with about(output):
             stack.close()
     warn(replacement.notes)
-
-
-def require_apart(output: Path, image: Path) -> None:
-    if is_same_file(output, image):
-        raise WavebankError("The output would overwrite the image. Give another name.")

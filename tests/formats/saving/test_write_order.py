@@ -67,7 +67,7 @@ def cuts(path, work):
     return found, calls
 
 
-@pytest.mark.parametrize("edit", [add, delete, delete_and_add])
+@pytest.mark.parametrize("edit", [add, delete, delete_and_add, delete_all_and_add])
 @pytest.mark.parametrize("kind", DISKS)
 def test_no_cut_lists_a_sample_with_the_wrong_audio_unless_check_sees_it(tmp_path, kind, edit):
     path = saved(kind, tmp_path)
