@@ -56,6 +56,6 @@ class SlotDialog(Dialog):
             there = item.medium.at(item.kind.key, slot)
             self.slots.addItem(f"{there.slot_label}   {there.title if there.exists else '(empty)'}", slot)
         self.slots.setCurrentIndex(slots.index(item.slot))
-        self.form.addRow("&To", self.slots)
+        self.form.addRow("New &slot", self.slots)
         advice = "All that uses it follows. What is in that slot changes places with it."
         self.form.addRow(plain_label(advice, muted=True, wrap=True))

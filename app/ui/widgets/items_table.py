@@ -31,6 +31,10 @@ class ItemsTable(ItemList, FieldTable):
         rows = {row for span in spans for row in range(span.top(), span.bottom() + 1)}
         return [self.fields.item(row) for row in sorted(rows)]
 
+    def rows_of(self, items: Sequence[Item]) -> list[int]:
+        wanted = set(items)
+        return [row for row in range(self.fields.rowCount()) if self.fields.item(row) in wanted]
+
     def item_at(self, position: QPoint) -> Item | None:
         index = self.indexAt(position)
         return self.fields.item(index.row()) if index.isValid() else None
