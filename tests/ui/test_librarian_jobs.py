@@ -34,7 +34,7 @@ def export_to(folder, format="wav"):
 
 
 def test_a_folder_dropped_on_the_empty_window_becomes_a_floppy_for_a_gotek(user, wavs, tmp_path):
-    user.drop(files_mime(wavs()), answers=[create("s760-floppy")])
+    user.drop(files_mime(wavs()), answers=[create("s760-floppy"), "Import"])
     user.do("save", pick(tmp_path / "keys.hfe"))
     with Document.open(tmp_path / "keys.hfe") as document:
         assert document.image.container.form == "hfe"
@@ -55,7 +55,7 @@ def test_a_file_dropped_on_a_sample_replaces_its_audio_or_is_added(user, session
     user.drop(mime, row, ["Replace"])
     assert round(row.item.sample().seconds, 1) == 0.5
     assert len(names(session)) == 3 and row.item.users()
-    user.drop(mime, row, ["Add as New"])
+    user.drop(mime, row, ["Add as New", "Import"])
     assert len(names(session)) == 4
 
 
@@ -63,10 +63,10 @@ def test_what_is_too_large_is_refused_or_made_to_fit(user, wavs):
     user.do("new", create("s550-floppy"))
     [session], mime = user.workspace.sessions, files_mime(wavs("Big", [48, 60, 72], seconds=6))
     user.drop(mime, answers=["Cancel"])
-    assert "short" in user.read[-1] and not session.document.modified
-    user.drop(mime, answers=["Make It Fit"])
+    assert "To make it fit" in user.read[-1] and not session.document.modified
+    user.drop(mime, answers=["Import"])
     assert [tone.sample().rate for tone in session.document.medium.items("tone")] == [15000] * 3
-    assert "15" in user.notice
+    assert "15,000 Hz" in user.read[-1]
 
 
 def test_a_patch_is_dragged_to_another_image_but_not_onto_its_own(user, session, image):

@@ -74,12 +74,13 @@ def _replace(document: Document, args: Namespace) -> Added:
 
 def _import(document: Document, args: Namespace) -> Added:
     from app.librarian.adding import format_of, medium_of
+    from app.librarian.arranging import landing_or_place
     from app.librarian.importing import store_haul
     from app.librarian.importing.choices import Choices
     from app.librarian.importing.gathering import gather
     from app.librarian.importing.plan import Plan, Usage, frames_in_memory
 
-    target = destination(document, args)
+    target = landing_or_place(destination(document, args))
     format_of(medium := medium_of(target))
     before = Usage.of(document, medium)
     limits = [

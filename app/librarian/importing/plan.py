@@ -114,7 +114,7 @@ class Plan:
         sentences = []
         if (before := self.before.audio) and (after := self.after.audio):
             taken, free = size_text(after.used - before.used), size_text(before.total - before.used)
-            sentences.append(f"Its audio takes {taken}, and the image has {free} free.")
+            sentences.append(f"Its audio takes {taken}, where {free} were free.")
         if floppies := self.after.floppies:
             grown = f"grows from {counted(self.before.floppies, 'floppy', 'floppies')} to {floppies}"
             stays = f"stays at {counted(floppies, 'floppy', 'floppies')}"

@@ -1,24 +1,15 @@
-"""The options of an export and of an import."""
+"""The options of an export."""
 
 from pathlib import Path
-from typing import Literal
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QHBoxLayout, QLineEdit
 
 from app.formats.exchange.table import WRITABLE
-from app.ui.common.plain import plain_label, plain_tooltip
+from app.ui.common.plain import plain_tooltip
 from app.ui.dialogs.base import Dialog
 from app.ui.dialogs.files import choose_folder
 from app.ui.widgets.buttons import Button
 from app.ui.workspace import Workspace
-
-KeyMapping = Literal["auto", "keys", "drums"]
-
-_MAPPINGS: dict[KeyMapping, str] = {
-    "auto": "Decide from the files",
-    "keys": "Across the keys, by root key or note name",
-    "drums": "As a drum kit, one file a key",
-}
 
 
 class ExportDialog(Dialog):
@@ -67,21 +58,6 @@ class ExportDialog(Dialog):
     def _choose_folder(self) -> None:
         if folder := choose_folder(self._workspace, "Export to Folder", "export"):
             self.folder_field.setText(str(folder))
-
-
-class ImportDialog(Dialog):
-    def __init__(self, parent: QWidget, what: str, where: str) -> None:
-        super().__init__(parent, "Import", "Import", f"Import {what} into {where}")
-        self.mappings = QComboBox()
-        self.mappings.addItems(list(_MAPPINGS.values()))
-        self.as_stored = _as_stored("For files that were exported as stored: no pre-emphasis is added.")
-        self.form.addRow("&Map", self.mappings)
-        self.form.addRow("", self.as_stored)
-        self.form.addRow("", plain_label("An SFZ keeps its own map.", muted=True))
-
-    @property
-    def mapping(self) -> KeyMapping:
-        return list(_MAPPINGS)[self.mappings.currentIndex()]
 
 
 def _as_stored(tip: str) -> QCheckBox:

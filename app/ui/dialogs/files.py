@@ -5,11 +5,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog
 
+from app.formats.exchange.table import readable_suffixes
 from app.formats.saving.file_types import FileType
 from app.ui.workspace import Workspace
 
 ANY_FILE = "All files (*)"  # images are told by their content, and have any extension or none
-AUDIO = f"Audio and SFZ (*.wav *.wave *.aif *.aiff *.aifc *.flac *.sfz);;{ANY_FILE}"
+AUDIO = f"Audio and instruments (*{' *'.join(readable_suffixes())});;{ANY_FILE}"
 
 
 def choose_files(

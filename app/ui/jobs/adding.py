@@ -1,6 +1,6 @@
-"""Bringing sounds into an image: from files, or from another image."""
+"""Bringing sounds into an image from another, and replacing a sample's audio."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -10,39 +10,13 @@ from app.formats.item import Item
 from app.formats.medium import Added
 from app.formats.progress import Progress
 from app.ui.common.messages import ask, show_refusal
-from app.ui.dialogs.exchange import ImportDialog, KeyMapping
-from app.ui.dialogs.files import AUDIO, choose_files, choose_folder
+from app.ui.dialogs.files import AUDIO, choose_files
 from app.ui.selection import Destination
 from app.ui.session import found_in
-from app.ui.words import describe, describe_files
+from app.ui.words import describe
 from app.ui.workspace import Notice, Workspace
 
 Adder = Callable[[bool, Document, Progress], Added]  # the first argument: whether to make it fit
-
-
-def import_chosen(workspace: Workspace, place: Destination) -> None:
-    _import_with_options(workspace, choose_files(workspace, "Import Audio", "audio", AUDIO), place)
-
-
-def import_folder(workspace: Workspace, place: Destination) -> None:
-    if folder := choose_folder(workspace, "Import Folder", "audio"):
-        _import_with_options(workspace, [folder], place)
-
-
-def import_paths(
-    workspace: Workspace,
-    paths: Sequence[Path],
-    place: Destination,
-    mapping: KeyMapping = "auto",
-    as_stored: bool = False,
-) -> None:
-    def add(fit: bool, fork: Document, progress: Progress) -> Added:
-        from app.librarian.importing import import_files
-
-        target = place.target_in(fork)
-        return import_files(target, paths, mapping=mapping, as_stored=as_stored, fit=fit, progress=progress)
-
-    add_sounds(workspace, place, f"Import {describe_files(paths)}", add)
 
 
 def replace_audio_chosen(workspace: Workspace, place: Destination, item: Item) -> None:
@@ -59,13 +33,8 @@ def replace_audio(workspace: Workspace, place: Destination, item: Item, path: Pa
     workspace.commit.emit()
     label = f"Replace the audio of {describe([item])}"
     place.session.edit_in_background(
-        label, work, lambda losses: _tell(workspace, place, Added([item], losses))
+        label, work, lambda losses: tell_of_arrival(workspace, place, Added([item], losses))
     )
-
-
-def _import_with_options(workspace: Workspace, paths: Sequence[Path], place: Destination) -> None:
-    if paths and (dialog := ImportDialog(workspace.window, describe_files(paths), place.title).answered()):
-        import_paths(workspace, paths, place, dialog.mapping, dialog.as_stored.isChecked())
 
 
 def add_sounds(workspace: Workspace, place: Destination, label: str, adder: Adder) -> None:
@@ -76,17 +45,17 @@ def add_sounds(workspace: Workspace, place: Destination, label: str, adder: Adde
         except NoRoomError as error:
             if not all(shortfall.is_audio for shortfall in error.shortfalls):
                 raise
-            offer = f"{error}\n\nA lower sampling rate, or mono in place of stereo, may make it fit."
+            offer = f"{error}\n\nLower rates, mono, fewer zones or shorter tails may make it fit."
             if not ask(workspace.window, f"{place.title} has too little room", offer, ["Make It Fit"]):
                 return
             added = place.session.attempt(label, partial(adder, True))
     except WavebankError as error:
         show_refusal(workspace.window, label, error)
     else:
-        _tell(workspace, place, added)
+        tell_of_arrival(workspace, place, added)
 
 
-def _tell(workspace: Workspace, place: Destination, added: Added) -> None:
+def tell_of_arrival(workspace: Workspace, place: Destination, added: Added) -> None:
     items = found_in(place.session.document, added.items)
     if not place.landing:
         workspace.reveal.emit(items)
@@ -94,6 +63,3 @@ def _tell(workspace: Workspace, place: Destination, added: Added) -> None:
     workspace.status.emit(headline)
     if added.losses:
         workspace.notify.emit(Notice(f"{headline}, with some changes", added.losses, session=place.session))
-
-
-_add = add_sounds

@@ -11,7 +11,7 @@ from app.formats.sound.instrument import Instrument
 from app.ui.common.messages import ask
 from app.ui.common.waiting import run_task
 from app.ui.dialogs.files import AUDIO, choose_files
-from app.ui.jobs import adding, arranging, opening, system_programs
+from app.ui.jobs import adding, arranging, importing, opening, system_programs
 from app.ui.selection import Destination
 from app.ui.words import describe, describe_files
 from app.ui.workspace import Workspace
@@ -98,7 +98,7 @@ def _take_audio(
         place = Destination(session)
     is_on_sample = item is not None and item.kind.has_audio and _is_one_recording(paths)
     if not (item and is_on_sample and _offer_to_replace(workspace, paths[0], place, item)):
-        adding.import_paths(workspace, paths, place)
+        importing.import_paths(workspace, paths, place)
     workspace.show_arrival(place)
 
 
