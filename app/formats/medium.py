@@ -261,6 +261,15 @@ class Medium(ABC):
     def room(self) -> list[Room]:
         return []
 
+    def floppies_for(self, audio_bytes: int) -> int | None:
+        """The number of disks that so much audio takes, if the medium is a floppy that can become a set."""
+        return None
+
+    @property
+    def shares_audio(self) -> bool:
+        """Whether several sounds can each play their own stretch of one stored recording."""
+        return False
+
     def vacancy(self) -> Vacancy | None:
         return None
 

@@ -1,5 +1,6 @@
 """The tools that change a sample's audio or propose its loop and pitch. A stereo partner keeps in step."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from app.audio.loops import Candidate, find_loops
 from app.audio.pitch import detect_pitch
 from app.formats.errors import WavebankError
-from app.formats.item import Item
+from app.formats.item import Item, reach
 from app.formats.progress import Progress, unwatched
 from app.formats.schema.encodings import Value
 from app.formats.sound.notes import note_name
@@ -27,6 +28,7 @@ from app.librarian.sampled import (
     sample_of,
     shared_samples,
     stored_floats,
+    with_own_audio,
 )
 
 _SILENCE = 10 ** (-72 / 20)  # of the peak
@@ -37,6 +39,11 @@ _MARGIN = 32  # frames of silence that a trim leaves, and too few to be worth on
 class Proposal:
     description: str
     values: dict[str, Value]
+
+
+def waves_of(items: Iterable[Item]) -> list[Item]:
+    """One item for each wave, or stereo pair, that these items have or use."""
+    return with_own_audio(reach(items, lambda item: item.kind.has_audio))
 
 
 def trim(item: Item) -> None:

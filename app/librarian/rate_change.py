@@ -1,21 +1,22 @@
 """Saving a sampler's memory: samples at another rate with the same pitch, and stereo pairs in mono."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from app.formats.errors import WavebankError
-from app.formats.exchange.resampling import cents
-from app.formats.item import Item, reach
-from app.formats.medium import Medium
+from app.formats.exchange.resampling import cents, resampled
+from app.formats.item import Item
 from app.formats.progress import Progress, unwatched, watched
 from app.formats.schema.fields import Rate
 from app.formats.sound.pcm import Audio, to_integers
 from app.formats.sound.sample import GUARD, Loop, Sample
-from app.formats.words import first_few
+from app.formats.words import cents_text, first_few
 from app.librarian.adding import format_of
+from app.librarian.audio_tools import waves_of
 from app.librarian.conform import Conformer
+from app.librarian.footprints import LOOP_TOLERANCE, Footprint, footprint_of, saving_text
 from app.librarian.sampled import (
     nearest_allowed,
     picture_of,
@@ -23,7 +24,6 @@ from app.librarian.sampled import (
     shared_samples,
     sharers,
     stored_floats,
-    with_own_audio,
     worth_storing,
 )
 
@@ -33,33 +33,38 @@ _RUN_ON = 1024  # frames of the loop that are laid after it while it is resample
 
 @dataclass(frozen=True)
 class Change:
-    before: int  # bytes of audio on the medium
-    after: int
+    before: Footprint  # of all the medium's audio
+    after: Footprint
     notes: list[str]  # sentences on side effects
 
+    @property
+    def summary(self) -> str:
+        return f"The audio now takes {saving_text(self.before, self.after)}."
 
-def change(items: Sequence[Item], rate: int | None, mono: bool, progress: Progress = unwatched) -> Change:
-    """Bring the audio of these items, and of all that they use, to a rate, to mono, or to both."""
+
+def change(
+    items: Sequence[Item],
+    rate: int | None,
+    mono: bool,
+    progress: Progress = unwatched,
+    *,
+    keep_lower: bool = False,
+) -> Change:
+    """Bring the audio of these items, and of all that they use, to a rate, to mono, or to both.
+
+    With `keep_lower`, no rate is raised.
+    """
     if not (waves := waves_of(items)):
         raise WavebankError("There is no audio to resample.")
     pairs = [wave.halves() for wave in waves if mono and wave.partner()]
     if mono and not pairs and rate is None:
         raise WavebankError("There is no stereo pair to make mono.")
     media = list(dict.fromkeys(wave.medium for wave in waves))
-    before = _audio_bytes(media)
+    before = footprint_of(media)
     with media[0].image.editing():
-        notes = [] if rate is None else _resample_all(waves, rate, progress)
+        notes = [] if rate is None else _resample_all(waves, rate, keep_lower, progress)
         _mix_down(pairs)  # last, since deleting the right halves may move slots
-    return Change(before, _audio_bytes(media), notes)
-
-
-def _audio_bytes(media: Iterable[Medium]) -> int:
-    return sum(room.used for medium in media for room in medium.room() if room.is_bytes)
-
-
-def waves_of(items: Iterable[Item]) -> list[Item]:
-    """One item for each wave, or stereo pair, that these items have or use."""
-    return with_own_audio(reach(items, lambda item: item.kind.has_audio))
+    return Change(before, footprint_of(media), notes)
 
 
 def rates_for(item: Item) -> tuple[int, ...]:
@@ -69,24 +74,14 @@ def rates_for(item: Item) -> tuple[int, ...]:
     return tuple(sorted(rates, reverse=True))
 
 
-def size_at(waves: Iterable[Item], rate: int | None = None, mono: bool = False) -> int:
-    """About how many bytes of audio these waves come to at this rate; by default at their own."""
-    size = 0.0
-    for wave in waves:
-        for sample in map(sample_of, wave.halves()[: 1 if mono else 2]):
-            frames = sample.audio.length * (rate or sample.rate) / sample.rate
-            size += frames * (1 if sample.from_deltas else sample.audio.bits / 8)
-    return round(size)
-
-
-def _resample_all(waves: Sequence[Item], rate: int, progress: Progress) -> list[str]:
+def _resample_all(waves: Sequence[Item], rate: int, keep_lower: bool, progress: Progress) -> list[str]:
     for wave in waves:
         if rate not in (rates := rates_for(wave)):
             offered = ", ".join(map(str, rates))
             raise WavebankError(f"This {wave.medium.description} has no rate {rate}. It has {offered} Hz.")
-    due = [wave for wave in waves if sample_of(wave).rate != rate]
-    # Those that shrink go first, to make room for any that grow.
-    due.sort(key=lambda wave: sample_of(wave).rate < rate)
+    higher = [wave for wave in waves if sample_of(wave).rate > rate]
+    lower = [wave for wave in waves if sample_of(wave).rate < rate and not keep_lower]
+    due = higher + lower  # those that shrink go first, to make room for any that grow
     notes = [note for wave in watched(due, progress) for note in _resample(wave, rate)]
     return list(dict.fromkeys(notes))
 
@@ -97,18 +92,21 @@ def _resample(item: Item, rate: int) -> list[str]:
     halves = item.halves()
     olds = tuple(map(_as_stored, halves))
     form = replace(format_of(item.medium), rates=(rate,), pairs=True, ping_pong=True, fractional_loops=False)
-    conformer = Conformer(form)
-    news = conformer.samples(olds)
+    news = Conformer(form).samples(tuple(resampled(old, rate, LOOP_TOLERANCE) for old in olds))
     notes = _other_loops(item)
+    if abs(detuned := olds[0].tune - news[0].tune) > 2 * LOOP_TOLERANCE:
+        notes.append(f"Before its very short loop, {item.title} is now off by {cents_text(detuned)}.")
     if (gain := news[0].gain / olds[0].gain) > 1.01:
         notes.append(f"{item.title} was turned down by {20 * np.log10(gain):.1f} dB, so as not to clip.")
     for half, old, new in zip(halves, olds, news, strict=True):
         before = {sharer: sample_of(sharer) for sharer in sharers(half)}
         kept = new.loop.end + GUARD if new.loop and _ends_with_its_loop(half) else None
-        half.store_moved(new.audio.read(0, kept), _NewPoints(old, new))
+        points = _NewPoints(old, new)
+        half.store_moved(new.audio.read(0, kept), points)
         for sharer, sample in before.items():
             sharer.store(sharer.record.updated({"rate": rate}))
             _keep_loop_in_tune(sharer, sample)
+            _keep_release_period(sharer, sample, points.ratio)
     return notes
 
 
@@ -132,17 +130,17 @@ class _NewPoints:
     """Where a point of a sample lies after resampling, which may have repeated a short loop a few times."""
 
     def __init__(self, old: Sample, new: Sample) -> None:
-        self._ratio = new.rate / old.rate * 2 ** ((new.tune - old.tune) / 1200)
+        self.ratio = new.rate / old.rate * 2 ** ((new.tune - old.tune) / 1200)
         self._loops = (old.loop, new.loop) if old.loop and new.loop else None
 
     def __call__(self, point: int) -> int:
         if self._loops:
             old, new = self._loops
             if point >= old.end:
-                return new.end + round((point - old.end) * self._ratio)
+                return new.end + round((point - old.end) * self.ratio)
             if point == int(old.start):
                 return int(new.start)
-        return round(point * self._ratio)
+        return round(point * self.ratio)
 
 
 def _other_loops(item: Item) -> list[str]:
@@ -169,6 +167,17 @@ def _keep_loop_in_tune(item: Item, old: Sample) -> None:
     steps = round((wanted - new.loop.tune) / (tune[1] if tune else 1))
     value = nearest_allowed(item, "loop_tune", item.record.number("loop_tune") + steps)
     item.store(item.record.updated({"loop_tune": value}))
+
+
+def _keep_release_period(item: Item, old: Sample, ratio: float) -> None:
+    """Start a release loop between two frames, so that it still holds the same stretch of the wave."""
+    if not old.release_loop or not (new := sample_of(item).release_loop):
+        return
+    marker = next(marker for marker in picture_of(item).markers if marker.role == "release_start")
+    start = max(new.end - (old.release_loop.end - old.release_loop.start) * ratio, 0)
+    whole, fraction = divmod(round(256 * start), 256)
+    values = {marker.key: whole - marker.bias} | ({marker.fraction: fraction} if marker.fraction else {})
+    item.store(item.record.fitted(values))
 
 
 def _mix_down(pairs: Sequence[Sequence[Item]]) -> None:

@@ -4,6 +4,7 @@ import pytest
 from app.cli.main import main
 from app.formats.document import Document
 from app.formats.errors import WavebankError
+from app.formats.sound.instrument import Envelope, Instrument, Stage, Zone
 from app.formats.sound.sample import Loop
 from app.librarian import audio_ranges, rate_change
 from app.librarian.rendering import RATE, render_notes
@@ -38,6 +39,41 @@ def test_pitch_level_and_a_seamless_loop_are_kept(kind, rate, periods):
     assert not findings(item)
 
 
+@pytest.mark.parametrize(("kind", "rate"), RATES)
+def test_a_loop_of_ordinary_length_is_not_written_out_again(kind, rate):
+    item = holding(kind, source(periods=45))
+    seconds = item.sample().seconds
+    rate_change.change([item], rate, mono=False)
+    assert item.sample().seconds == pytest.approx(seconds, abs=0.001)
+
+
+def test_a_release_loop_stays_clean_and_in_tune():
+    loops = {"loop": Loop(3350, 6700), "release_loop": Loop(20100, 20167), "leaves_loop": True, "end": 20167}
+    item = holding("s760-floppy", source(**loops))
+    rate_change.change([item], 22050, mono=False)
+    sample = item.sample()
+    zone = Zone(sample, amplitude=Envelope(release=(Stage(100, 0.99),)))
+    released = render_notes(Instrument("", (zone,)), [60], 127, 0.3, 2)[RATE : 2 * RATE, 0]
+    assert abs(cents(hertz(released, RATE) / (30000 / 67))) < 1
+    assert impurity(released) < -50
+
+
+def test_a_detuned_attack_is_reported():
+    """An alternating loop cannot be written out again, so its 67 frames become 34 and not 33.5."""
+    item = holding("s550-floppy", source(loop=Loop(20000, 20067, ping_pong=True)))
+    [note] = rate_change.change([item], 15000, mono=False).notes
+    attack = cents(hertz(played(item, 0.5)[:, 0], RATE) / (30000 / 67))
+    assert float(note.split()[-2]) == pytest.approx(attack, abs=0.3)
+    assert attack < -20
+
+
+def test_lower_rates_can_be_left_as_they_are():
+    low = sample_of(wave(50, 9000), 15000, name="Low")
+    medium = holding("s760-floppy", source(), low).medium
+    rate_change.change(medium.items("patch"), 24000, mono=False, keep_lower=True)
+    assert [item.sample().rate for item in medium.items("sample")] == [24000, 15000]
+
+
 def test_a_loop_s_fraction_goes_into_its_tuning():
     item = holding("s760-floppy", source(periods=2))
     item.set({"loop_start_fine": 128})
@@ -62,7 +98,7 @@ def test_sub_tones_follow_and_the_saving_is_measured():
     change = rate_change.change([sub_tone], 15000, mono=False)
     sample = sub_tone.sample()
     assert (sample.rate, sample.start, sample.end, item.sample().rate) == (15000, 3000, 6000, 15000)
-    assert change.before == 2 * change.after > 0
+    assert change.before.size == 2 * change.after.size > 0
 
 
 def test_a_rate_that_the_machine_lacks_is_refused():
@@ -76,7 +112,7 @@ def test_a_pair_becomes_one_sample_that_plays_its_mix_on_both_sides():
     before = played(patch, 0.5).mean(axis=1)
     change = rate_change.change([patch], None, mono=True)
     [sample] = left.medium.items("sample")
-    assert (sample.name, change.before) == ("Tone", 2 * change.after)
+    assert (sample.name, change.before.size) == ("Tone", 2 * change.after.size)
     assert played(patch, 0.5) == pytest.approx(np.stack([before, before], axis=1), abs=1e-3)
     assert not findings(sample)
 

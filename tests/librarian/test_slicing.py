@@ -3,9 +3,11 @@ import pytest
 
 from app.cli.main import main
 from app.formats.document import Document
+from app.formats.sound.instrument import Instrument
 from app.librarian import slicing
+from app.librarian.adding import add_fitted
 from app.librarian.rendering import RATE, render_notes
-from tests.builders import saved
+from tests.builders import blank, saved
 from tests.librarian.waves import drum_break, every_family, findings, holding
 from tests.sounds import cents, hertz, sample_of, wave
 
@@ -50,6 +52,42 @@ def test_sub_tones_cost_no_memory():
     before = audio_used(item.medium)
     slicing.add_slices(item, slicing.even_cuts(item, 16))
     assert audio_used(item.medium) == before
+
+
+@every_family
+def test_separate_slices_hold_their_own_stretch_of_the_audio(kind):
+    item = holding(kind, sample_of(np.concatenate([wave(period, 6000, 0.25) for period in (50, 75)]), 30000))
+    [patch] = slicing.add_slices(item, [6000], separate=True).items
+    second = next(zone.sample for zone in patch.heard().zones if zone.keys.low == 37)
+    assert (second.start, second.end, second.audio.key != item.sample().audio.key) == (0, 6000, True)
+    assert round(hertz(render_notes(patch.heard(), [37], 127, 0.2, 0.2)[:, 0], RATE)) == 400
+    assert not findings(item)
+
+
+def test_the_slices_keep_the_id_of_their_sample():
+    item = holding("s760-floppy", sample_of(wave(50, 9000), 30000, name="DRM:Funky Break"))
+    [patch] = slicing.add_slices(item, [4500]).items
+    assert [each.name for each in (patch, *patch.uses())] == [
+        "DRM:Funky Slices",
+        "DRM:Funky 01",
+        "DRM:Funky 02",
+    ]
+
+
+def test_the_command_takes_a_patch_and_says_when_hits_outnumber_the_tones(tmp_path, capsys):
+    recording = Instrument.of_sample(sample_of(np.tile(drum_break(15000)[0], 2), 15000))
+    with blank("s550-floppy") as document:
+        add_fitted(document.medium, [recording], "Break")
+        document.write_copy(path := tmp_path / "Break.img")
+    assert main(["slice", str(path), "patch:0"]) == 0
+    assert "room for 31 slices, so only the clearest of its 36 hits" in capsys.readouterr().err
+    with Document.open(path) as document:
+        assert len(document.medium.find("patch:1").heard().zones) == 31
+
+
+def test_the_command_asks_which_of_several_samples(tmp_path, capsys):
+    assert main(["slice", str(saved("s760-floppy", tmp_path)), "patch:0"]) == 1
+    assert "Give the one to slice: sample:0, sample:1." in capsys.readouterr().err
 
 
 def test_a_pair_s_slices_stay_in_stereo():

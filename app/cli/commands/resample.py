@@ -5,7 +5,6 @@ from argparse import ArgumentParser, Namespace
 from app.cli.images import opened, save
 from app.cli.options import ITEM, add_flags, add_image
 from app.cli.terminal import progress_bar, say, warn
-from app.formats.words import size_text
 from app.librarian import rate_change
 
 
@@ -27,4 +26,4 @@ def run(args: Namespace) -> None:
             change = rate_change.change(items, args.rate, args.mono, progress)
         save(document, args.output)
     warn(change.notes)
-    say(f"The audio took {size_text(change.before)}, and now takes {size_text(change.after)}.")
+    say(change.summary)

@@ -23,15 +23,15 @@ def whole_loop(loop: Loop) -> Loop:
     return replace(loop, start=start, tune=loop.tune + cents((loop.end - start) / (loop.end - loop.start)))
 
 
-def resampled(sample: Sample, rate: int) -> Sample:
-    """The sample as it is played, in floats at another rate."""
+def resampled(sample: Sample, rate: int, tolerance: float = _CLOSE_ENOUGH) -> Sample:
+    """The sample as it is played, in floats at another rate, with a tuning of `tolerance` cents at most."""
     floats, ratio = sample.audio.played(), rate / sample.rate
     if sample.loop is None:
         return _scaled(sample, _resample(floats, ratio), rate, ratio)
     loop = whole_loop(sample.loop)
     start, period = int(loop.start), loop.end - int(loop.start)
     # A ping-pong loop has no seam, and cannot be repeated.
-    repeats = 1 if loop.ping_pong else _repeats(period * ratio)
+    repeats = 1 if loop.ping_pong else repeats_for(period * ratio, tolerance)
     length = max(round(repeats * period * ratio), 1)
     ratio = length / (repeats * period)
     lengthened = np.concatenate(
@@ -56,7 +56,7 @@ def retuned(sample: Sample) -> Sample:
         return sample
     period = loop.end - int(loop.start)
     tuned = period * 2 ** (-loop.tune / 1200)
-    repeats = _repeats(tuned)
+    repeats = repeats_for(tuned)
     length = round(repeats * tuned)
     tail = max(sample.end - loop.end, 0) if sample.leaves_loop else 0
     recipe = (sample.audio, loop, length / (repeats * period), length, tail)
@@ -75,10 +75,10 @@ def _with_copy(audio: Audio, loop: Loop, ratio: float, length: int, tail: int) -
     return np.concatenate([floats[: loop.end], steady, after])
 
 
-def _repeats(period: float) -> int:
-    """How many periods come close enough to a whole number of frames."""
+def repeats_for(period: float, tolerance: float = _CLOSE_ENOUGH) -> int:
+    """How many periods come within `tolerance` cents of a whole number of frames."""
     repeats = 1
-    while abs(cents(max(round(repeats * period), 1) / (repeats * period))) > _CLOSE_ENOUGH:
+    while abs(cents(max(round(repeats * period), 1) / (repeats * period))) > tolerance:
         repeats += 1
     return repeats
 

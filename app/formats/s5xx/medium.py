@@ -17,6 +17,7 @@ from app.formats.s5xx.records import patch, settings, tone
 from app.formats.s5xx.storage import (
     BANK_SEGMENTS,
     BANKS,
+    BLOCK,
     FLOPPY_SIZE,
     PARAMETERS_SIZE,
     TONES,
@@ -26,6 +27,8 @@ from app.formats.s5xx.storage import (
 from app.formats.s5xx.tone_item import Tone
 from app.formats.sound.instrument import Instrument
 from app.formats.system_program import SystemProgram
+
+_CYLINDER = 2 * 9 * BLOCK
 
 
 class Sounds(Storage):
@@ -51,15 +54,8 @@ class Sounds(Storage):
         found, size = [], self.image.size
         if self.model.packed and self.is_empty and b"System" in self.image.read(0x20, 32):
             found.append(f"It is an {self.model.machine} system disk without sounds. You can add some to it.")
-        if self.model.packed and size < FLOPPY_SIZE:
-            found.append(
-                f"The file is {FLOPPY_SIZE - size:,} bytes shorter than a floppy, so audio may be missing."
-            )
-        if self.model.packed and size > FLOPPY_SIZE:
-            found.append(
-                f"The file is {size - FLOPPY_SIZE:,} bytes longer than a floppy. "
-                "If it was once copied as text, its contents have shifted."
-            )
+        if self.model.packed and size != FLOPPY_SIZE:
+            found.append(_wrong_size(size))
         return found
 
     @property
@@ -178,3 +174,20 @@ class Sounds(Storage):
                     item=item.id,
                     repair=repair,
                 )
+
+
+def _wrong_size(size: int) -> str:
+    """A warning for a floppy's file of this size, with the likely cause."""
+    excess = size - FLOPPY_SIZE
+    if excess < 0:
+        warning = f"The file is {-excess:,} bytes shorter than a floppy, so audio may be missing."
+        if excess % BLOCK:
+            return warning
+        return (
+            f"{warning} If its imaging program left out unreadable sectors, all that follows them has "
+            "shifted: make the image again, as HFE."
+        )
+    warning = f"The file is {excess:,} bytes longer than a floppy."
+    if excess % _CYLINDER:
+        return f"{warning} If it was once copied as text, its contents have shifted."
+    return f"{warning} Its extra cylinders are kept as they are."

@@ -160,6 +160,10 @@ class Storage(Medium):
             Room("patches", len(self.slots("patch")), self.capacity["patch"]),
         ]
 
+    @property
+    def shares_audio(self) -> bool:
+        return True
+
     def vacancy(self) -> Vacancy:
         audio, tones, _ = self.room()
         return Vacancy((audio.total - audio.used) // 3 * 2, tones.total - tones.used)

@@ -164,6 +164,9 @@ class Floppy(S7xxMedium):
         what = "audio" if disks == 1 else f"audio on {disks} disks"
         return [Room(what, used * SEGMENT_BYTES, total * SEGMENT_BYTES, is_bytes=True), *super().room()[1:]]
 
+    def floppies_for(self, audio_bytes: int) -> int:
+        return self._disks_for(self._first_segment + audio_bytes // SEGMENT_BYTES)
+
     def _disks_for(self, segments: int) -> int:
         return max(-(-segments // self._per_disk), 1)
 

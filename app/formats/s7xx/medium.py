@@ -36,7 +36,7 @@ class S7xxMedium(Storage):
     def adopt(self, items: Sequence[Item], progress: Progress = unwatched) -> Added:
         self.prepare()
         drafts = copies(items)
-        if self.extension_at("partial", 0) is None:
+        if not self.shares_audio:
             sub_samples.make_samples(drafts)
         return Placing(self, drafts).run(progress)
 

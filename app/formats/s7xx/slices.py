@@ -39,7 +39,7 @@ def _lie_apart(samples: Iterable[Sample]) -> bool:
 def original_of(sample: Sample, medium: Storage) -> SampleItem | None:
     """The item that a slice was cut from, if it is on this medium and the medium can hold sub-samples."""
     item = medium.by_id(sample.source)
-    if not isinstance(item, SampleItem) or medium.extension_at("partial", 0) is None:
+    if not isinstance(item, SampleItem) or not medium.shares_audio:
         return None
     is_same = np.array_equal(
         item.audio().read(sample.start, sample.end), sample.audio.read(sample.start, sample.end)

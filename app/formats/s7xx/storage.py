@@ -218,6 +218,11 @@ class Storage(Medium):
         kinds = [kind for kind in reversed(self.kinds) if not kind.is_settings]
         return [audio, *(Room(k.plural.lower(), len(self.slots(k.key)), self.capacity[k.key]) for k in kinds)]
 
+    @property
+    def shares_audio(self) -> bool:
+        """Sub-samples lie in the S-760's extended partials."""
+        return self.extension_at("partial", 0) is not None
+
     def vacancy(self) -> Vacancy:
         free_slots = min(self.capacity[kind] - len(self.slots(kind)) for kind in ("partial", "sample"))
         return Vacancy(self.free_segments() * SEGMENT_FRAMES, max(free_slots, 0))

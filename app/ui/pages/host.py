@@ -130,7 +130,7 @@ class PageHost(QWidget):
     def _bind(self, items: list[Item]) -> None:
         if items is not self.binding.items:
             self.binding.bind(self._session, items)
-        self.tools.refresh()
+        self.tools.refresh(self._session.document.medium if self._session else None, self._items)
         self.clipboard.refresh()
         self.comparison.refresh()
 

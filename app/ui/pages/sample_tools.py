@@ -1,6 +1,7 @@
 """The Sample menu: what can be done to the audio of the selected items."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QAction, QKeySequence
@@ -8,20 +9,23 @@ from PySide6.QtWidgets import QWidget
 
 from app.audio.onsets import Hit
 from app.formats.document import Document
+from app.formats.errors import WavebankError
 from app.formats.item import Item
-from app.formats.medium import Added
+from app.formats.medium import Added, Medium
 from app.formats.progress import Progress, watched
 from app.formats.schema.fields import Rate
 from app.formats.sound.sample import Sample
 from app.librarian import audio_tools, rate_change, slicing
 from app.librarian.editing import in_bulk
+from app.librarian.footprints import Forecast
 from app.librarian.sampled import sample_of, with_own_audio
 from app.ui import theme
 from app.ui.common.messages import ask
 from app.ui.common.waiting import run_task
 from app.ui.dialogs.base import Report, bullets
+from app.ui.dialogs.choice import ChoiceDialog
 from app.ui.dialogs.lengths import ask_lengths
-from app.ui.dialogs.resample import ResampleDialog, saving_text
+from app.ui.dialogs.resample import ResampleDialog
 from app.ui.pages.range_tools import RangeTools
 from app.ui.pages.waves import Waves
 from app.ui.playback.audition import Audition
@@ -41,6 +45,7 @@ class SampleTools(QObject):
     ) -> None:
         super().__init__(page)
         self._page, self._binding, self._audition, self._commit = page, binding, audition, commit
+        self._selected: Sequence[Item] = ()
         self.waves = Waves(self)
         self.ranges = RangeTools(page, binding, audition, commit)
         self.ranges.made.connect(self.made)
@@ -88,16 +93,19 @@ class SampleTools(QObject):
         action.triggered.connect(do)
         return action
 
-    def refresh(self) -> None:
-        items = self._binding.items
+    def refresh(self, medium: Medium | None, selected: Sequence[Item]) -> None:
+        """`selected` may be of several kinds, unlike the binding's items. None selected mean the image."""
+        items, self._selected = self._binding.items, selected
         sample = self._sample() if len(items) == 1 else None
-        for action in (self.find_loop, self.detect_pitch, self.slice):
+        for action in (self.find_loop, self.detect_pitch):
             action.setEnabled(sample is not None)
         self.crossfade.setEnabled(sample is not None and sample.loop is not None)
         for action in (self.trim, self.normalise, self.fade, self.reverse):
             action.setEnabled(sample is not None or (len(items) > 1 and items[0].kind.has_audio))
-        is_sound = any(not item.kind.is_settings for item in items)
-        self.resample.setEnabled(is_sound and items[0].medium.audio_format is not None)
+        media = [item.medium for item in selected if not item.kind.is_settings] if selected else [medium]
+        takes_audio = any(each and each.audio_format for each in media)
+        self.slice.setEnabled(takes_audio and len(items) == 1)
+        self.resample.setEnabled(takes_audio)
         self.ranges.refresh()
 
     def _sample(self) -> Sample | None:
@@ -128,34 +136,57 @@ class SampleTools(QObject):
             self._apply("Crossfade Loop", lambda item: audio_tools.crossfade(item, _frames(item, lengths[0])))
 
     def _slice(self) -> None:
-        item, fork = self._binding.item, self._binding.session.document.fork()
-        run_task(self._page, "Slice", lambda _: slicing.hits_of(*found_in(fork, [item])), self._ask_for_cuts)
+        if item := self._wave_to_slice():
+            fork = self._binding.session.document.fork()
+            ask_for_cuts = partial(self._ask_for_cuts, item)
+            run_task(self._page, "Slice", lambda _: slicing.hits_of(*found_in(fork, [item])), ask_for_cuts)
 
-    def _ask_for_cuts(self, hits: list[Hit]) -> None:
+    def _wave_to_slice(self) -> Item | None:
+        """The selected sample, or one that the selected sound plays."""
+        waves = audio_tools.waves_of(self._binding.items)
+        if len(waves) > 1:
+            titles = [wave.title for wave in waves]
+            dialog = ChoiceDialog(self._page, "Which of its samples is to be sliced?", titles, "Slice")
+            return waves[dialog.chosen] if dialog.answered() else None
+        if not waves:
+            self._binding.notice.emit("There is no audio to slice.")
+        return next(iter(waves), None)
+
+    def _ask_for_cuts(self, item: Item, hits: list[Hit]) -> None:
         from app.ui.pages.slice_dialog import SliceDialog  # late: pyqtgraph is slow to load
 
-        item, session = self._binding.item, self._binding.session
+        session, made = self._binding.session, list[Added]()
+
+        def make(cuts: list[int], separate: bool) -> None:
+            def add(fork: Document, progress: Progress) -> Added:
+                return slicing.add_slices(found_in(fork, [item])[0], cuts, progress, separate=separate)
+
+            made.append(session.attempt("Slice", add))
+
         self.waves.request(session, item.halves())
         self.waves.finish()
-        cuts = SliceDialog(self._page, item, hits, self.waves.channels, self._audition).choose()
+        SliceDialog(self._page, item, hits, self.waves.channels, self._audition, make).run()
         self.ranges.sound()
-        if cuts:
-            session.edit_in_background(
-                "Slice",
-                lambda fork, progress: slicing.add_slices(found_in(fork, [item])[0], cuts, progress),
-                self._show_slices,
-            )
-
-    def _show_slices(self, added: Added) -> None:
-        self.made.emit(*found_in(self._binding.session.document, added.items[:1]))
-        self._tell(added.losses)
+        for added in made:
+            self.made.emit(*found_in(session.document, added.items[:1]))
+            self._tell(added.losses)
 
     def _resample(self) -> None:
-        items = self._binding.items
-        if not (waves := rate_change.waves_of(items)):
-            self._binding.notice.emit("There is no audio to resample.")
-        elif dialog := ResampleDialog(self._page, waves).answered():
-            self._resample_to(items, dialog.rate, dialog.to_mono.isChecked())
+        document = self._binding.session.document
+        items, fork = self._selected or document.medium.items(), document.fork()
+
+        def survey(_: Progress) -> tuple[list[Item], Forecast]:
+            if not (waves := audio_tools.waves_of(found_in(fork, items))):
+                raise WavebankError("There is no audio to resample.")
+            return waves, Forecast(waves)
+
+        def ask_for_rate(found: tuple[list[Item], Forecast]) -> None:
+            if dialog := ResampleDialog(self._page, *found).answered():
+                self._resample_to(
+                    items, dialog.rate, dialog.to_mono.isChecked(), dialog.keep_lower.isChecked()
+                )
+
+        run_task(self._page, "Resample", survey, ask_for_rate)
 
     def _change_rate(self, items: Sequence[Item], field: Rate, hertz: int) -> bool:
         """Ask what a new value in the rate's field is to mean. False lets the form store it."""
@@ -172,17 +203,17 @@ class SampleTools(QObject):
             self._page, f"Change the rate to {hertz / 1000:g} kHz", text, ["Resample", "Only Relabel"]
         )
         if answer == "Resample":
-            self._resample_to(items, hertz, mono=False)
+            self._resample_to(items, hertz, mono=False, keep_lower=False)
         return answer != "Only Relabel"
 
-    def _resample_to(self, items: Sequence[Item], rate: int | None, mono: bool) -> None:
+    def _resample_to(self, items: Sequence[Item], rate: int | None, mono: bool, keep_lower: bool) -> None:
         self.ranges.select(None)
         self._binding.session.edit_in_background(
             "Resample",
-            lambda fork, progress: rate_change.change(found_in(fork, items), rate, mono, progress),
-            lambda done: self._tell(
-                [f"The audio takes {saving_text(done.before, done.after)}.", *done.notes]
+            lambda fork, progress: rate_change.change(
+                found_in(fork, items), rate, mono, progress, keep_lower=keep_lower
             ),
+            lambda done: self._tell([done.summary, *done.notes]),
         )
 
     def _tell(self, sentences: Sequence[str]) -> None:

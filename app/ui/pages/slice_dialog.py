@@ -1,16 +1,16 @@
 """Asks where a sample is to be cut into slices, and plays each of them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QRadioButton, QSlider, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QRadioButton, QSlider, QSpinBox, QWidget
 
 from app.audio.onsets import Hit
+from app.formats.errors import CancelledError, WavebankError
 from app.formats.item import Item
 from app.formats.sound.notes import note_name
 from app.formats.words import counted
 from app.librarian import slicing
-from app.librarian.audio_ranges import SHORTEST
 from app.librarian.sampled import sample_of
 from app.ui.common.plain import plain_label
 from app.ui.dialogs.base import Dialog
@@ -23,24 +23,35 @@ _USUAL_PARTS = 16
 
 
 class SliceDialog(Dialog):
+    """`make` is given the cuts, and whether slices get separate audio. If it refuses, the cuts are kept."""
+
     def __init__(
-        self, parent: QWidget, item: Item, hits: Sequence[Hit], channels: Sequence[Peaks], audition: Audition
+        self,
+        parent: QWidget,
+        item: Item,
+        hits: Sequence[Hit],
+        channels: Sequence[Peaks],
+        audition: Audition,
+        make: Callable[[list[int], bool], object],
     ) -> None:
-        super().__init__(parent, "Slice", "Make Patch", f"Slice “{item.title}” onto keys")
-        self._item, self._hits, self._audition = item, hits, audition
         sample = sample_of(item)
+        super().__init__(parent, "Slice", "Make Patch", f"Slice “{sample.name or item.title}” onto keys")
+        self._item, self._hits, self._audition, self._make = item, hits, audition, make
+        self._most = slicing.most_slices(item)
         self.at_hits, self.evenly = QRadioButton("At the &hits"), QRadioButton("&Evenly, into")
         self.sensitivity = QSlider(Qt.Orientation.Horizontal)
         self.sensitivity.setRange(0, 100)
         self.sensitivity.setMinimumWidth(180)
         self.sensitivity.setAccessibleName("Sensitivity")
         self.sensitivity.setValue(round(100 * slicing.USUAL_SENSITIVITY))
-        most = min(slicing.MOST_SLICES, (sample.end - sample.start) // SHORTEST)
-        self.parts = QSpinBox(minimum=2, maximum=max(most, 2), suffix=" parts")
+        self.parts = QSpinBox(minimum=2, maximum=self._most, suffix=" parts")
         self.parts.setAccessibleName("Parts")
         self.parts.setValue(_USUAL_PARTS)
         self.summary = plain_label(bold=True)
-        self.view = SliceView(range(sample.start, sample.end))
+        self.shared = QCheckBox("&Share the recording, so that the slices take no memory")
+        self.shared.setChecked(True)
+        self.refusal = plain_label(bold=True, wrap=True)
+        self.view = SliceView(range(sample.start, sample.end), self._most)
         self.view.frames, self.view.trace.channels = sample.audio.length, channels
         self.view.ruler.count_in(sample.rate)
         self.view.show_all()
@@ -68,19 +79,35 @@ class SliceDialog(Dialog):
         overview.show_audio(channels)
         self.view.setMinimumHeight(240)
         self.form.addRow(row)
-        for part in (self.view, overview, plain_label(HELP, muted=True, wrap=True)):
+        for part in (
+            self.view,
+            overview,
+            plain_label(HELP, muted=True, wrap=True),
+            self.shared,
+            self.refusal,
+        ):
             self.form.addRow(part)
-        self.resize(1000, 480)
+        self.form.setRowVisible(self.shared, self._item.medium.shares_audio)
+        self.resize(1000, 500)
 
-    def choose(self) -> list[int] | None:
-        """The cuts, unless the user cancels."""
-        is_confirmed = self.answered(self.view)
+    def run(self) -> None:
+        self.answered(self.view)
         self._audition.preview(None)
-        return self.view.cuts if is_confirmed else None
+
+    def accept(self) -> None:
+        try:
+            self._make(self.view.cuts, not self.shared.isChecked())
+        except CancelledError:
+            pass
+        except WavebankError as error:
+            self.refusal.setText(str(error))
+            self.form.setRowVisible(self.refusal, True)
+        else:
+            super().accept()
 
     def _cut_at_hits(self) -> None:
         self.at_hits.setChecked(True)
-        self.view.show_cuts(slicing.cuts_at(self._hits, self.sensitivity.value() / 100))
+        self.view.show_cuts(slicing.cuts_at(self._hits, self.sensitivity.value() / 100, self._most))
 
     def _cut_evenly(self) -> None:
         self.evenly.setChecked(True)
@@ -89,6 +116,8 @@ class SliceDialog(Dialog):
     def _summarise(self) -> None:
         cuts, first = self.view.cuts, slicing.FIRST_KEY
         keys = f"{note_name(first)} to {note_name(first + len(cuts))}"
+        keys += ": there is no room for more" if len(cuts) + 1 == self._most else ""
+        self.form.setRowVisible(self.refusal, False)
         self.summary.setText(f"{counted(len(cuts) + 1, 'slice')}, on {keys}" if cuts else "No cuts yet")
         self.confirm.setEnabled(bool(cuts))
 

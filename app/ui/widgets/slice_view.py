@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGraphicsItem
 
 from app.formats.sound.notes import note_name
 from app.librarian.audio_ranges import SHORTEST
-from app.librarian.slicing import FIRST_KEY, MOST_SLICES
+from app.librarian.slicing import FIRST_KEY
 from app.ui import theme
 from app.ui.common.keys import ARROWS
 from app.ui.widgets.canvas import faded, small, write
@@ -26,9 +26,10 @@ class SliceView(ZoomingWave):
     edited = Signal()
     struck = Signal(int)  # the number of a slice, from 0
 
-    def __init__(self, played: range) -> None:
+    def __init__(self, played: range, most_slices: int) -> None:
         super().__init__("Slices", HELP)
         self.trace.lit = self._played = played
+        self._most_slices = most_slices
         self.cuts: list[int] = []
         self.chosen = 0
         self.playheads: Sequence[float] = ()
@@ -59,7 +60,7 @@ class SliceView(ZoomingWave):
 
     def _add_cut(self, frame: int) -> None:
         has_room = frame in self._played and all(abs(frame - edge) >= SHORTEST for edge in self.edges)
-        if has_room and len(self.cuts) + 1 < MOST_SLICES:
+        if has_room and len(self.cuts) + 1 < self._most_slices:
             self.show_cuts(sorted([*self.cuts, frame]))
             self._choose(self.edges.index(frame))
 

@@ -18,6 +18,16 @@ def add(document, hertz, segments):
     return patch.uses()[0]
 
 
+@pytest.mark.parametrize(
+    ("excess", "cause"),
+    [(-100, "may be missing."), (-1024, "as HFE."), (1059, "have shifted."), (2 * 9216, "kept as they are.")],
+)
+def test_a_file_of_the_wrong_size_is_given_its_likely_cause(excess, cause):
+    size = 737_280 + excess
+    [warning] = Document.of(Memory(contents(blank("s550-floppy"))[:size], size)).warnings()
+    assert warning.endswith(cause)
+
+
 def test_packing_by_hand():
     assert (packing.unpack(bytes.fromhex("12 3c ab")) >> 4).tolist() == [0x123, 0xABC - 0x1000]
     assert packing.pack(np.array([0x1230, 0xABC0 - 0x10000], np.int16)).hex() == "123cab"
