@@ -48,6 +48,11 @@ def pitch_curve(medium, item, seconds):
     return (crossings[1:] + 200) / RATE, cents(RATE / np.diff(crossings) / 600)
 
 
+def loudest_moment(bench, seconds):
+    """When a resonant filter's sweep passes the 600 Hz sine."""
+    return np.abs(bench.run(seconds)[:, 0]).argmax() / RATE
+
+
 def swings_a_second(times, curve):
     rising = times[1:][(curve[:-1] < 0) & (curve[1:] >= 0)]
     return (len(rising) - 1) / (rising[-1] - rising[0])
@@ -79,6 +84,21 @@ def test_velocity_moves_half_of_the_s5xx_filter_envelope(curve, velocity, steps)
     assert resonant_peak(medium, velocity=velocity) == pytest.approx(s5xx_hertz(76 + steps), rel=0.015)
 
 
+@pytest.mark.parametrize(("rate", "sweep"), [(32, 4.3), (48, 1.1), (64, 0.29)])
+def test_the_s5xx_filter_envelope_rates(rate, sweep):
+    """600 Hz is cutoff 92.3, which lies halfway from 60 to 60 + 64."""
+    medium = sine("s550-floppy")
+    change(medium, "tone:0", filter_on=1, cutoff=60, resonance=60, tvf_depth=64, tvf_rate_1=rate, **HELD)
+    assert loudest_moment(play(medium, "tone:0"), sweep) == pytest.approx(0.505 * sweep, rel=0.03, abs=0.01)
+
+
+def test_the_s5xx_cutoff_stops_at_128():
+    """The engine stops at a coefficient of 1, which is a fifth of a step higher."""
+    medium = click("s550-floppy")
+    change(medium, "tone:0", filter_on=1, cutoff=110, resonance=120, tvf_depth=60, **HELD)
+    assert resonant_peak(medium) == pytest.approx(s5xx_hertz(128), rel=0.025)
+
+
 def test_the_s5xx_cutoff_follows_the_key_that_the_patch_has_shifted():
     medium = click("s550-floppy")
     change(medium, "tone:0", filter_on=1, cutoff=88, resonance=120, cutoff_key_follow=32)
@@ -94,6 +114,12 @@ def test_s5xx_vibrato_is_a_triangle(rate, hertz):
     assert swings_a_second(times, curve) == pytest.approx(hertz, rel=0.01)
     assert np.abs(curve).max() == pytest.approx(117, abs=3)
     assert np.abs(curve).mean() == pytest.approx(117 / 2, abs=2)  # a sine's would be 74
+
+
+def test_the_s7xx_lfo_swings_five_and_a_half_times_a_second_by_default():
+    medium = sine("s760-floppy")
+    change(medium, "partial:0", lfo_pitch=40)
+    assert swings_a_second(*pitch_curve(medium, "partial:0", 1.5)) == pytest.approx(5.5, rel=0.01)
 
 
 def test_the_s5xx_lfo_moves_the_cutoff():
@@ -139,6 +165,14 @@ def test_the_s5xx_velocity_rate_only_slows_soft_notes():
     assert halfway[1] > 1.5 * halfway[0]
 
 
+def test_the_s5xx_key_rate_slows_low_notes():
+    medium = steady("s550-floppy")
+    change(medium, "tone:0", tva_rate_1=64, tva_key_rate=127)
+    attacks = [play(medium, "tone:0", key=key).run(1)[:, 0] for key in (48, 60)]
+    low, middle = ((levels > levels[-1] / 2).argmax() for levels in attacks)
+    assert low > 1.5 * middle
+
+
 # From a sound to the records
 
 
@@ -175,6 +209,15 @@ def test_velocity_opens_the_filter_as_far_as_it_did(kind, velocity, by_envelope)
     asked, made = stored(kind, click, {"filter": tvf})
     curves = (filter_curve(zones, [400, 1000, 3000], velocity) for zones in (made, asked))
     assert next(curves) == pytest.approx(next(curves), abs=2)
+
+
+@BOTH
+def test_a_filter_sweep_keeps_its_pace(kind):
+    tvf = Filter(FilterMode.LOW_PASS, 150, 6, sweep=Sweep(Envelope((Stage(1, 1),)), 4800))
+    asked, made = stored(kind, sine, {"filter": tvf})
+    assert [loudest_moment(playing(*zones), 1) for zones in (asked, made)] == pytest.approx(
+        [0.5] * 2, abs=0.05
+    )
 
 
 @BOTH
