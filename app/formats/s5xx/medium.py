@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
+from app.formats.containers.fillers import SHIFTED
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding, Repair
 from app.formats.item import Item, reach
@@ -181,12 +182,7 @@ def _wrong_size(size: int) -> str:
     excess = size - FLOPPY_SIZE
     if excess < 0:
         warning = f"The file is {-excess:,} bytes shorter than a floppy, so audio may be missing."
-        if excess % BLOCK:
-            return warning
-        return (
-            f"{warning} If its imaging program left out unreadable sectors, all that follows them has "
-            "shifted: make the image again, as HFE."
-        )
+        return warning if excess % BLOCK else f"{warning} {SHIFTED}"
     warning = f"The file is {excess:,} bytes longer than a floppy."
     if excess % _CYLINDER:
         return f"{warning} If it was once copied as text, its contents have shifted."

@@ -24,9 +24,10 @@ def seconds(value: int) -> float:
     return math.exp(_LOG_TIMES[value]) if value <= 96 else 7.6 * 2 ** ((min(value, 127) - 96) / 20)
 
 
-def describe_time(value: int) -> str:
+def describe_time(value: int, envelope: str) -> str:
+    """The time in words, marked where it is inferred."""
     text = time_text(seconds(value))
-    return text if value == 0 or 5 <= value <= 96 else f"≈ {text}"
+    return text if value == 0 or (envelope == "tvf" and 5 <= value <= 96) else f"≈ {text}"
 
 
 def cutoff(value: int) -> float:

@@ -18,8 +18,8 @@ _WORTHWHILE = 0.9  # a rate is proposed only if it is below this share of the pr
 
 class ResampleDialog(Dialog):
     def __init__(self, parent: QWidget, waves: Sequence[Item], forecast: Forecast) -> None:
-        name = sample_of(waves[0]).name
-        what = f"“{name}”" if len(waves) == 1 else counted(len(waves), waves[0].kind.key)
+        name, count = sample_of(waves[0]).name, sum(len(wave.halves()) for wave in waves)
+        what = f"“{name}”" if len(waves) == 1 else counted(count, waves[0].kind.key)
         super().__init__(parent, "Resample", "Resample", f"Resample {what}")
         self._forecast = forecast
         self._present = {sample_of(wave).rate for wave in waves}

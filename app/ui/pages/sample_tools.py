@@ -53,7 +53,7 @@ class SampleTools(QObject):
         self.in_seconds = QAction("Ruler in Secon&ds", self, checkable=True, checked=Settings().flag(_RULER))
         self.in_seconds.toggled.connect(lambda checked: Settings().setValue(_RULER, checked))
         self.snap = QAction(
-            theme.icon("snap"), "&Snap to Zero Crossings", self, checkable=True, iconText="Snap"
+            theme.icon("snap"), "Snap to &Zero Crossings", self, checkable=True, iconText="Snap"
         )
         self.snap.setToolTip("Markers that are moved land on a zero crossing")
         add = self._action
@@ -65,7 +65,7 @@ class SampleTools(QObject):
             "crossfade", "&Crossfade Loop…", "Blend the loop's end into its start", self._crossfade
         )
         self.detect_pitch = add(
-            "pitch", "Detect &Pitch…", "Propose a root key and tuning", self._detect_pitch
+            "pitch", "D&etect Pitch…", "Propose a root key and tuning", self._detect_pitch
         )
         self.trim = add("trim", "&Trim", "Remove the audio that is never played", self._trim)
         self.normalise = add("normalise", "&Normalise", "Raise the peak to full scale", self._normalise)

@@ -241,4 +241,4 @@ def test_the_tools_are_off_for_an_item_without_audio(rig):
     rig.visit("patch", "Split")
     tools = rig.host.tools
     enabled = [action for action in rig.host.sample_actions() if action.isEnabled() and action.text()]
-    assert enabled == [tools.resample, tools.snap, tools.in_seconds]
+    assert enabled == [tools.slice, tools.resample, tools.snap, tools.in_seconds]

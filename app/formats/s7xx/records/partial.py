@@ -52,8 +52,11 @@ def _slot(number: int, samples: int) -> list[Declaration]:
 
 
 def _times(prefix: str, offset: int, defaults: tuple[int, ...]) -> list[Declaration]:
+    def meaning(value: int) -> str:
+        return laws.describe_time(value, prefix)
+
     return [
-        level(f"{prefix}_time_{n}", f"Time {n}", offset + n - 1, default, meaning=laws.describe_time)
+        level(f"{prefix}_time_{n}", f"Time {n}", offset + n - 1, default, meaning=meaning)
         for n, default in enumerate(defaults, 1)
     ]
 
