@@ -62,6 +62,7 @@ def menu_button(icon: str, name: str, fill: Callable[[QMenu], None]) -> QToolBut
     button.setText(name)
     button.setAccessibleName(name)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    button.setStyleSheet("QToolButton::menu-indicator { subcontrol-position: right center; }")
     menu = QMenu(button)
     menu.aboutToShow.connect(menu.clear)
     menu.aboutToShow.connect(partial(fill, menu))

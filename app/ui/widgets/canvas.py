@@ -67,6 +67,10 @@ class Canvas(QWidget):
         """Beside the title: what is under the pointer or has the focus."""
         return ""
 
+    def description(self) -> str:
+        """What a screen reader says of it."""
+        return self.caption()
+
     def draw(self, painter: QPainter) -> None:
         raise NotImplementedError
 
@@ -86,8 +90,8 @@ class Canvas(QWidget):
         )
 
     def announce(self) -> None:
-        """Redraw, and give the caption to screen readers."""
-        self.setAccessibleDescription(self.caption())
+        """Redraw, and give the description to screen readers."""
+        self.setAccessibleDescription(self.description())
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Generic, NamedTuple, TypeVar, cast
 
-from PySide6.QtCore import QEvent, QLineF, QPointF, Qt, QTimer
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QPolygonF
 from PySide6.QtWidgets import QMenu
 
@@ -76,6 +76,7 @@ class Diagram(ItemCanvas[P]):
         super().__init__(binding, index, name, f"{help}\n{_KEYS}")
         self.current = 0
         self._hovered: int | None = None
+        self._is_keyed = False  # the keyboard was used on it last, not the mouse
         self._drag: _Drag[P] | None = None
         self._step = object()  # edits with one token are one undo step
         self._shortfall = ""  # a sentence on the items that could not follow the last move
@@ -119,11 +120,17 @@ class Diagram(ItemCanvas[P]):
         )
 
     def caption(self) -> str:
-        shown = self._hovered if self._hovered is not None else self.current if self.hasFocus() else None
-        if shown is None or shown >= len(handles := self.handles()):
-            return ""
-        fields = map(self.binding.number_field, handles[shown].keys)
-        return "    ".join(f"{f.title} {f.show(self.binding.number(f.key))}" for f in fields)
+        return self.why_unheard()
+
+    def description(self) -> str:
+        return ", ".join(self.readings(self.current))
+
+    def readings(self, number: int) -> list[str]:
+        """The values that a handle stands for."""
+        keys = [key for handle in self.handles()[number : number + 1] for key in handle.keys]
+        return [
+            f"{f.title} {f.show(self.binding.number(f.key))}" for f in map(self.binding.number_field, keys)
+        ]
 
     def why_unheard(self) -> str:
         """A few words, if what it shows has no effect on the sound. It is drawn in grey then."""
@@ -148,10 +155,26 @@ class Diagram(ItemCanvas[P]):
     def draw_handles(self, painter: QPainter) -> None:
         colours = theme.colours()
         painter.setPen(QPen(colours.accent, 1.6))
-        for number, handle in enumerate(self.handles()):
+        for number, handle in enumerate(handles := self.handles()):
             lit = self.is_lit(number)
             painter.setBrush(colours.accent if lit else colours.canvas)
             painter.drawEllipse(handle.at, 3.8 + lit, 3.8 + lit)
+        shown = self.current if self._drag or (self._is_keyed and self.hasFocus()) else self._hovered
+        if shown is not None and shown < len(handles):
+            self._draw_readings(painter, handles[shown].at, "\n".join(self.readings(shown)))
+
+    def _draw_readings(self, painter: QPainter, at: QPointF, text: str) -> None:
+        """In a box over the handle, or under one that is near the top."""
+        colours = theme.colours()
+        box = painter.boundingRect(QRectF(), text).adjusted(-5, -2, 5, 2)
+        box.moveLeft(max(min(at.x() - box.width() / 2, self.width() - box.width() - 3), 3))
+        above = at.y() - box.height() - 10
+        box.moveTop(above if above > self.area().top() - 10 else at.y() + 20)
+        painter.setPen(colours.border)
+        painter.setBrush(faded(colours.base, 235))
+        painter.drawRoundedRect(box, 3, 3)
+        painter.setPen(colours.text)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
     def is_lit(self, number: int) -> bool:
         return number == self._hovered or (number == self.current and self.hasFocus())
@@ -165,6 +188,7 @@ class Diagram(ItemCanvas[P]):
         if number is not None and event.button() == Qt.MouseButton.LeftButton:
             handle = self.handles()[number]
             self._choose(number)
+            self._is_keyed = False
             self._drag, self._shortfall = _Drag(handle, event.position(), self._subjects()), ""
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -196,6 +220,7 @@ class Diagram(ItemCanvas[P]):
         if event.key() not in ARROWS or self.current >= len(handles):
             super().keyPressEvent(event)
             return
+        self._is_keyed = True
         handle, (right, down) = handles[self.current], ARROWS[event.key()]
         if travel := handle.across if right else handle.down:
             size = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
@@ -233,7 +258,7 @@ class Diagram(ItemCanvas[P]):
         return True
 
     def _choose(self, number: int) -> None:
-        self.current, self._step = number, object()
+        self.current, self._step, self._is_keyed = number, object(), True
         self.announce()
 
     def _subjects(self) -> list[Subject[P]]:

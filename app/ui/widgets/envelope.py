@@ -14,6 +14,7 @@ from app.ui.widgets.canvas import Align, faded, write
 from app.ui.widgets.diagram import Diagram, Handle, Subject, Travel
 
 _SHORTEST = 14  # pixels, so that a point can still be told from the one before
+_LEAST_TRAVEL = 180  # pixels that the pointer takes for a time's whole range, however small the picture
 _HELD = 0.16  # of the whole width
 _HELP = "Drag a point: across for its time, up for its level. The grey band is where the key is held."
 
@@ -25,9 +26,6 @@ class EnvelopeView(Diagram[EnvelopePicture]):
 
     def handles(self) -> list[Handle]:
         return [point for point in self._points(self.picture, self.binding.record()) if point.keys]
-
-    def caption(self) -> str:
-        return super().caption() or self.why_unheard()
 
     def why_unheard(self) -> str:
         picture = self.picture
@@ -126,7 +124,8 @@ class EnvelopeView(Diagram[EnvelopePicture]):
             if point.time:
                 field = self.binding.number_field(point.time)
                 x += _SHORTEST + self._length(point.time, record) * scale
-                across = Travel(point.time, (field.high - field.low) / (-scale if picture.rates else scale))
+                per_pixel = (field.high - field.low) / max(scale, _LEAST_TRAVEL)
+                across = Travel(point.time, -per_pixel if picture.rates else per_pixel)
             if point.level:
                 down = Travel(point.level, (low - high) / area.height())
             level = record.clamped(point.level) if point.level else 0

@@ -59,9 +59,6 @@ class ControlsView(Diagram[Controls]):
         depths = [each.depth for each in self.binding.pictures() if isinstance(each, EnvelopePicture)]
         return list(filter(None, (controls.level, controls.pan, *controls.tuning, *depths[:2])))
 
-    def caption(self) -> str:
-        return ""
-
     def rows(self) -> list[tuple[Number, QRectF]]:
         """Each field, with the room for its label and its fader."""
         area, keys = self.area(), self.keys()

@@ -17,7 +17,10 @@ from app.ui.widgets.canvas import faded
 from app.ui.widgets.diagram import Handle, Subject, Travel
 from app.ui.widgets.response import HIGHEST, LOWEST, ResponseDiagram
 
-_HELP = "Drag the point: across for cutoff, up for resonance. The envelope moves it up to the dotted curve."
+_HELP = (
+    "Drag the point: across for cutoff, up for resonance. "
+    "The envelope moves it as far as the dotted curve, whose own point is the envelope's depth."
+)
 _MODES = {
     FilterMode.LOW_PASS: "Low-pass",
     FilterMode.BAND_PASS: "Band-pass",
@@ -58,9 +61,6 @@ class FilterView(ResponseDiagram[FilterPicture]):
         design = self.picture.filter
         return f"{self.picture.label} · {_MODES[design.mode]}" if design else self.picture.label
 
-    def caption(self) -> str:
-        return self.why_unheard() or super().caption()
-
     def why_unheard(self) -> str:
         return "" if self.picture.filter else "Open: drag to close it"
 
@@ -94,7 +94,15 @@ class FilterView(ResponseDiagram[FilterPicture]):
         hertz, q = (design.cutoff, design.q) if design else (HIGHEST, 1)
         across = Travel(cutoff.key, (cutoff.high - cutoff.low) / area.width())
         down = Travel(resonance.key, (resonance.low - resonance.high) / area.height())
-        return [Handle(QPointF(self.x_of(hertz), self.y_of(20 * math.log10(q))), across, down)]
+        y = self.y_of(20 * math.log10(q))
+        handles = [Handle(QPointF(self.x_of(hertz), y), across, down)]
+        if design and (key := self._depth()) and (reach := swept(design).cutoff) != hertz:
+            per_pixel = self.binding.number_field(key).high / area.width()
+            is_inverted = (reach > hertz) != (self.binding.number(key) > 0)
+            handles.append(
+                Handle(QPointF(self.x_of(reach), y), Travel(key, -per_pixel if is_inverted else per_pixel))
+            )
+        return handles
 
     def draw(self, painter: QPainter) -> None:
         self.draw_scales(painter)

@@ -9,7 +9,7 @@ _SHOWN_FOR = 8000  # milliseconds
 
 
 class Toast(QLabel):
-    """A passing message that floats over the foot of its parent, so that nothing under the pointer moves."""
+    """A passing message that floats beside the page's tabs, so that nothing under the pointer moves."""
 
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, wordWrap=True, textFormat=Qt.TextFormat.PlainText)
@@ -23,13 +23,13 @@ class Toast(QLabel):
         colours, parent = theme.colours(), self.parentWidget()
         assert parent
         self.setStyleSheet(
-            f"background: {colours.base.name()}; color: {colours.text.name()}; padding: 8px;"
+            f"background: {colours.base.name()}; color: {colours.text.name()}; padding: 4px 8px;"
             f"border: 1px solid {colours.warning.name()}; border-radius: 4px"
         )
         self.setText(text)
         width = min(self.fontMetrics().horizontalAdvance(text) + 40, parent.width() - 48)
         height = self.heightForWidth(width)
-        self.setGeometry((parent.width() - width) // 2, parent.height() - height - 10, width, height)
+        self.setGeometry(parent.width() - width - 12, 3 * self.fontMetrics().height() + 2, width, height)
         self.show()
         self.raise_()
         self._timer.start()

@@ -81,16 +81,19 @@ def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ra
         for fill in (faded(colours.canvas, 170), faded(colour, 30 if face.is_missing else 100)):
             painter.setBrush(fill)
             painter.drawRoundedRect(area, 2, 2)
-        if face.is_changed:
-            draw_change_mark(painter, QPointF(max(area.right() - 8, area.center().x()), 8))
         ink = wave_ink(colour)
-        room = area.adjusted(4, 2, -3 - 10 * face.is_changed, 0)
+        room = area.adjusted(4, 2, -3, 0)
         name = QFontMetricsF(font).boundingRect(room, _WRAPPED, face.name)
         fits = area.contains(name) and name.height() < 2.5 * painter.fontMetrics().height()
         if area.height() > area.width() and (area.width() < _NARROW or not fits):
             _draw_upright(painter, area, face, outlines, ink)
+            mark = QPointF(area.center().x(), 7)
         else:
             _draw_level(painter, area, name if fits else None, face, outlines, ink)
+            mark = area.bottomRight() - QPointF(7, 8)
+        if face.is_changed:
+            painter.resetTransform()
+            draw_change_mark(painter, mark)
     return pixmap
 
 
@@ -103,7 +106,7 @@ def _draw_level(
         painter.setPen(text)
         painter.drawText(name.adjusted(0, 0, 1, 0), _WRAPPED, face.name)
     else:
-        name = QRectF(4, 1, area.width() - 7 - 10 * face.is_changed, min(line + 1, area.height() - 1))
+        name = QRectF(4, 1, area.width() - 7, min(line + 1, area.height() - 1))
         write(painter, name, face.name, text)
     waves = area.adjusted(3, name.bottom() + 2, -3, -3)
     if face.root is not None and area.height() > 4 * line:

@@ -112,17 +112,16 @@ def test_the_real_piano_is_made_darker_and_slower_compared_and_reverted(user, re
     def shown(kind):
         return next(widget for widget in window.findChildren(kind) if widget.isVisible())
 
-    for kind, way in ((FilterView, -30), (EnvelopeView, 40)):
+    for kind, handle, way in ((FilterView, 1, -100), (EnvelopeView, 0, 90)):
         view = shown(kind)
         view.setFocus()
-        drag(view, view.handles()[0].at, view.handles()[0].at + QPointF(way, 0))
-    assert "Cutoff has reached its limit in" in window.pages.notice.text()
+        drag(view, view.handles()[handle].at, view.handles()[handle].at + QPointF(way, 0))
     edited = patch.instrument()
     for before, after in zip(original.zones, edited.zones, strict=True):
-        assert after.filter.cutoff < before.filter.cutoff or before.sample.name == "EP A8 mp"  # at 0 already
+        assert after.filter.sweep.cents < before.filter.sweep.cents
         assert after.amplitude.attack[0].seconds > before.amplitude.attack[0].seconds
     (bright, quick), (dark, slow) = heard(original), heard(edited)
-    assert dark < 0.95 * bright and slow > quick + 0.02
+    assert dark < 0.85 * bright and slow > quick + 0.02
     qtbot.waitUntil(lambda: all(block.face.is_changed for block in shown(KeyMapEditor).blocks))
 
     user.key(Key.Key_Space)

@@ -93,3 +93,10 @@ def test_a_drag_ends_with_all_of_88_zones_moved_in_one_step(rig):
     assert ([each.record["fine_tune"] for each in partials], rig.undo.count()) == ([10] * 88, 1)
     rig.undo.undo()
     assert {each.record["fine_tune"] for each in partials} == {0}
+
+
+def test_it_names_the_zones_that_could_not_follow(rig, editor):
+    rig.session.edit("Soften", lambda: rig.item("partial", "Low").set({"level": 5}))
+    view, at = fader(rig, "level")
+    drag(view, at, at - QPointF(40, 0))
+    assert (values(rig, "level")[0], rig.notice) == (0, "Partial Level has reached its limit in Low.")
