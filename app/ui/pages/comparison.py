@@ -40,14 +40,12 @@ class Comparison(QWidget):
         self.revert_value = self._action("Revert Va&lue", "Ctrl+Backspace", self._revert_focused)
         self.revert_all = self._action("Revert to Saved", "Ctrl+Shift+Backspace", self._revert_all, "undo")
         self.commands = [self.compare, self.revert_value, self.revert_all]
-        self.revert_button = menu_button("undo", "Revert", self._list_reverts)
+        self.revert_button = menu_button("undo", "Revert", self._list_reverts, with_text=True)
         self.revert_button.setToolTip("Go back to what is saved in the file")
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(2)
-        compare_button = tool_button(self.compare, with_text=True)
-        self.revert_button.setToolButtonStyle(compare_button.toolButtonStyle())
-        row.addWidget(compare_button)
+        row.addWidget(tool_button(self.compare, with_text=True))
         row.addWidget(self.revert_button)
         self._shown: list[Item] = []
         self._looking = QTimer(self, singleShot=True, interval=_AFTER_DRAWING)

@@ -75,13 +75,13 @@ class WaveEditor(QWidget):
         waves.addWidget(self.overview)
 
     def _toolbar(self) -> QHBoxLayout:
-        more = menu_button("sample", "Tools", lambda menu: menu.addActions(self._tools.actions))
-        more.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        more = menu_button(
+            "sample", "Tools", lambda menu: menu.addActions(self._tools.actions), with_text=True
+        )
         more.setToolTip("Resample, crossfade, detect pitch, trim, normalise, fade, reverse")
         ranges = menu_button(
-            "range", "Range", lambda menu: menu.addActions(self._tools.ranges.menu.actions())
+            "range", "Range", lambda menu: menu.addActions(self._tools.ranges.menu.actions()), with_text=True
         )
-        ranges.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         ranges.setToolTip("Drag across the waveform to select a range, and edit it here")
         row = QHBoxLayout()
         row.addWidget(self.facts, 1)

@@ -55,14 +55,16 @@ def tool_button(action: QAction, with_text: bool = False) -> QToolButton:
     return button
 
 
-def menu_button(icon: str, name: str, fill: Callable[[QMenu], None]) -> QToolButton:
+def menu_button(icon: str, name: str, fill: Callable[[QMenu], None], with_text: bool = False) -> QToolButton:
     """A button whose menu is filled each time that it opens."""
     button = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setIcon(theme.icon(icon))
     button.setText(name)
     button.setAccessibleName(name)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-    button.setStyleSheet("QToolButton::menu-indicator { subcontrol-position: right center; }")
+    if with_text:
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        button.setStyleSheet("QToolButton::menu-indicator { subcontrol-position: right center; }")
     menu = QMenu(button)
     menu.aboutToShow.connect(menu.clear)
     menu.aboutToShow.connect(partial(fill, menu))

@@ -166,7 +166,7 @@ class Diagram(ItemCanvas[P]):
     def _draw_readings(self, painter: QPainter, at: QPointF, text: str) -> None:
         """In a box over the handle, or under one that is near the top."""
         colours = theme.colours()
-        box = painter.boundingRect(QRectF(), text).adjusted(-5, -2, 5, 2)
+        box = QRectF(QPointF(), painter.fontMetrics().size(0, text)).adjusted(-5, -2, 5, 2)
         box.moveLeft(max(min(at.x() - box.width() / 2, self.width() - box.width() - 3), 3))
         above = at.y() - box.height() - 10
         box.moveTop(above if above > self.area().top() - 10 else at.y() + 20)

@@ -115,7 +115,10 @@ class FilterView(ResponseDiagram[FilterPicture]):
             painter.drawPolyline(QPolygonF(reach))
         self.draw_curve(painter, self._curve(self.picture.filter), self.area().bottom())
         if saved := self.saved():
-            self.draw_saved_curve(painter, self._curve(saved[0].filter))
+            before = saved[0].filter
+            for then, now in ((before, design), (before and swept(before), design and swept(design))):
+                if self._curve(then) != self._curve(now):
+                    self.draw_saved_curve(painter, self._curve(then))
         self.draw_handles(painter)
 
     def _curve(self, design: Filter | None) -> list[QPointF]:

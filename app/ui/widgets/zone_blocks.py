@@ -111,7 +111,7 @@ def _draw_level(
     waves = area.adjusted(3, name.bottom() + 2, -3, -3)
     if face.root is not None and area.height() > 4 * line:
         waves.adjust(0, 0, 0, -line)
-        foot = QRectF(4, area.bottom() - line - 2, area.width() - 5, line)
+        foot = QRectF(4, area.bottom() - line - 2, area.width() - 5 - 10 * face.is_changed, line)
         root = note_name(face.root)
         fits = painter.fontMetrics().horizontalAdvance(f"● {root}") <= foot.width()
         write(painter, foot, "● " * fits + root, faded(text, 170))
