@@ -36,7 +36,7 @@ _ITEM_MENU = (
     " | move_up move_down move_to_slot take_out | slice resample replace_audio replace_image"
 )
 _IMAGE_MENU = (
-    "new_item import import_folder export | copy paste copy_to | system check supply"
+    "new_item import import_folder export | copy paste copy_to | resample system check supply"
     " | save save_as save_for_emulator versions close"
 )
 _LIBRARY_MENU = "| play | export | copy copy_to | duplicate rename delete"
