@@ -55,7 +55,8 @@ class Device(Container):
             self.size = _size(self._file.fileno())
         except OSError as error:
             self._file.close()
-            raise WavebankError(f"The device tells no size: {error.strerror}. Is a medium in it?") from error
+            cause = str(error.strerror).rstrip(".")  # Windows ends its own sentences
+            raise WavebankError(f"The device tells no size: {cause}. Is a medium in it?") from error
 
     @contextmanager
     def watched(self, progress: Progress) -> Iterator[None]:
@@ -81,7 +82,7 @@ class Device(Container):
         return data[skip : skip + length]
 
     def store(self, writes: Sequence[Write]) -> list[FileWrites]:
-        raise NotWritableError("Wavebank never writes to a device. Save it as an image file.")
+        raise NotWritableError("Wavebank never writes to a device.")
 
     def close(self) -> None:
         with self._lock:
