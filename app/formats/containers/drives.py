@@ -95,9 +95,10 @@ def hints_after_save(before: Container, hints: Hints, size: int) -> Hints:
 
 def titled(name: str, container: Container) -> str:
     """A file's name, with the drive's number if the file holds several."""
-    return (
-        f"{name}, drive {container.number}" if isinstance(container, Drive) and container.count > 1 else name
-    )
+    name = name or "Device"  # to pathlib, that of a Windows device is a drive's, and no file's
+    if isinstance(container, Drive) and container.count > 1:
+        return f"{name}, drive {container.number}"
+    return name
 
 
 def _places(inner: Container, known: Sequence[int]) -> list[Place]:

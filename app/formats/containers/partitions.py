@@ -10,6 +10,7 @@ SECTOR = 512
 _BOOT_MARK = b"\x55\xaa"
 _ENTRIES = slice(446, 510)
 _ENTRY = struct.Struct("<B3xB3xII")  # whether it boots, its type, its first sector and its sectors
+_FAT_SIZE = struct.Struct("<11xH6xH11xI")
 
 
 class Partition(NamedTuple):
@@ -24,7 +25,7 @@ def read(disk: Container) -> list[Partition]:
     if not has_boot_mark(first):
         return []
     if _is_file_system(first):
-        return [Partition(0, disk.size, True)]
+        return [Partition(0, min(_stated_size(first) or disk.size, disk.size), True)]
     found: dict[int, Partition] = {}
     for boots, kind, sector, sectors in _ENTRY.iter_unpack(first[_ENTRIES]):
         start, end = sector * SECTOR, min((sector + sectors) * SECTOR, disk.size)
@@ -40,3 +41,9 @@ def has_boot_mark(sector: bytes) -> bool:
 def _is_file_system(sector: bytes) -> bool:
     is_named = sector[3:8] in (b"EXFAT", b"NTFS ") or b"FAT" in (sector[0x36:0x39], sector[0x52:0x55])
     return is_named and has_boot_mark(sector)
+
+
+def _stated_size(sector: bytes) -> int:
+    """The bytes that a FAT file system takes, or 0 for exFAT and NTFS, which leave these fields empty."""
+    sector_size, few_sectors, many_sectors = _FAT_SIZE.unpack_from(sector)
+    return int(sector_size * (few_sectors or many_sectors) // SECTOR * SECTOR)

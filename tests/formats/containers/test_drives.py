@@ -1,5 +1,7 @@
 import io
+import shutil
 import struct
+import subprocess
 import sys
 from functools import cache
 from pathlib import PureWindowsPath
@@ -143,6 +145,14 @@ def test_an_image_file_inside_a_computers_file_system_is_left_alone(tmp_path):
         with pytest.raises(WavebankError, match=r"formatted for a PC.*copy them off"):
             Document.open(rips.lay(tmp_path, {"card.img": data}))
     assert names(rips.lay(tmp_path, {"card.img": table + partition + disk("Two")})) == ["Two"]
+
+
+@pytest.mark.skipif(not shutil.which("mkfs.fat"), reason="needs dosfstools")
+@pytest.mark.parametrize("megabytes", [4, 40])
+def test_a_drive_may_follow_one_that_is_formatted_for_a_computer(tmp_path, megabytes):
+    subprocess.run(["mkfs.fat", "-C", fat := tmp_path / "fat.img", str(megabytes << 10)], check=True)
+    with_an_image_inside = fat.read_bytes()[: -3 * MB] + disk("One")
+    assert names(rips.lay(tmp_path, {"card.img": with_an_image_inside + disk("Two")})) == ["Two"]
 
 
 def test_a_device_is_read_in_whole_blocks_and_never_written(tmp_path, monkeypatch):
