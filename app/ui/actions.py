@@ -271,6 +271,7 @@ class Actions(dict[str, QAction]):
             self[command.key] = action = self._make(command, window)
             (window.browser if command.in_tree else window).addAction(action)
         window.lists.shortcuts = [self[command.key] for command in self._commands if command.in_tree]
+        window.lists.outward = [self[key] for key in ("play", "export", "copy")]
         self["quit"].setMenuRole(QAction.MenuRole.QuitRole)
         self["about"].setMenuRole(QAction.MenuRole.AboutRole)
         self["play"].setAutoRepeat(False)

@@ -25,6 +25,7 @@ class ListSelection(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.shortcuts: Sequence[QAction] = ()  # the actions whose keys work only in the tree and the lists
+        self.outward: Sequence[QAction] = ()  # those that play or pass on the selection, and change nothing
         self._workspace = workspace
         self._view: QAbstractItemView | None = None
         workspace.show_result.connect(self._show_result)
@@ -73,10 +74,13 @@ class ListSelection(QObject):
         assert isinstance(view, ItemList)
         if view.drag_selection:
             return
-        view.drag_selection = self._drag
-        view.addActions(self.shortcuts)
-        view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-        view.customContextMenuRequested.connect(partial(self._request_menu, view))
+        view.drag_selection, view.announce_selection = self._drag, self._publish
+        if view.edits_rows:
+            view.addActions(self.outward)
+        else:
+            view.addActions(self.shortcuts)
+            view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            view.customContextMenuRequested.connect(partial(self._request_menu, view))
         view.selectionModel().selectionChanged.connect(self._publish)
         view.model().modelReset.connect(self._publish)
 

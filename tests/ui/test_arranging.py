@@ -6,8 +6,10 @@ from PySide6.QtGui import QGuiApplication
 
 from app.ui.common.mime import ItemsMime
 from app.ui.widgets.contents import Contents
+from app.ui.widgets.mixer import MixerTable
 from app.ui.workspace import Notice
-from tests.builders import saved
+from tests.builders import blank, saved
+from tests.ui.pages.rig import cell
 from tests.ui.user import LEFT, PLAIN, files_mime, press, typed
 
 Key = Qt.Key
@@ -257,3 +259,30 @@ def test_what_is_duplicated_in_a_list_is_selected_there_and_the_page_stays(user,
     user.key(Key.Key_D, CTRL)
     assert rows.isVisible() and names(rows.selected_items()) == ["Keys 2"]
     assert user.workspace.selection.item.name == "Keys 2"
+
+
+def test_a_parts_name_is_played_copied_and_dragged_and_its_fader_leaves_the_performance_heard(user, stocked):
+    stocked()
+    user.workspace.add(blank("s770-disk"))
+    performance = user.click(user.row("s760-disk.img", "Test", "Test"))
+    mixer = user.shown(MixerTable)
+
+    def over(row, title="Patch"):
+        return mixer.visualRect(cell(mixer, row, title)).center()
+
+    def click(row, title="Patch"):
+        user.focus(mixer)
+        user.qtbot.mouseClick(mixer.viewport(), LEFT, PLAIN, over(row, title))
+
+    click(1)
+    user.key(Key.Key_Space)
+    user.key(Key.Key_C, CTRL)
+    assert (user.window.audition.instrument.name, names(user.workspace.copied)) == ("Wide", ["Wide"])
+    click(1, "Level")
+    assert user.workspace.selection.item == performance
+    assert user.drag(mixer, over(2), on=mixer.viewport(), at=over(0))
+    assert names(performance.uses()) == ["Hit", "Keys", "Wide"]
+    user.key(Key.Key_Z, CTRL)
+    assert user.workspace.selection.item.name == "Keys"
+    assert user.drag(mixer, over(1), user.row("Untitled 1"))
+    assert names(user.workspace.sessions[1].document.medium.items("patch")) == ["Wide"]

@@ -12,7 +12,10 @@ class ItemList:
     """A mixin for an item view, first among its bases. With the focus, its rows are the selection."""
 
     is_elsewhere = False  # its images need not be open, so its items are asked for only when an action runs
-    drag_selection: Callable[[], None] | None = None  # the window supplies this
+    edits_rows = False  # it has its own keys and menu for moving and removing rows
+    # The window supplies these once the list has had the focus.
+    drag_selection: Callable[[], None] | None = None
+    announce_selection: Callable[[], None] | None = None  # for when the same rows hold other items
 
     def selected_items(self) -> list[Item]:
         raise NotImplementedError

@@ -2,14 +2,17 @@
 
 from functools import partial
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
-from PySide6.QtWidgets import QMenu
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, QRectF, Qt
+from PySide6.QtGui import QDragLeaveEvent, QDropEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QApplication, QMenu
 
 from app.formats.arranging import Landing
 from app.formats.item import Item
+from app.formats.schema.fields import Link
 from app.librarian import arranging
 from app.ui import theme
+from app.ui.common.indexes import Index
+from app.ui.common.item_list import ItemList
 from app.ui.common.keys import ARROWS, CLEARING, ENTER, claims, is_plain
 from app.ui.common.plain import plain_caption
 from app.ui.widgets.canvas import write
@@ -19,18 +22,67 @@ from app.ui.widgets.picker import pick_for
 from app.ui.widgets.row_models import LinkRowsModel
 
 
-class LinkTable(FieldTable):
+class LinkTable(ItemList, FieldTable):
+    """A row's name stands for the item that it plays. Its other cells leave the page's item selected."""
+
     fields: LinkRowsModel
+    edits_rows = True
 
     def __init__(self, model: LinkRowsModel, name: str) -> None:
         super().__init__(model, name)
         self.binding = model.binding
         self.drops = DropTarget(self, self.binding, self._landing)
+        self._dragged_row: int | None = None
+        self._pressed_name: QPoint | None = None
+        self.viewport().installEventFilter(self)  # after the drop target, so that it is asked first
         titles = self.verticalHeader()
         titles.setSectionsMovable(True)
         titles.setToolTip("Drag a row's title to move it. From the keyboard: Alt+Up and Alt+Down.")
         titles.setCursor(Qt.CursorShape.OpenHandCursor)
         titles.sectionMoved.connect(self._follow_title)
+
+    def selected_items(self) -> list[Item]:
+        """Nothing, once a cell besides the names is selected, so that its edit is heard."""
+        items = [self._named_at(index) for index in sorted(self.selectedIndexes())]
+        return list(dict.fromkeys(filter(None, items))) if all(items) else []
+
+    def _named_at(self, index: Index) -> Item | None:
+        cell = self.fields.cell(index) if index.isValid() and self.binding.items else None
+        if not (cell and isinstance(link := cell.field, Link) and self.binding.item.exists):
+            return None
+        return self.binding.item.medium.get(link.target, self.binding.number(link.key))
+
+    def refresh(self) -> None:
+        super().refresh()
+        if self.announce_selection and self.hasFocus():
+            self.announce_selection()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        at = event.position().toPoint()
+        is_plain_press = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+        self._pressed_name = at if is_plain_press and self._named_at(self.indexAt(at)) else None
+        super().mousePressEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if (start := self._pressed_name) is None or not event.buttons():
+            super().mouseMoveEvent(event)
+        elif (event.position().toPoint() - start).manhattanLength() >= QApplication.startDragDistance():
+            self._pressed_name, self._dragged_row = None, self.rowAt(start.y())
+            try:
+                self.startDrag(Qt.DropAction.CopyAction)
+            finally:
+                self._dragged_row = None
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A name that is dropped on its own table moves its row."""
+        if event.type() != QEvent.Type.Drop or (row := self._dragged_row) is None:
+            return super().eventFilter(watched, event)
+        assert isinstance(event, QDropEvent)
+        to, last = self.rowAt(round(event.position().y())), len(self.fields.rows) - 1
+        QApplication.sendEvent(watched, QDragLeaveEvent())
+        self._move(row, to if 0 <= to < last else last)
+        event.accept()
+        return True
 
     def row_rect(self, row: int) -> QRectF:
         return QRectF(0, self.rowViewportPosition(row), self.viewport().width(), self.rowHeight(row))
@@ -78,6 +130,9 @@ class LinkTable(FieldTable):
                 menu.addAction(
                     plain_caption(f"Go to {item.title}"), partial(self.binding.navigate.emit, item)
                 )
+            if self.selected_items():
+                menu.addActions(self.actions())
+                menu.addSeparator()
             for text, to in (("Move Up", row - 1), ("Move Down", row + 1)):
                 menu.addAction(text, partial(self._move, row, to)).setEnabled(0 <= to < len(model.rows))
             menu.addAction(theme.icon("delete"), "Remove", self._remove)
