@@ -6,13 +6,12 @@ import stat
 import struct
 import sys
 import threading
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
-from app.formats.containers.base import Container, FileWrites, Write
+from app.formats.containers.base import FileWrites, Write
+from app.formats.containers.file import Source
 from app.formats.errors import NotWritableError, WavebankError
-from app.formats.progress import Progress, unwatched
 
 _BLOCK = 4096  # Windows, and macOS's raw devices, read only whole sectors of up to this size
 _WINDOWS_NAME = re.compile(r"\\\\\.\\(PhysicalDrive\d+|CdRom\d+|[A-Z]:)\\?", re.IGNORECASE)
@@ -35,12 +34,10 @@ def is_device(path: Path) -> bool:
     return stat.S_ISBLK(mode) or (stat.S_ISCHR(mode) and bool(_MACOS_RAW_NAME.fullmatch(path.name)))
 
 
-class Device(Container):
-    form = "plain"
+class Device(Source):
     description = "on a device, read-only"
 
     def __init__(self, path: Path) -> None:
-        self._progress: Progress = unwatched
         self._lock = threading.Lock()
         try:
             # pathlib may end a Windows device's name with a backslash, which would make it a folder's.
@@ -58,17 +55,8 @@ class Device(Container):
             cause = str(error.strerror).rstrip(".")  # Windows ends its own sentences
             raise WavebankError(f"The device tells no size: {cause}. Is a medium in it?") from error
 
-    @contextmanager
-    def watched(self, progress: Progress) -> Iterator[None]:
-        """Report how far it has been read, as while its drives are searched for."""
-        self._progress = progress
-        try:
-            yield
-        finally:
-            self._progress = unwatched
-
     def read(self, offset: int, length: int) -> bytes:
-        self._progress(offset, self.size)
+        self._report(offset)
         skip, end = offset % _BLOCK, offset + length
         try:
             with self._lock:

@@ -16,7 +16,7 @@ from app.formats.containers.base import Container, FileWrites, Write
 from app.formats.containers.writes import unloaded
 from app.formats.errors import WavebankError
 from app.formats.files import is_same_file
-from app.formats.progress import Progress, unwatched
+from app.formats.progress import Progress
 
 SMALL = 40 << 20  # floppies and ROMs: held in memory while open, and replaced whole when saved
 
@@ -25,8 +25,27 @@ _drives: "weakref.WeakKeyDictionary[StoredFile, range]" = weakref.WeakKeyDiction
 _drives_lock = threading.Lock()
 
 
-class StoredFile(Container):
+class Source(Container):
+    """A file or a device: the container that all others read from in the end."""
+
     form = "plain"
+    _progress: Progress | None = None
+
+    @contextmanager
+    def watched(self, progress: Progress) -> Iterator[None]:
+        """Report how far it has been read, as while an archive is unpacked or drives are searched for."""
+        self._progress = progress
+        try:
+            yield
+        finally:
+            self._progress = None
+
+    def _report(self, offset: int) -> None:
+        if progress := self._progress:
+            progress(offset, self.size)
+
+
+class StoredFile(Source):
     description = ""
 
     def __init__(self, path: Path) -> None:
@@ -34,7 +53,6 @@ class StoredFile(Container):
         self._lock = threading.Lock()
         self._held: bytes | None = None
         self._closed = False
-        self._progress: Progress = unwatched
         try:
             self._file = _open(path)
             self.size = self._file.seek(0, os.SEEK_END)
@@ -45,15 +63,6 @@ class StoredFile(Container):
     @property
     def files(self) -> Sequence["StoredFile"]:
         return (self,)
-
-    @contextmanager
-    def watched(self, progress: Progress) -> Iterator[None]:
-        """Report how far it has been read, as while an archive is unpacked."""
-        self._progress = progress
-        try:
-            yield
-        finally:
-            self._progress = unwatched
 
     def hold(self) -> None:
         """Take a small file into memory, so that nothing that happens to it can spoil the open image."""
@@ -79,7 +88,7 @@ class StoredFile(Container):
     def read(self, offset: int, length: int) -> bytes:
         if self._held is not None:
             return self._held[offset : offset + length]
-        self._progress(offset, self.size)
+        self._report(offset)
         try:
             data = self._read_at(offset, length)
         except (OSError, ValueError):  # the handle was released, or its card was pulled
