@@ -23,7 +23,7 @@ _GUTTER = 30  # pixels for the scale of velocities
 _BAR = 11  # the height of the scroll bar
 _BUTTON = 22
 _FEWEST_KEYS = 12
-_FEWEST_AT_FIRST = 37
+_FEWEST_AT_FIRST = 25
 _ZOOM = 1.4
 _BAR_STYLE = """
     QScrollBar { background: transparent; border: none; }
