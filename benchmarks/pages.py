@@ -43,6 +43,7 @@ def run(work: Path) -> list[Row]:
     rows = [
         *_selecting(application, full),
         *_shaping(application, _large_patches(work)),
+        *_browsing_a_rom(application, _rom_patches(work)),
         *_zooming_and_dragging(application, long),
     ]
     for session in application.window.workspace.sessions:
@@ -78,6 +79,20 @@ def _large_patches(work: Path) -> Path:
         with Document.new("s760-disk") as document:
             patches = [Instrument(f"Grand {n}", tuple(map(zone, PIANO_KEYS))) for n in range(8)]
             document.medium.add(patches, "Grands")
+            document.write_copy(path, "plain")
+    return path
+
+
+def _rom_patches(work: Path) -> Path:
+    """An SRX ROM whose XV patches have one to four tones."""
+    path = work / "rom-patches.bin"
+    if not path.exists():
+        sounds = inputs.multisamples(96, 8, 800)
+        with Document.new("srx") as document:
+            document.medium.add(sounds, "")
+            for number, patch in enumerate(document.medium.items("patch")):
+                with document.editing():
+                    patch.set({f"tone_{tone}_on": 1 for tone in range(1, number % 4 + 2)})
             document.write_copy(path, "plain")
     return path
 
@@ -167,6 +182,14 @@ def _shaping(application: Application, path: Path) -> list[Row]:
         _row("Dragging the envelopes of all 88 zones at once, a frame", whole, 0.016),
         _row("Dragging a fader in a performance of eight such patches, a frame", fader, 0.016),
     ]
+
+
+def _browsing_a_rom(application: Application, path: Path) -> list[Row]:
+    workspace = application.window.workspace
+    patches = open_path(workspace, path).document.medium.items("patch")
+    idle(1.5)
+    times = _drawn((partial(workspace.reveal.emit, [patch]) for patch in patches * 2), 0.3)
+    return [_row("Selecting an XV patch, until its page is drawn", times, 0.05)]
 
 
 def _zooming_and_dragging(application: Application, path: Path) -> list[Row]:

@@ -106,9 +106,10 @@ def apply_theme(name: str) -> None:
         QApplication.setStyle("Fusion")
     is_dark = (scheme or hints.colorScheme()) == Qt.ColorScheme.Dark
     QApplication.setPalette(palette := _palette(DARK if is_dark else LIGHT))
-    if is_dark:  # Fusion shades a check box from the window's colour, and in the dark it would vanish
+    if is_dark:  # Fusion shades these from the window's colour, and in the dark they would vanish
         palette.setColor(QPalette.ColorRole.Window, DARK.muted)
-    QApplication.setPalette(palette, "QCheckBox")  # type: ignore[arg-type]
+    for widget in ("QCheckBox", "QRadioButton"):
+        QApplication.setPalette(palette, widget)  # type: ignore[arg-type]
 
 
 def _palette(theme: Colours) -> QPalette:

@@ -24,7 +24,7 @@ from app.ui.pages.clipboard import GroupClipboard
 from app.ui.pages.page import Part
 from app.ui.pages.sample_tools import SampleTools
 from app.ui.pages.sections import Body, Section
-from app.ui.pages.zone_editor import ZoneEditor
+from app.ui.pages.zone_editor import KitEditor, ZoneEditor
 from app.ui.playback.audition import Audition
 from app.ui.widgets.binding import Binding, RowBinding
 from app.ui.widgets.canvas import Canvas
@@ -133,7 +133,7 @@ class Parts:
         return []
 
     def _row_pictures(self, picture: RowPictures, table: FieldTable) -> list[Part]:
-        binding = RowBinding(self.binding, picture.label, table.fields.row_title(0))
+        binding = RowBinding(self.binding, [picture.label], table.fields.row_title(0))
         parts = [part for n in range(len(binding.pictures())) for part in self._picture(binding, n, None)]
 
         def refresh() -> None:
@@ -152,7 +152,7 @@ class Parts:
         keys.pointed.connect(self.audition.prefer)
         self.audition.notes_changed.connect(keys.show_notes)
         if not table:
-            editor = ZoneEditor(keys)
+            editor = (KitEditor if keys.is_kit else ZoneEditor)(keys)
             return Part(editor, editor.refresh)
         if isinstance(model := table.fields, ZoneRowsModel):
             table.row_chosen.connect(lambda row: keys.select(model.zones[row][0], model.zones[row][-1]))

@@ -24,7 +24,7 @@ from app.ui.widgets.field_models import table_shape
 _SMALL_TABLE = 8  # rows
 _UNDER_WAVE = 20  # fields
 _UNDER_LAYERS = 20
-_LARGE_TOPIC = 40
+_MOST_ON_A_TAB = 50
 _OWN_INNER_TAB = 12
 _SIGNAL_PATH = {"Pitch": 0, "TVF": 1, "TVA": 2, "LFO": 3}
 _SETTINGS = "Settings"
@@ -49,6 +49,10 @@ class Section:
     tables_first: bool = False
     has_keyboard: bool = False
     inner: list["Section"] = field(default_factory=list)  # the tabs that it is divided into, if it is large
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.groups.values()))
 
 
 def grouped(fields: Iterable[Field]) -> dict[str, list[Field]]:
@@ -80,10 +84,10 @@ def plan(
             tables.append(Section(name, drawn, {name: members}, table=name))
         elif name != ADVANCED:
             topics.get(_topic(name), first).groups[name] = members
-    for topic in topics.values():
-        if _is_numbered(topic.title) and sum(map(len, topic.groups.values())) > _LARGE_TOPIC:
-            topic.inner = _divided(topic, pictures)
     more = _overflow(first, pictures)
+    for section in (more, *(topic for topic in topics.values() if _is_numbered(topic.title))):
+        if section.size > _MOST_ON_A_TAB:
+            section.inner = _divided(section, pictures)
     advanced = Section(ADVANCED, groups={name: groups[name] for name in groups.keys() & {ADVANCED}})
     middle = [more, *topics.values()] if more.title == _SETTINGS else [*topics.values(), more]
     sections = [first, *middle, *tables, advanced]
@@ -115,23 +119,24 @@ def _topics(groups: dict[str, list[Field]], pictures: Sequence[Picture]) -> dict
     return {t: each for t, each in topics.items() if each.pictures or _is_numbered(t) or t in tabled}
 
 
-def _divided(topic: Section, pictures: Sequence[Picture]) -> list[Section]:
-    """A tone's inner tabs. The first has its small groups, under its envelopes and its filter."""
+def _divided(section: Section, pictures: Sequence[Picture]) -> list[Section]:
+    """The inner tabs of a large section. The first has its small groups, under its envelopes and filter."""
     subjects: dict[str, Section] = {}
-    for name, members in topic.groups.items():
-        word = _topic(name.removeprefix(topic.title)).partition(" ")[0] or topic.title
+    for name, members in section.groups.items():
+        word = (name.removeprefix(section.title).split() or [name])[0]
         subject = subjects.setdefault(word, Section(word[0].upper() + word[1:]))
         subject.groups[name], keys = members, {each.key for each in members}
-        subject.pictures += [place for place in topic.pictures if _shaping_key(pictures[place]) in keys]
-    first, *others = subjects.values()
-    first.pictures = [place for place in topic.pictures if not isinstance(pictures[place], LfoPicture)]
-    sections = [first]
-    for subject in sorted(others, key=lambda each: _SIGNAL_PATH.get(each.title, len(_SIGNAL_PATH))):
-        if subject.pictures or sum(map(len, subject.groups.values())) >= _OWN_INNER_TAB:
-            sections.append(subject)
-        else:
-            first.groups |= subject.groups
-    return sections
+        subject.pictures += [place for place in section.pictures if _shaping_key(pictures[place]) in keys]
+    large = [each for each in subjects.values() if each.pictures or each.size >= _OWN_INNER_TAB]
+    large.sort(key=lambda each: _SIGNAL_PATH.get(each.title, len(_SIGNAL_PATH)))
+    if not (small := [each for each in subjects.values() if each not in large]):
+        return large
+    first = Section(
+        small[0].title if _is_numbered(section.title) else "General",
+        [place for place in section.pictures if not isinstance(pictures[place], LfoPicture)],
+        {name: members for each in small for name, members in each.groups.items()},
+    )
+    return [first, *large]
 
 
 def _overflow(first: Section, pictures: Sequence[Picture]) -> Section:

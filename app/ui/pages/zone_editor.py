@@ -6,14 +6,16 @@ from typing import Any
 from PySide6.QtWidgets import QHBoxLayout, QStackedWidget, QVBoxLayout, QWidget
 
 from app.formats.item import Item
-from app.formats.pictures import Controls, EnvelopePicture, FilterPicture, Picture, shape_of
+from app.formats.pictures import Controls, EnvelopePicture, FilterPicture, Picture, RowPictures, shape_of
+from app.formats.sound.notes import note_name
 from app.formats.words import counted
 from app.ui.common.plain import plain_label
-from app.ui.widgets.binding import Binding
+from app.ui.widgets.binding import Binding, RowBinding
 from app.ui.widgets.buttons import Button
 from app.ui.widgets.canvas import Canvas
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.faders import ControlsView
+from app.ui.widgets.field_models import table_shape
 from app.ui.widgets.filter_curve import FilterView
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.labels import ElidedLabel
@@ -68,7 +70,10 @@ class ZoneEditor(QWidget):
             self.binding.bind(self._page.session, items)
         self.whole.setVisible(bool(selected))
         self._describe(items, is_whole=not selected)
-        row = self._row(self.binding.pictures() if items else ())
+        self._show_row()
+
+    def _show_row(self) -> None:
+        row = self._row(self.binding.pictures() if self.binding.items else ())
         self._stack.setCurrentWidget(row)
         self._stack.setMaximumHeight(row.maximumHeight())
         row.update()
@@ -110,6 +115,29 @@ class ZoneEditor(QWidget):
             row.addStretch()
             self._stack.addWidget(self._rows[key])
         return self._rows[key]
+
+
+class KitEditor(ZoneEditor):
+    """For a kit that keeps each key's envelopes and filter in its own tables. One key is shaped at a time."""
+
+    binding: RowBinding
+
+    def __init__(self, keys: KeyMapEditor) -> None:
+        super().__init__(keys)
+        tables = [each.label for each in self._page.pictures() if isinstance(each, RowPictures)]
+        fields = self._page.item.layout.fields.values()
+        self._titles, _ = table_shape([field for field in fields if field.group == tables[0]], may_turn=False)
+        self.binding = RowBinding(self._page, tables, self._titles[0])
+        self.whole.hide()
+
+    def _show_zones(self) -> None:
+        keys, low = self.keys, self.keys.keys.start
+        key = keys.key if keys.cells else next((block.keys[0] for block in keys.blocks), low)
+        self.binding.follow(self._titles[key - low])
+        played = next((block.face.name for block in keys.blocks if key in block.keys), "Off")
+        self.title.setText(f"Key {note_name(key)} · {played}")
+        self.hint.setText("Click a zone to shape its key.")
+        self._show_row()
 
 
 def _sharing(items: list[Item], owner: Item) -> str:

@@ -212,11 +212,11 @@ class Binding(QObject):
 
 
 class RowBinding(Binding):
-    """Follows another binding, and has the pictures of one row of a table in place of the item's own."""
+    """Follows another binding, and has the pictures of one row of some tables in place of the item's own."""
 
-    def __init__(self, page: Binding, group: str, row: str) -> None:
+    def __init__(self, page: Binding, groups: Sequence[str], row: str) -> None:
         super().__init__(page)
-        self._page, self._group, self._row = page, group, row
+        self._page, self._groups, self._row = page, groups, row
         self.notice.connect(page.notice)
         self.follow(row)
 
@@ -226,8 +226,10 @@ class RowBinding(Binding):
             self.bind(self._page.session, self._page.items)
 
     def pictures_of(self, item: Item) -> Sequence[Picture]:
-        found = (each for each in item.pictures() if isinstance(each, RowPictures))
-        return next((each.of_row(self._row) for each in found if each.label == self._group), ())
+        found = (
+            each for each in item.pictures() if isinstance(each, RowPictures) and each.label in self._groups
+        )
+        return [picture for each in found for picture in each.of_row(self._row)]
 
 
 def _set_each(items: Sequence[Item], values: Values, progress: Progress) -> None:

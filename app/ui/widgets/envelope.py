@@ -64,7 +64,13 @@ class EnvelopeView(Diagram[EnvelopePicture]):
         if 0 <= picture.sustain < len(points):
             band = QRectF(points[picture.sustain].x(), area.top(), area.width() * _HELD, area.height())
             painter.fillRect(band, faded(colours.grid, 110))
-            write(painter, band, "held", faded(colours.muted, 170), Align.AlignHCenter)
+            write(
+                painter,
+                band.adjusted(0, band.height() / 2, 0, 0),
+                "held",
+                faded(colours.muted, 170),
+                Align.AlignHCenter,
+            )
         floor = area.bottom() + low / (high - low) * area.height()
         self.draw_curve(painter, self._with_hold(points, picture), floor)
         if saved := self.saved():

@@ -137,8 +137,8 @@ class GroupModel(FieldModel):
         return Cell(field) if field else None
 
     def fields_in(self, column: int) -> list[Field]:
-        by_label = {f.label: f for (_, title), f in self._fields.items() if title == self.columns[column]}
-        return list(by_label.values())
+        fields = (f for (_, title), f in self._fields.items() if title == self.columns[column])
+        return list({(f.label, type(f)): f for f in fields}.values())
 
 
 def table_shape(fields: Sequence[Field], may_turn: bool = True) -> tuple[list[str], list[str]]:

@@ -10,7 +10,7 @@ from PySide6.QtCore import QPointF, QRectF, Signal
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from app.formats.item import Item
-from app.formats.pictures import KeyMap
+from app.formats.pictures import KeyMap, RowPictures
 from app.formats.schema.fields import NO_LINK
 from app.formats.sound.instrument import Span
 from app.formats.sound.notes import note_name
@@ -43,6 +43,7 @@ class KeyMapPicture(ZoneMap):
     def __init__(self, binding: Binding, indexes: Sequence[int]) -> None:
         super().__init__("Key map", _HELP)
         self.binding, self._indexes = binding, indexes
+        self.is_kit = any(isinstance(each, RowPictures) for each in binding.pictures())  # each key is tuned
         self.cells: set[Cell] = set()  # the selection
         self.lane = 0
         self.anchor = self.key = 60
@@ -173,8 +174,11 @@ class KeyMapPicture(ZoneMap):
         looks = []
         for block in blocks or [Block(self.keys, Span(), Face("", slot))]:
             name = block.face.name if is_layered else item.title
+            root = None if self.is_kit else block.face.root
             looks.append(
-                replace(block, face=replace(block.face, name=name, colour=slot, is_changed=is_changed))
+                replace(
+                    block, face=replace(block.face, name=name, colour=slot, root=root, is_changed=is_changed)
+                )
             )
         self._looks[slot], self._is_laid_out = looks, False
 

@@ -28,7 +28,7 @@ _HELP = (
     "Drag the lower corners for a layer's range and the upper ones for its fades. Click to hear it. "
     "Double-click a lane, or drop a sound on it, to change what it plays."
 )
-_TALLEST = 84  # pixels
+_TALLEST = 130  # pixels
 _GAP = 7
 
 
@@ -114,7 +114,13 @@ class LayersView(Diagram[VelocityLayers | KeyRanges]):
             if self._is_empty(band) and (link := self._link(band)):
                 write(painter, lane, f"+ Add a {link.target}…", colours.accent, Align.AlignHCenter)
             elif not is_used(band, record):
-                write(painter, lane, f"{band.label}: Off", colours.muted, Align.AlignHCenter)
+                write(
+                    painter,
+                    lane,
+                    f"{band.label} is off · click to turn it on",
+                    colours.muted,
+                    Align.AlignHCenter,
+                )
             else:
                 self._draw_layer(painter, band, corners(span_of(band, record), lane, scale.first, 127))
             if self.drops.landing and self.drops.landing.link == band.link:
@@ -147,6 +153,8 @@ class LayersView(Diagram[VelocityLayers | KeyRanges]):
             return
         if (band := self._band_at(at)) and self._is_empty(band):
             self._pick(event)
+        elif band and band.switch and not self.binding.number(band.switch):
+            self.binding.set({band.switch: 1})
         else:
             share = (at.x() - self.area().left()) / self.area().width()
             self.struck.emit(min(max(round(first + (127 - first) * share), first), 127))

@@ -40,11 +40,15 @@ class Outline:
         wave = to_floats(pcm[::-1] if sample.reverse else pcm) if len(pcm) else np.zeros(1, np.float32)
         columns, cycles = _starts(len(wave), _COLUMNS), len(wave) / (sample.rate * _LONGEST_CYCLE)
         lows, highs = np.minimum.reduceat(wave, columns), np.maximum.reduceat(wave, columns)
+        following = wave[np.append(columns[1:], len(wave) - 1)]  # each column joins the next
+        lows, highs = np.minimum(lows, following), np.maximum(highs, following)
         power = np.add.reduceat(wave * wave, columns) * min(_COLUMNS / len(wave), 1)
         if cycles > _FEW_CYCLES:
             span = int(np.ceil(_COLUMNS / cycles))
             lows, highs = _around(lows, span).min(axis=1), _around(highs, span).max(axis=1)
             lows, highs, power = (_around(each, span).mean(axis=1) for each in (lows, highs, power))
+        else:
+            power = np.ones(_COLUMNS) * np.abs(wave).max() ** 2  # a line is all body
         peak = max(float(-lows.min()), float(highs.max()), 1e-6)
         return Outline(*((each / peak).astype(np.float32) for each in (lows, highs, np.sqrt(power))))
 

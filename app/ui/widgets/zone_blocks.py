@@ -68,8 +68,8 @@ def wave_ink(colour: QColor) -> QColor:
     return colour.lighter(135) if theme.colours() is theme.DARK else colour.darker(130)
 
 
-def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ratio: float) -> QPixmap:
-    pixmap = QPixmap(size * ratio)
+def render(block: Block, outlines: Sequence[Outline], size: QSize, font: QFont, ratio: float) -> QPixmap:
+    face, pixmap = block.face, QPixmap(size * ratio)
     pixmap.setDevicePixelRatio(ratio)
     pixmap.fill(Qt.GlobalColor.transparent)
     colours, area = theme.colours(), QRectF(0, 0, size.width(), size.height())
@@ -85,7 +85,7 @@ def render(face: Face, outlines: Sequence[Outline], size: QSize, font: QFont, ra
         room = area.adjusted(4, 2, -3, 0)
         name = QFontMetricsF(font).boundingRect(room, _WRAPPED, face.name)
         fits = area.contains(name) and name.height() < 2.5 * painter.fontMetrics().height()
-        if area.height() > area.width() and (area.width() < _NARROW or not fits):
+        if area.height() > area.width() and (len(block.keys) == 1 or area.width() < _NARROW or not fits):
             _draw_upright(painter, area, face, outlines, ink)
             mark = QPointF(area.center().x(), 7)
         else:

@@ -206,9 +206,10 @@ class ZoneMap(Canvas):
         found = (self._outlines.get(sample, 2 * len(self.blocks)) for sample in block.face.samples)
         outlines = [outline for outline in found if outline]
         size, ratio = room.size().toSize(), self.devicePixelRatioF()
-        key = (block.face, len(outlines), size.width(), size.height(), ratio, theme.colours() is theme.DARK)
+        is_dark = theme.colours() is theme.DARK
+        key = (block.face, len(block.keys), len(outlines), size.width(), size.height(), ratio, is_dark)
         if (pixmap := kept.get(key)) is None:
-            pixmap = render(block.face, outlines, size, small(self.font()), ratio)
+            pixmap = render(block, outlines, size, small(self.font()), ratio)
         self._pixmaps[key] = kept[key] = pixmap
         return pixmap
 

@@ -5,11 +5,13 @@ import pytest
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
+from app.formats.document import Document
 from app.formats.sound.instrument import FilterMode, Instrument, Span, Zone
 from app.ui.pages.zone_editor import ZoneEditor
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.faders import ControlsView
 from app.ui.widgets.filter_curve import FilterView, swept
+from tests.specimens import ALL
 from tests.ui.pages.rig import click, disk, drag, over, sample
 from tests.ui.user import LEFT, PLAIN
 
@@ -100,3 +102,14 @@ def test_it_names_the_zones_that_could_not_follow(rig, editor):
     view, at = fader(rig, "level")
     drag(view, at, at - QPointF(40, 0))
     assert (values(rig, "level")[0], rig.notice) == (0, "Partial Level has reached its limit in Low.")
+
+
+def test_a_jv_kits_key_is_shaped_under_its_zones(rig, tmp_path):
+    rig.open(Document.open(ALL["sr-jv80"](tmp_path)))
+    kit = rig.select(rig.medium.items("kit")[0])
+    before, keys, view = dict(kit.record), rig.shown(ZoneEditor).keys, rig.shown(EnvelopeView)
+    click(keys, over(keys, 38.5))
+    at = view.handles()[0].at
+    drag(view, at, at + QPointF(40, 0))
+    [changed] = [kit.field(key) for key, value in kit.record.items() if value != before[key]]
+    assert (changed.group, changed.row, changed.label) == ("TVA", "Key 38", "Time 1")
