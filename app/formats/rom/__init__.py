@@ -13,9 +13,12 @@ from app.formats.medium import Medium
 from app.formats.rom.svd_chunks import is_svd
 from app.formats.schema.record import Layout
 
-_ADVICE = (
-    "It holds multisamples but no patches, and has not been tried in a synthesizer. "
-    "To keep a board's patches, start from a dump of that board."
+_SRX_ADVICE = (
+    "It has not been tried in a synthesizer. To keep a board's patches, start from a dump of that board."
+)
+_JV_ADVICE = (
+    "It has not been tried in a synthesizer, and part of a real board's header is not understood. A dump of "
+    "your own board is the safer start. Emulators want at least one patch, and SR-JV80 in the file's name."
 )
 
 
@@ -35,10 +38,16 @@ def _recognise(image: Image, hints: Hints) -> Medium | None:
     return None
 
 
-def _format(megabytes: int) -> Container:
-    from app.formats.rom.building.blank import new_rom
+def _format_srx(megabytes: int) -> Container:
+    from app.formats.rom.building.blank import new_srx
 
-    return new_rom()
+    return new_srx()
+
+
+def _format_srjv80(megabytes: int) -> Container:
+    from app.formats.rom.building.blank import new_srjv80
+
+    return new_srjv80()
 
 
 def _layouts() -> dict[str, Layout]:
@@ -61,4 +70,8 @@ def _layouts() -> dict[str, Layout]:
     }
 
 
-FAMILY = Family(_recognise, {"srx": Blank("SRX ROM", ".bin", _format, advice=_ADVICE)}, _layouts)
+_BLANKS = {
+    "srx": Blank("SRX ROM", ".bin", _format_srx, advice=_SRX_ADVICE),
+    "srjv80": Blank("SR-JV80 board", ".bin", _format_srjv80, advice=_JV_ADVICE),
+}
+FAMILY = Family(_recognise, _BLANKS, _layouts)

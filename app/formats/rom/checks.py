@@ -6,9 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from app.formats.findings import Finding, Repair
-from app.formats.rom.building.tables import TableEditor
+from app.formats.rom.building.srx_tables import SrxEditor
 from app.formats.rom.directory import DirectoryEntry, Table, Type, stated_count
-from app.formats.rom.records import SRX_MULTISAMPLE_HEAD, SRX_RANGE_SIZE
 from app.formats.rom.srx_storage import SrxStorage
 from app.formats.words import first_few
 
@@ -26,7 +25,7 @@ def table_findings(rom: SrxStorage) -> Iterator[Finding]:
                 _KINDS[entry.type]
             )
             yield Finding(_unread(rom, entry), fault=is_needed, item=header)
-    for passed in passed_limits(rom):
+    for passed in rom.passed_limits():
         yield Finding(passed, fault=False, item=header)
     if rom.names and (listed := len(rom.names)) != (count := len(rom.slots("multisample"))):
         yield Finding(
@@ -66,20 +65,6 @@ def _damage(rom: SrxStorage, table: Table, header: str) -> Iterator[Finding]:
 
 
 def _rewrite_multisamples(rom: SrxStorage) -> None:
-    editor = TableEditor(rom)
+    editor = SrxEditor(rom)
     editor.listing("multisample")
     editor.commit()
-
-
-def passed_limits(rom: SrxStorage) -> Iterator[str]:
-    """Synthesizers may copy the tables into memory of a fixed size."""
-    longest = max((extent.length for extent in rom.places("multisample").values()), default=0)
-    table = next(iter(rom.tables_of("multisample")), None)
-    for what, count, most in (
-        ("samples", len(rom.sample_rows), 4690),
-        ("multisamples", table.count if table else 0, 951),
-        ("bytes of multisamples", table.entry.length if table else 0, 76808),
-        ("key ranges in one multisample", (longest - SRX_MULTISAMPLE_HEAD) // SRX_RANGE_SIZE, 88),
-    ):
-        if count > most:
-            yield f"It has {count:,} {what}; no real board has over {most:,}, so a synthesizer may refuse it."

@@ -22,7 +22,7 @@ def _jv(image: Image) -> Medium | None:
     from app.formats.rom.jv import JvRom
 
     rom = JvRom(image)
-    return rom if rom.sample_rows else None
+    return rom if rom.declares_samples else None
 
 
 def _srx(image: Image, hints: Hints) -> Medium | None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from app.formats.findings import Finding
 from app.formats.image import Image
+from app.formats.item import Item
 from app.formats.medium import Room
 from app.formats.rom import miswiring
 from app.formats.rom.dpcm import AUDIO_START, BLOCK, GUARD, Waves
@@ -20,6 +21,7 @@ from app.formats.rom.store import RecordItem, RecordStore
 from app.formats.rom.synth.models import WaveSet
 from app.formats.schema.record import Layout
 
+MAKER = "Wavebank"  # in the label of a new board
 ADDRESSABLE = 32 * BLOCK  # a file may go on past a board's size, but only with tables
 
 
@@ -42,6 +44,19 @@ class WaveRom(RecordStore):
     @property
     def label(self) -> str:
         return self.at("header", 0).name
+
+    @property
+    def is_home_made(self) -> bool:
+        """Whether it began as one of Wavebank's new boards, and not as a dump."""
+        return MAKER in str(self.at("header", 0).record["label"])
+
+    def find(self, text: str, kind: str | None = None) -> Item:
+        """A name that a multisample shares with a patch means the multisample."""
+        if not (kind or self.by_id(text)):
+            waves = [item for item in self.items("multisample") if item.name == text]
+            if len(waves) == 1:
+                return waves[0]
+        return super().find(text, kind)
 
     @property
     @abstractmethod

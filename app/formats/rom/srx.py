@@ -1,15 +1,15 @@
 """An SRX ROM, or one in its form: a board's, one of the Integra-7's or Roland Cloud's, or one built here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from app.formats.findings import Finding
-from app.formats.item import Item
 from app.formats.medium import Added, AudioFormat, Room
 from app.formats.progress import Progress, unwatched
 from app.formats.rom import checks
-from app.formats.rom.building import adding, copying, removing
+from app.formats.rom.board import Board
+from app.formats.rom.building import adding
 from app.formats.rom.building.new_sample import MAX_FRAMES
-from app.formats.rom.building.tables import TableEditor
+from app.formats.rom.building.srx_tables import SrxEditor
 from app.formats.rom.directory import MOST
 from app.formats.rom.dpcm import BITS
 from app.formats.rom.header import Header
@@ -23,7 +23,9 @@ from app.formats.rom.records import (
 from app.formats.rom.sample import RomSample
 from app.formats.rom.srx_storage import TABLE_TYPES, SrxStorage
 from app.formats.rom.synth.kits import SrxKit
+from app.formats.rom.synth.models import Home, WaveSet
 from app.formats.rom.synth.patches import DrumTone, Patch
+from app.formats.schema.record import Record
 from app.formats.sound.instrument import Instrument
 
 
@@ -38,15 +40,29 @@ class SrxMultisample(Multisample):
             return
         layout = srx_multisample(srx_multisample_size(len(ranges)))
         head, body = self.data[:SRX_MULTISAMPLE_HEAD], with_runs(layout.blank, ranges).data
-        editor = TableEditor(self.medium)
+        editor = SrxEditor(self.medium)
         editor.multisamples.records[self.slot] = head + body[SRX_MULTISAMPLE_HEAD:]
         with self.medium.image.editing():
             editor.commit()
 
 
-class SrxRom(SrxStorage):
+class SrxHeader(Header):
+    medium: SrxStorage
+
+    def keep_in_step(self, before: Record, keys: Iterable[str]) -> None:
+        """The patches of a home-made ROM go on playing its waves when it gets another number."""
+        rom, old = self.medium, WaveSet(Home.SRX, before.number("number"))
+        if rom.wave_set != old and rom.is_home_made:
+            for user in (*rom.items("patch"), *rom.items("tone")):
+                assert isinstance(user, Patch)
+                model, record = user.model, user.plain
+                own = (part for part in model.parts if model.wave_set(record, part) == old)
+                user.store(record.updated({f"{part.prefix}group_id": rom.number for part in own}))
+
+
+class SrxRom(SrxStorage, Board):
     format = "srx"
-    item_types = (Patch, SrxKit, DrumTone, SrxMultisample, RomSample, Header)
+    item_types = (Patch, SrxKit, DrumTone, SrxMultisample, RomSample, SrxHeader)
     audio_format = AudioFormat(RATES, BITS, emphasised=True, max_frames=MAX_FRAMES, ping_pong=False)
 
     def table_findings(self) -> list[Finding]:
@@ -58,17 +74,9 @@ class SrxRom(SrxStorage):
         kinds = ("sample", "multisample")
         return [*super().room(), *(Room(f"{k}s", len(self.slots(k)), MOST[TABLE_TYPES[k]]) for k in kinds)]
 
+    def editor(self) -> SrxEditor:
+        return SrxEditor(self)
+
     def add(self, instruments: Sequence[Instrument], name: str, progress: Progress = unwatched) -> Added:
-        return self._with_warnings(adding.add(self, instruments, name, progress))
-
-    def adopt(self, items: Sequence[Item], progress: Progress = unwatched) -> Added:
-        return self._with_warnings(copying.adopt(self, items, progress))
-
-    def _with_warnings(self, added: Added) -> Added:
-        return Added(added.items, list(dict.fromkeys([*added.losses, *checks.passed_limits(self)])))
-
-    def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
-        return copying.duplicate(self, items, progress)
-
-    def remove(self, items: Sequence[Item], progress: Progress = unwatched) -> None:
-        removing.remove(self, items, progress)
+        """Scripts have always been given the multisamples here. The patches are among the players."""
+        return adding.add(self.editor(), instruments, name, progress, top="multisample")

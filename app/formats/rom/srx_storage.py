@@ -9,6 +9,8 @@ from app.formats.image import Extent, Image
 from app.formats.rom.directory import HEADER_SIZE, DirectoryEntry, Table, Type, read_entries, read_table
 from app.formats.rom.header import SRX_HEADER
 from app.formats.rom.records import (
+    SRX_MULTISAMPLE_HEAD,
+    SRX_RANGE_SIZE,
     SRX_SAMPLE_SIZE,
     SampleForm,
     srx_multisample,
@@ -22,6 +24,7 @@ from app.formats.schema.record import Layout
 
 TABLE_TYPES = {"sample": Type.SAMPLE, "multisample": Type.MULTISAMPLE, "patch": Type.PATCH}
 TABLE_TYPES |= {"kit": Type.KIT, "tone": Type.KIT}
+NEW_CODE, NEW_NUMBER = "User", 99  # no board of Roland's has it, so that no patch takes a new ROM for another
 
 
 class SrxStorage(WaveRom):
@@ -50,6 +53,11 @@ class SrxStorage(WaveRom):
     def number(self) -> int:
         """The number by which patches name this ROM."""
         return self.cached("number", self._header, lambda: self.at("header", 0).record.number("number"))
+
+    @property
+    def is_home_made(self) -> bool:
+        header = self.at("header", 0).record
+        return super().is_home_made or header["code"] == NEW_CODE or header["number"] == NEW_NUMBER
 
     # Tables
 
@@ -137,6 +145,22 @@ class SrxStorage(WaveRom):
     def model_at(self, kind: str, slot: int) -> Model:
         model = self.locate(kind, slot)[0].entry.model
         return model if model and kind != "tone" else DRUM_TONE
+
+    def passed_limits(self) -> Iterator[str]:
+        """Synthesizers may copy the tables into memory of a fixed size."""
+        longest = max((extent.length for extent in self.places("multisample").values()), default=0)
+        table = next(iter(self.tables_of("multisample")), None)
+        for what, count, most in (
+            ("samples", len(self.sample_rows), 4690),
+            ("multisamples", table.count if table else 0, 951),
+            ("bytes of multisamples", table.entry.length if table else 0, 76808),
+            ("key ranges in one multisample", (longest - SRX_MULTISAMPLE_HEAD) // SRX_RANGE_SIZE, 88),
+        ):
+            if count > most:
+                yield (
+                    f"It has {count:,} {what}; no real board has over {most:,}, "
+                    "so a synthesizer may refuse it."
+                )
 
     # Names from elsewhere
 

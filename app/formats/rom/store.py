@@ -68,6 +68,10 @@ class RecordStore(Medium):
 
         return self.cached(("users", target), self.watched(*kinds), index)
 
+    def can_hold(self, item: Item) -> bool:
+        """Whether an item of its family can be copied here as a record, and not as a neutral instrument."""
+        return True
+
     # Where a patch's waves lie
 
     def holds(self, wave_set: WaveSet) -> bool:
@@ -129,6 +133,9 @@ class RecordItem(Item):
     def store(self, record: Record) -> None:
         self.require_editable()
         super().store(record)
+
+    def is_native_to(self, medium: Medium) -> bool:
+        return medium.can_hold(self) if isinstance(medium, RecordStore) else super().is_native_to(medium)
 
     def why_fixed(self, field: Field) -> str:
         return self.medium.why_read_only or super().why_fixed(field)

@@ -49,8 +49,7 @@ class Voicing:
 
     @staticmethod
     def of(model: Model, record: Record, part: Part) -> "Voicing":
-        own, common = (terms.as_on_an_xv(model.form.values(record, prefix)) for prefix in (part.prefix, ""))
-        return Voicing(part, own, common)
+        return Voicing(part, model.form.values(record, part.prefix), model.form.values(record))
 
     def get(self, key: str, default: float = 0) -> float:
         """The part's own value, or else the one that all parts share."""
@@ -150,7 +149,7 @@ class Voicing:
         return PanMode.FIXED
 
     def amplitude(self) -> Envelope:
-        return self._envelope("tva", laws.envelope_gain, _amplitude_stage)
+        return self._envelope("tva", laws.envelope_gain, amplitude_stage)
 
     def envelope(self, name: str) -> Envelope:
         """The envelope "tva", "tvf" or "pitch"."""
@@ -228,7 +227,7 @@ class Voicing:
         )
 
 
-def _amplitude_stage(time: float, before: float, after: float) -> Stage:
+def amplitude_stage(time: float, before: float, after: float) -> Stage:
     """A fall is straight in decibels. To a level above silence, it gets the shape that comes nearest."""
     if not after:
         return Stage(laws.FALL_TO_STAGE * laws.fall_seconds(time), 0, Shape.EXPONENTIAL)

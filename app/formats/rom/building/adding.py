@@ -1,26 +1,31 @@
-"""Encoding instruments into an SRX ROM, as samples and multisamples."""
+"""Encoding instruments into a board, as samples, multisamples and patches."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from string import ascii_uppercase
 
 import numpy as np
 
-from app.formats.errors import Shortfall, require_room
 from app.formats.medium import Added
 from app.formats.names import fit_name
 from app.formats.progress import Progress, watched
 from app.formats.rom import from_instrument, laws
+from app.formats.rom.building.composing import Composition, Tone, compose
 from app.formats.rom.building.new_sample import NewSample
 from app.formats.rom.building.rewriting import no_room
-from app.formats.rom.building.tables import TableEditor
+from app.formats.rom.building.tables import TableEditor, TableRow
 from app.formats.rom.dpcm import GROUP, GUARD
+from app.formats.rom.from_instrument import Layer
 from app.formats.rom.multisample import runs, with_runs
-from app.formats.rom.records import NAME_LENGTH, srx_multisample, srx_multisample_size
+from app.formats.rom.records import NAME_LENGTH
+from app.formats.rom.rom import WaveRom
 from app.formats.rom.space import footprint
-from app.formats.rom.srx_storage import SrxStorage
+from app.formats.rom.synth.models import Model, Part, WaveSet
+from app.formats.rom.synth.tone_fitting import common_values
 from app.formats.schema.fields import NO_LINK
+from app.formats.schema.record import Record
 from app.formats.sound.fitting import loudest
 from app.formats.sound.instrument import Instrument, Zone
 
@@ -34,19 +39,33 @@ class _Use:
     gain: float
 
 
-def add(rom: SrxStorage, instruments: Sequence[Instrument], name: str, progress: Progress) -> Added:
-    plan = _Plan(rom, loudest(instruments))
+def add(
+    editor: TableEditor, instruments: Sequence[Instrument], name: str, progress: Progress, top: str = "patch"
+) -> Added:
+    """`top` is the kind of the items that are reported as the new ones."""
+    addition, patches = Addition(editor, instruments), []
+    waves: list[int] = []
     for instrument in instruments:
-        plan.include(instrument, instrument.name or name)
-    plan.store(progress)
-    return Added([rom.at("multisample", slot) for slot in plan.multisamples], plan.losses)
+        own_name, model = instrument.name or name, editor.models["patch"]
+        composition = addition.compose(instrument, own_name, model if editor.makes_patches else None)
+        slots = addition.multisamples(composition.multisamples, own_name)
+        waves += slots.values()
+        patches.append(addition.patches(composition.tones, slots, own_name))
+    addition.store(progress)
+    players = [[editor.item_at("patch", row) for row in rows] for rows in patches]
+    items = [patch for own in players for patch in own]
+    if top == "multisample":
+        items = [editor.rom.at(top, slot) for slot in waves]
+    return Added(items, addition.losses, players if editor.makes_patches else [])
 
 
-def commit_if_room(editor: TableEditor, audio: int) -> None:
-    """`audio` is the footprint of what is to follow the tables."""
-    demand = Shortfall("bytes of audio", audio + editor.growth(), editor.rom.free_space().free, is_audio=True)
-    require_room(demand, *editor.slot_demands())
-    editor.commit()
+def with_tone(
+    model: Model, record: Record, part: Part, tone: Tone, wave_set: WaveSet, slots: Mapping[Layer, int]
+) -> Record:
+    """A plain record in which a part is set up anew as this tone."""
+    initial = {field.key: model.layout.blank[field.key] for field in model.form.numbers[part.prefix].values()}
+    record = model.form.with_values(record.updated(initial), tone.values, part.prefix)
+    return model.with_waves(record, part, wave_set, [slots[half] for half in tone.halves])
 
 
 def free_name(name: str, suffixes: Sequence[str], taken: set[str]) -> str:
@@ -61,9 +80,9 @@ def free_name(name: str, suffixes: Sequence[str], taken: set[str]) -> str:
 
 
 class _StoredAudio:
-    """Finds a take among a ROM's samples. The encoder always gives the same deltas for the same audio."""
+    """Finds new audio among a ROM's samples. The encoder always gives the same deltas for the same audio."""
 
-    def __init__(self, rom: SrxStorage) -> None:
+    def __init__(self, rom: WaveRom) -> None:
         self._waves = rom.waves
         self._found: dict[Hashable, int | None] = {}
         self._by_length: dict[int, set[int]] = {}
@@ -84,41 +103,78 @@ class _StoredAudio:
         return self._found[new_sample.key]
 
 
-class _Plan:
-    def __init__(self, rom: SrxStorage, loudest_gain: float) -> None:
-        self.rom, self.editor = rom, TableEditor(rom)
-        self._loudest = loudest_gain  # a level can only turn a sample down
-        self._stored = _StoredAudio(rom)
-        self.multisamples: list[int] = []
+class Addition:
+    """Instruments on their way into a board's tables. Their audio follows at `store`."""
+
+    def __init__(self, editor: TableEditor, instruments: Sequence[Instrument]) -> None:
+        self.rom, self.editor = editor.rom, editor
         self.losses: list[str] = []
-        self._names = {item.name for item in rom.items("multisample")}
+        self._loudest = loudest(instruments)  # a level can only turn a sample down
+        self._stored = _StoredAudio(self.rom)
+        self._names = {
+            kind: {item.name for item in self.rom.items(kind)} for kind in ("multisample", "patch")
+        }
         self._slots: dict[Hashable, int] = {}
         self._uses: dict[int, _Use] = {}
 
-    def include(self, instrument: Instrument, name: str) -> None:
-        layers = from_instrument.layers(instrument)
-        if not layers:
-            self.losses.append(f"{name} has nothing that sounds, and was left out.")
-            return
-        self.losses += from_instrument.losses(instrument, layers)
-        slots = {id(zone): self._slot(zone) for zone in instrument.zones}
-        maps = [runs([slots[id(zone)] if zone else NO_LINK for zone in layer.zones]) for layer in layers]
-        suffixes, listed = [layer.suffix for layer in layers], self.editor.multisamples.records
+    def compose(self, instrument: Instrument, name: str, model: Model | None, room: int = 0) -> Composition:
+        """The multisamples of an instrument; with a model also its tones, `room` of them or else four."""
+        if not (layers := from_instrument.layers(instrument)):
+            composition = Composition([], losses=[f"{name} has nothing that sounds, and was left out."])
+        elif model:
+            composition = compose(name, layers, model, self.editor.most_ranges, room or len(model.parts))
+        else:
+            composition = Composition(layers, losses=list(from_instrument.losses(instrument, layers)))
+        played = {id(zone) for layer in composition.multisamples for zone in layer.zones}
+        for zone in (zone for zone in instrument.zones if id(zone) in played):
+            self.sample(zone)  # so that they lie in the instrument's own order
+        self.losses += composition.losses
+        return composition
+
+    def multisamples(self, layers: Sequence[Layer], name: str) -> dict[Layer, int]:
+        """The slot of each layer's multisample."""
+        zones = {id(zone): zone for layer in layers for zone in layer.zones if zone}
+        slots = {key: self.sample(zone) for key, zone in zones.items()}
+        maps = (runs([slots[id(zone)] if zone else NO_LINK for zone in layer.zones]) for layer in layers)
+        records = [with_runs(self.editor.blank_multisample(len(ranges)), ranges) for ranges in maps]
+        rows = self._named("multisample", records, name, [layer.suffix for layer in layers])
+        return {layer: slot for layer, (_, slot) in zip(layers, rows, strict=True)}
+
+    def patches(self, tones: Sequence[Tone], slots: Mapping[Layer, int], name: str) -> list[TableRow]:
+        model, wave_set, records = self.editor.models["patch"], self.rom.wave_set, []
+        for first in range(0, len(tones), len(model.parts)):
+            zones = [zone for tone in tones for zone in tone.halves[0].zones if zone]
+            record = model.form.with_values(model.blank(wave_set, ""), common_values(zones))
+            for part, tone in zip(model.parts, tones[first:], strict=False):
+                record = with_tone(model, record, part, tone, wave_set, slots)
+            records.append(record)
+        if len(records) == 1:
+            return self._named("patch", records, name, [""])
+        if records:
+            self.losses.append(f"{name}: its keys took {len(records)} patches. Layer them in a performance.")
+        return self._named(
+            "patch", records, name, [f" {letter}" for letter in ascii_uppercase[: len(records)]]
+        )
+
+    def _named(
+        self, kind: str, records: Sequence[Record], name: str, suffixes: Sequence[str]
+    ) -> list[TableRow]:
+        """List records under a name of their own, unless the very same are there already."""
+        if not records:
+            return []
+        listing = self.editor.listing(kind)
 
         def named(stem: str) -> list[bytes]:
-            blanks = (with_runs(srx_multisample(srx_multisample_size(len(m))).blank, m) for m in maps)
-            return [
-                each.updated({"name": stem + suffix}).data
-                for each, suffix in zip(blanks, suffixes, strict=True)
-            ]
+            pairs = zip(records, suffixes, strict=True)
+            return [listing.fit(record.updated({"name": stem + suffix}).data) for record, suffix in pairs]
 
-        records = named(free_name(name, suffixes, set()))
-        if not all(record in listed for record in records):
-            records = named(free_name(name, suffixes, self._names))
-            listed += records
-        self.multisamples += map(listed.index, records)
+        listed = named(free_name(name, suffixes, set()))
+        if not all(record in listing.records for record in listed):
+            listed = named(free_name(name, suffixes, self._names[kind]))
+        return [(listing, listing.include(kind, record)) for record in listed]
 
-    def _slot(self, zone: Zone) -> int:
+    def sample(self, zone: Zone) -> int:
+        """The slot of the sample that plays at a zone's pitch and level."""
         sample, middle = zone.sample, (zone.keys.low + zone.keys.high) // 2
         cents = zone.cents(middle) - 100 * (middle - sample.root_key) - sample.tune
         use = _Use(NewSample.of(sample), cents, sample.gain * zone.gain)
@@ -144,7 +200,7 @@ class _Plan:
             if (start := self._stored.start_of(new_sample)) is not None
         }
         new = [new_sample for key, new_sample in new_samples.items() if key not in starts]
-        commit_if_room(self.editor, sum(footprint(new_sample.frames, GUARD) for new_sample in new))
+        self.editor.commit_if_room(sum(footprint(new_sample.frames, GUARD) for new_sample in new))
         starts |= self._encode(new, progress)
         gains = {slot: use.gain / new_samples[use.new_sample.key].scale for slot, use in self._uses.items()}
         top = max([self._loudest, *gains.values()])
@@ -154,6 +210,7 @@ class _Plan:
         ]:
             self.rom.image.write(self.rom.sample_rows[min(self._uses)].offset, b"".join(records))
         self.losses += (loss for new_sample in new_samples.values() for loss in new_sample.losses)
+        self.losses = list(dict.fromkeys([*self.losses, *self.editor.cautions()]))
 
     def _encode(self, new_samples: list[NewSample], progress: Progress) -> dict[Hashable, int]:
         """The longest go first, so that the short ones fill the ends of the blocks."""

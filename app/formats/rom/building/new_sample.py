@@ -1,5 +1,6 @@
 """A neutral sample brought into the shape of a ROM's: from frame 0 to an end that is also its loop's."""
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 from app.formats.errors import WavebankError
 from app.formats.rom import laws
 from app.formats.rom.dpcm import FULL_SCALE, SHIFT, STEEPEST, Coded, Steps
-from app.formats.rom.records import ONE_SHOT, PING_PONG, REVERSE
+from app.formats.rom.records import JV_RATE, ONE_SHOT, PING_PONG, REVERSE
 from app.formats.rom.space import LONGEST
 from app.formats.schema.record import Record
 from app.formats.sound.pcm import Pcm, to_floats
@@ -92,22 +93,25 @@ class NewSample:
     def record(self, old: Record, start: int, cents: float = 0) -> Record:
         """`old` with all that this sample says but for the level, and its pitch raised by `cents`."""
         sample, loop = self.sample, self.sample.loop
-        tune = sample.tune + cents
-        semitones = round(tune / 100) if abs(tune) > _FINE_CENTS else 0
-        root = min(max(sample.root_key - semitones, 0), 127)
         mode = PING_PONG * loop.ping_pong if loop else ONE_SHOT | REVERSE * sample.reverse
-        pitch = {
-            "root_key": root,
-            "fine_tune": (tune - 100 * (sample.root_key - root)) / laws.CENTS_A_STEP,
-            "loop_tune": self._loop_cents() / laws.CENTS_A_STEP,
-            "rate": sample.rate,
-        }
-        return placed(old.fitted(pitch).updated({"loop_mode": mode}), start, self.frames, self.loop)
+        record = tuned(old, sample.root_key, sample.tune + cents, sample.rate)
+        record = record.fitted({"loop_tune": self._loop_cents() / laws.CENTS_A_STEP, "loop_mode": mode})
+        return placed(record, start, self.frames, self.loop)
 
     def _loop_cents(self) -> float:
         if not (loop := self.sample.loop):
             return 0
         return loop.tune + 1200 * float(np.log2((loop.end - int(loop.start)) / (loop.end - loop.start)))
+
+
+def tuned(record: Record, root_key: int, cents: float, rate: int) -> Record:
+    """A sample's record with this pitch. A JV's has no rate, so its root and fine tune make up for that."""
+    if "rate" not in record:
+        cents += 1200 * math.log2(rate / JV_RATE)
+    semitones = round(cents / 100) if abs(cents) > _FINE_CENTS else 0
+    root = min(max(root_key - semitones, 0), 127)
+    fine_tune = (cents - 100 * (root_key - root)) / laws.CENTS_A_STEP
+    return record.fitted({"root_key": root, "fine_tune": fine_tune, "rate": rate})
 
 
 def to_steps(pcm: Pcm) -> Steps:
@@ -127,6 +131,6 @@ def scaled(values: Steps, factor: float) -> Steps:
 
 
 def placed(record: Record, start: int, frames: int, loop: int | None) -> Record:
-    """A record with these points. An unused loop point lies just before the end, as other builders put it."""
-    loop_start = max(frames - 2, 0) if loop is None else loop
+    """A record with these points. An unused loop point lies where other builders put it on each board."""
+    loop_start = max(frames - 1 - ("rate" in record), 0) if loop is None else loop
     return record.updated({"address": start, "loop_start": loop_start, "loop_end": frames - 1})

@@ -1,34 +1,31 @@
-"""Deleting items from an SRX ROM. Its tables have no holes, so later items move down."""
+"""Deleting items from a board. Its tables have no holes, so later items move down."""
 
-from __future__ import annotations
-
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
 from app.formats.item import Item
 from app.formats.progress import Progress, watched
-from app.formats.rom.building.copying import own_row, records_of
+from app.formats.rom.building.copying import own_row
 from app.formats.rom.building.rewriting import release
-from app.formats.rom.building.tables import KitListing, Listing, TableEditor, rekeyed
-from app.formats.rom.directory import DELETED, KEY_OFFSETS, Type
-from app.formats.rom.records import srx_multisample
+from app.formats.rom.building.tables import Listing, TableEditor
+from app.formats.rom.rom import WaveRom
 from app.formats.rom.sample import RomSample
 from app.formats.rom.space import merged
-from app.formats.rom.srx_storage import SrxStorage
-from app.formats.rom.synth.xv import DRUM_TONE, KIT_KEYS_AT
+from app.formats.rom.synth.patches import Patch
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 
 
-def remove(rom: SrxStorage, items: Sequence[Item], progress: Progress) -> None:
-    editor = TableEditor(rom)
-    _unlink_waves(rom, {item.slot for item in items if item.kind.key == "multisample"})
+def remove(editor: TableEditor, items: Sequence[Item], progress: Progress) -> None:
+    if waves := {item.slot for item in items if item.kind.key == "multisample"}:
+        kept = [] if editor.keeps_numbers else _others(editor.multisamples.records, waves)
+        _relink_waves(editor.rom, dict.fromkeys(waves, NO_LINK) | _moves(kept))
     gone: dict[tuple[str, Listing], set[int]] = {}
     for item in items:
         listing, number = own_row(editor, item, "deleted")
         gone.setdefault((item.kind.key, listing), set()).add(number)
-    _release_audio(rom, [item.slot for item in items if item.kind.key == "sample"], progress)
+    _release_audio(editor.rom, [item.slot for item in items if item.kind.key == "sample"], progress)
     # Kits go before their tones, and samples are unlinked while the multisamples still have their numbers.
     for kind in ("sample", "multisample", "patch", "kit", "tone"):
         for listing, numbers in ((key[1], numbers) for key, numbers in gone.items() if key[0] == kind):
@@ -36,59 +33,44 @@ def remove(rom: SrxStorage, items: Sequence[Item], progress: Progress) -> None:
     editor.commit()
 
 
+def _others(records: Sequence[bytes], numbers: Collection[int]) -> list[int]:
+    return [number for number in range(len(records)) if number not in numbers]
+
+
+def _moves(kept: Sequence[int]) -> dict[int, int]:
+    return {old: new for new, old in enumerate(kept)}
+
+
 def _drop(editor: TableEditor, kind: str, listing: Listing, numbers: set[int]) -> None:
-    records = records_of(kind, listing)
-    if kind == "multisample" and _has_fixed_numbers(editor.rom):
-        records[:] = [DELETED if number in numbers else record for number, record in enumerate(records)]
+    if kind == "multisample" and editor.keeps_numbers:
+        for number in numbers:
+            listing.records[number] = editor.deleted
         return
-    kept = [number for number in range(len(records)) if number not in numbers]
-    records[:] = [records[number] for number in kept]
+    listing.keep(kind, kept := _others(listing.of_kind(kind), numbers))
     if kind == "sample":
-        _renumber_samples(editor, kept)
-    elif kind == "multisample":
-        ends = editor.multisamples.row_ends
-        ends[:] = [ends[number] for number in kept]
-    elif kind == "tone" and isinstance(listing, KitListing):
-        _renumber_tones(listing, kept)
+        _relink_samples(editor, _moves(kept))
 
 
-def _has_fixed_numbers(rom: SrxStorage) -> bool:
-    """Whether anything names its multisamples by number: its own patches, or those of a plug-in."""
-    own = (Type.SAMPLE, Type.MULTISAMPLE)
-    return rom.is_nameless or any(entry.is_used and entry.type not in own for entry in rom.entries)
-
-
-def _unlink_waves(rom: SrxStorage, slots: Collection[int]) -> None:
-    """Also in tones that are switched off."""
-    for user in (*rom.items("patch"), *rom.items("tone")) if slots else ():
+def _relink_waves(rom: WaveRom, moves: Mapping[int, int]) -> None:
+    """This reaches tones that are switched off too."""
+    for user in (item for kind in ("patch", "kit", "tone") for item in rom.items(kind)):
+        assert isinstance(user, Patch)
         record = user.record
-        if keys := [link.key for link in record.layout.links if record.stored(link) in slots]:
-            user.clear_links(keys)
+        waves = {link.key: record.number(link.key) for link in record.layout.links if link.target != "tone"}
+        if slots := {key: moves[slot] for key, slot in waves.items() if moves.get(slot, slot) != slot}:
+            user.store(user.model.relinked(record, slots))
 
 
-def _release_audio(rom: SrxStorage, slots: Collection[int], progress: Progress) -> None:
+def _release_audio(rom: WaveRom, slots: Collection[int], progress: Progress) -> None:
     others = np.delete(rom.audio_spans(), list(slots), axis=0)
     spans = merged(RomSample(rom, slot).points.span for slot in slots)
     for span in watched(spans, progress):
         release(rom, span, others)
 
 
-def _renumber_samples(editor: TableEditor, kept: list[int]) -> None:
-    moved = {old: new for new, old in enumerate(kept)}
+def _relink_samples(editor: TableEditor, moves: Mapping[int, int]) -> None:
     records = editor.multisamples.records
     for slot, data in enumerate(records):
-        record = Record(srx_multisample(len(data)), data)
+        record = Record(editor.rom.multisample_layout(len(data)), data)
         links = record.layout.links
-        records[slot] = record.updated({k.key: moved.get(int(record.stored(k)), NO_LINK) for k in links}).data
-
-
-def _renumber_tones(listing: KitListing, kept: list[int]) -> None:
-    """A key cannot be empty, so those that lose their tone get a silent one."""
-    moved = {old + 1: new + 1 for new, old in enumerate(kept)}
-    played = {number for kit in listing.records for number in KEY_OFFSETS.unpack_from(kit, KIT_KEYS_AT)}
-    if orphaned := played - {0, *moved}:
-        silent = DRUM_TONE.layout.blank.updated({"name": "Silence"}).data
-        if silent not in listing.tones:
-            listing.tones.append(silent)
-        moved |= dict.fromkeys(orphaned, listing.tones.index(silent) + 1)
-    listing.records[:] = [rekeyed(kit, moved) for kit in listing.records]
+        records[slot] = record.updated({k.key: moves.get(int(record.stored(k)), NO_LINK) for k in links}).data

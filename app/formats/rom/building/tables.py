@@ -1,204 +1,123 @@
-"""An SRX ROM's tables as lists of records that can grow and shrink, and writing them back."""
+"""A board's tables as lists of records that can grow and shrink. Each kind of board writes them its way."""
 
-from __future__ import annotations
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
 
-from dataclasses import replace
-
-from app.formats.errors import NoRoomError, Shortfall, WavebankError, require_room
-from app.formats.rom.directory import (
-    COUNT_AT,
-    DELETED,
-    ENTRIES_AT,
-    ENTRY,
-    ENTRY_SIZE,
-    HEAD,
-    KEY_OFFSETS,
-    MAX_ENTRIES,
-    MOST,
-    POINTER,
-    DirectoryEntry,
-    Table,
-    Type,
-)
-from app.formats.rom.records import SRX_SAMPLE_SIZE
-from app.formats.rom.srx_storage import SrxStorage
-from app.formats.rom.synth.xv import DRUM_TONE_SIZE, KIT_KEYS_AT, KIT_SIZE, PATCH_SIZE
-
-VERSIONS = {Type.SAMPLE: 4, Type.MULTISAMPLE: 3}
-_STRIDES = {
-    Type.SAMPLE: SRX_SAMPLE_SIZE,
-    Type.MULTISAMPLE: POINTER.size,
-    Type.PATCH: PATCH_SIZE,
-    Type.KIT: KIT_SIZE,
-}
-
-
-def empty_table(kind: Type) -> bytes:
-    bank_select = bytes(4) if kind in (Type.PATCH, Type.KIT) else b""
-    return HEAD.pack(0, HEAD.size + len(bank_select), _STRIDES[kind]) + bank_select
+from app.formats.errors import NoRoomError, Shortfall, require_room
+from app.formats.item import Item
+from app.formats.rom.rom import WaveRom
+from app.formats.rom.space import Space
+from app.formats.rom.synth.models import Model
+from app.formats.rom.synth.patches import Patch
+from app.formats.schema.record import Record
 
 
 class Listing:
-    """The records of one table. What else the table holds is kept."""
+    """The records of one table."""
 
-    def __init__(self, entry: DirectoryEntry, table: Table | None, data: bytes) -> None:
-        self.entry, self.table = entry, table
-        offset, self.stride = map(int, HEAD.unpack_from(data)[1:])
-        stop = offset + self.stride * (len(table.rows) if table else 0)
-        self._head, self._tail = data[:offset], data[stop:]
-        self.records = [data[at : at + self.stride] for at in range(offset, stop, self.stride)]
+    def __init__(self, stride: int, records: list[bytes]) -> None:
+        self.stride, self.records = stride, records
+        self.tones: list[bytes] = []  # the drum tones that an SRX board's kits share
+
+    def of_kind(self, kind: str) -> list[bytes]:
+        return self.tones if kind == "tone" else self.records
 
     def fit(self, record: bytes) -> bytes:
         """A record from a table with another stride."""
         return record[: self.stride].ljust(self.stride, b"\0")
 
-    def data(self) -> bytes:
-        return self._joined(self.records) + self._tail
+    def append(self, kind: str, record: bytes) -> int:
+        """Add a record, and return its number."""
+        self.of_kind(kind).append(record)
+        return len(self.of_kind(kind)) - 1
 
-    def _joined(self, rows: list[bytes]) -> bytes:
-        return b"".join([len(rows).to_bytes(2), self._head[2:], *rows])
+    def include(self, kind: str, record: bytes) -> int:
+        """The number of a record, which is added unless it is there."""
+        records, fitted = self.of_kind(kind), record if kind == "tone" else self.fit(record)
+        return records.index(fitted) if fitted in records else self.append(kind, fitted)
 
-    @property
-    def _rows_end(self) -> int:
-        return len(self._head) + self.stride * len(self.records)
-
-
-class MultisampleListing(Listing):
-    """The table of multisamples, whose records are the definitions and whose rows point at them."""
-
-    def __init__(self, entry: DirectoryEntry, table: Table | None, data: bytes) -> None:
-        super().__init__(entry, table, data)
-        self.row_ends = [row[POINTER.size :] for row in self.records]
-        for slot, row in enumerate(self.records):
-            offset, length = POINTER.unpack_from(row)
-            self.records[slot] = (
-                data[offset : offset + length] if table and slot in table.multisamples else DELETED
-            )
-
-    def fit(self, record: bytes) -> bytes:
-        return record
+    def keep(self, kind: str, numbers: Sequence[int]) -> None:
+        """Drop all other records."""
+        records = self.of_kind(kind)
+        records[:] = [records[number] for number in numbers]
 
     def data(self) -> bytes:
-        rows, offset = [], self._rows_end
-        for slot, record in enumerate(self.records):
-            end = self.row_ends[slot] if slot < len(self.row_ends) else b""
-            rows.append(super().fit(POINTER.pack(offset, len(record)) + end))
-            offset += len(record)
-        return self._joined(rows) + b"".join(self.records)
+        return b"".join(self.records)
 
 
-class KitListing(Listing):
-    """A table of kits. In its records, a key holds the number of its tone from 1, in place of an offset."""
-
-    def __init__(self, entry: DirectoryEntry, table: Table | None, data: bytes) -> None:
-        super().__init__(entry, table, data)
-        offsets = table.tones if table else ()
-        self.tones = [data[offset : offset + DRUM_TONE_SIZE] for offset in offsets]
-        numbers = {offset: number for number, offset in enumerate(offsets, 1)}
-        self.records = [rekeyed(kit, numbers) for kit in self.records]
-
-    def data(self) -> bytes:
-        offsets = {n + 1: self._rows_end + n * DRUM_TONE_SIZE for n in range(len(self.tones))}
-        return self._joined([rekeyed(kit, offsets) for kit in self.records]) + b"".join(self.tones)
+TableRow = tuple[Listing, int]  # a number within a table; the slot is known only once all tables are written
 
 
-def rekeyed(kit: bytes, new: dict[int, int]) -> bytes:
-    """A kit with what each key holds replaced; by zero, if `new` lacks it."""
-    keys = KEY_OFFSETS.pack(*(new.get(old, 0) for old in KEY_OFFSETS.unpack_from(kit, KIT_KEYS_AT)))
-    return kit[:KIT_KEYS_AT] + keys + kit[KIT_KEYS_AT + len(keys) :]
+class TableEditor(ABC):
+    """An edit of a board's tables. Only the tables that were asked for are written back."""
 
-
-_LISTINGS = {Type.MULTISAMPLE: MultisampleListing, Type.KIT: KitListing}
-
-
-class TableEditor:
-    """An edit of a ROM's tables. Only the tables that were asked for are written back."""
-
-    def __init__(self, rom: SrxStorage) -> None:
-        self.rom = rom
-        self._listings: dict[int, Listing] = {}
+    rom: WaveRom
+    models: ClassVar[dict[str, Model]]  # in which new patches, kits and drum tones are made
+    most_ranges: ClassVar[int]  # in a multisample
+    deleted: ClassVar[bytes]  # stays in the place of a multisample, where later ones keep their numbers
 
     @property
     def samples(self) -> Listing:
         return self.listing("sample")
 
     @property
-    def multisamples(self) -> MultisampleListing:
-        listing = self.listing("multisample")
-        assert isinstance(listing, MultisampleListing)
-        return listing
+    def multisamples(self) -> Listing:
+        return self.listing("multisample")
 
-    def listing(self, kind: str, version: int | None = None) -> Listing:
-        """The table of a kind, for patches and kits of one synthesizer's version. It is made if need be."""
-        table_type = Type["KIT" if kind == "tone" else kind.upper()]
+    @property
+    @abstractmethod
+    def makes_patches(self) -> bool:
+        """Whether each instrument that is added gets a patch."""
 
-        def matches(entry: DirectoryEntry) -> bool:
-            return entry.type == table_type and version in (None, entry.version)
+    @property
+    @abstractmethod
+    def keeps_numbers(self) -> bool:
+        """Whether something that cannot be changed here may name its multisamples by their numbers."""
 
-        if table := next((each for each in self.rom.tables_of(kind) if matches(each.entry)), None):
-            return self.of(table)
-        if drafted := next((each for each in self._listings.values() if matches(each.entry)), None):
-            return drafted
-        entries = [entry for entry in self.rom.entries if matches(entry)]
-        if any(entry.is_used for entry in entries):
-            raise WavebankError(f"The ROM's {kind} table cannot be decoded, so it is not changed.")
-        index = max([len(self.rom.entries), *(index + 1 for index in self._listings)])
-        entry = (
-            entries[0]
-            if entries
-            else DirectoryEntry(index, table_type, version or VERSIONS[table_type], 0, 0)
-        )
-        return self._open(replace(entry, length=0), None, empty_table(table_type))
+    @abstractmethod
+    def listing(self, kind: str, model: Model | None = None) -> Listing:
+        """The table of a kind; for patches and kits, that of one synthesizer. It is made if need be."""
 
-    def of(self, table: Table) -> Listing:
-        if table.entry.index in self._listings:
-            return self._listings[table.entry.index]
-        entry = replace(table.entry, length=min(table.entry.length, self.rom.place.stop - table.offset))
-        return self._open(entry, table, self.rom.image.read(table.offset, entry.length))
+    @abstractmethod
+    def row_of(self, item: Item) -> TableRow: ...
 
-    def _open(self, entry: DirectoryEntry, table: Table | None, data: bytes) -> Listing:
-        listing = _LISTINGS.get(Type(entry.type), Listing)(entry, table, data)
-        self._listings[entry.index] = listing
-        return listing
+    @abstractmethod
+    def item_at(self, kind: str, row: TableRow) -> Item:
+        """The item in a row, once the tables are written."""
 
-    def slot_demands(self) -> list[Shortfall]:
-        demands = []
-        for listing in self._listings.values():
-            kind, held = Type(listing.entry.type), len(listing.table.rows) if listing.table else 0
-            demands.append(
-                Shortfall(f"{kind.name.lower()} slots", len(listing.records) - held, MOST[kind] - held)
-            )
-        held = len(self.rom.entries)
-        return [
-            *demands,
-            Shortfall("tables", sum(index >= held for index in self._listings), MAX_ENTRIES - held),
-        ]
+    @abstractmethod
+    def blank_multisample(self, ranges: int) -> Record:
+        """A record with room for so many key ranges."""
 
+    @abstractmethod
+    def model_for(self, patch: Patch) -> Model:
+        """The form that a patch, kit or drum tone from elsewhere gets on this board."""
+
+    @abstractmethod
+    def slot_demands(self) -> list[Shortfall]: ...
+
+    @abstractmethod
     def growth(self) -> int:
-        return sum(max(len(each.data()) - each.entry.length, 0) for each in self._listings.values())
+        """The bytes by which the tables have grown."""
 
+    @abstractmethod
     def commit(self) -> None:
         """A table stays where it is unless it has grown; then it moves to the highest free addresses."""
-        require_room(*self.slot_demands())
-        rom, moving = self.rom, []
-        for listing in self._listings.values():
-            data, entry = listing.data(), listing.entry
-            stays = len(data) <= entry.length
-            if listing.table:
-                rom.image.write(listing.table.offset, (data if stays else b"").ljust(entry.length, b"\0"))
-            self._enter(replace(entry, length=len(data) if stays else 0))
-            if not stays:
-                moving.append((data, entry))
-        space = rom.free_space()
-        for data, entry in sorted(moving, key=lambda move: -len(move[0])):
-            if (address := space.take_for_table(len(data))) is None:
-                raise NoRoomError([Shortfall("bytes in one piece for a table", len(data), space.widest)])
-            rom.image.write(rom.base + address, data)
-            self._enter(replace(entry, pointer=address, length=len(data)))
 
-    def _enter(self, entry: DirectoryEntry) -> None:
-        rom = self.rom
-        stored = ENTRY.pack(entry.type, entry.version, entry.pointer, entry.length)
-        if entry.index >= len(rom.entries):
-            rom.image.write(rom.base + COUNT_AT, (entry.index + 1).to_bytes(2))
-        rom.image.write(rom.base + ENTRIES_AT + ENTRY_SIZE * entry.index, stored)
+    @abstractmethod
+    def cautions(self) -> list[str]:
+        """Sentences on what a synthesizer may make of the tables that were written."""
+
+    def commit_if_room(self, audio: int) -> None:
+        """`audio` is the footprint of what is to follow the tables."""
+        demand = Shortfall("bytes of audio", audio + self.growth(), self.rom.free_space().free, is_audio=True)
+        require_room(demand, *self.slot_demands())
+        self.commit()
+
+    def _place(self, data: bytes, space: Space) -> int:
+        """Write a table into free space, and return its address."""
+        if (address := space.take_for_table(len(data))) is None:
+            raise NoRoomError([Shortfall("bytes in one piece for a table", len(data), space.widest)])
+        self.rom.image.write(self.rom.base + address, data)
+        return address

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from app.formats.rom.synth.terms import Scale, Values, shared_value, stored_value
+from app.formats.rom.synth.terms import Scale, Values, as_on, as_on_an_xv, shared_value, stored_value
 from app.formats.schema.encodings import Encoding
 from app.formats.schema.fields import ADVANCED, Number
 from app.formats.schema.record import Layout, Record
@@ -82,14 +82,17 @@ class Form:
 
     def values(self, record: Record, prefix: str = "") -> Values:
         """The shared values of one part, or the common ones."""
-        return {
-            key: shared_value(self.scales.get(field.key, 1), record.clamped(field.key))
-            for key, field in self.numbers[prefix].items()
-        }
+        return as_on_an_xv(
+            {
+                key: shared_value(self.scales.get(field.key, 1), record.clamped(field.key))
+                for key, field in self.numbers[prefix].items()
+            }
+        )
 
     def with_values(self, record: Record, values: Mapping[str, float], prefix: str = "") -> Record:
         """A record in which a part comes nearest to these shared values. Those that it lacks are ignored."""
-        fields = ((self.numbers[prefix].get(key), value) for key, value in values.items())
+        own = self.numbers[prefix]
+        fields = ((own.get(key), value) for key, value in as_on(own, values).items())
         return record.updated(
             {
                 field.key: stored_value(field, self.scales.get(field.key, 1), value)

@@ -118,14 +118,23 @@ class Model:
         waves = (wave for key in WAVES if (wave := self.form.numbers[part.prefix].get(key)))
         return [slot for wave in waves if (slot := record.number(wave.key) + _bias(wave)) != NO_LINK]
 
-    def with_waves(self, data: bytes, part: Part, wave_set: WaveSet, slots: Sequence[int]) -> bytes:
-        """A record in which a part plays this multisample, or this left and right one."""
-        values = {"on": 1, "group": self.homes.index(wave_set.home), "group_id": wave_set.number}
+    def with_home(self, record: Record, parts: Sequence[Part], wave_set: WaveSet) -> Record:
+        """A record in which the wave numbers of these parts count in this ROM."""
+        home = {"group": self.homes.index(wave_set.home), "group_id": wave_set.number} if parts else {}
+        return record.fitted({part.prefix + key: value for part in parts for key, value in home.items()})
+
+    def with_waves(self, record: Record, part: Part, wave_set: WaveSet, slots: Sequence[int]) -> Record:
+        """A plain record in which a part plays this multisample, or this left and right one."""
+        values = {f"{part.prefix}on": 1}
         for key, slot in zip(WAVES, (*slots, NO_LINK), strict=False):
             if wave := self.form.numbers[part.prefix].get(key):
-                values[key] = slot - _bias(wave)
-        record = Record(self.layout, data)
-        return record.fitted({part.prefix + key: value for key, value in values.items()}).data
+                values[wave.key] = slot - _bias(wave)
+        return self.with_home(record.fitted(values), [part], wave_set)
+
+    def blank(self, wave_set: WaveSet, name: str) -> Record:
+        """A new record whose parts are off, and would play waves of this ROM."""
+        record = self.with_home(self.layout.blank, self.parts, wave_set)
+        return record.updated({"name": name}) if "name" in record else record
 
     def relinked(self, record: Record, slots: Mapping[str, int]) -> Record:
         """A record with other slots in these links. A JV's wave cannot be off, so there its part is."""

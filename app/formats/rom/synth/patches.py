@@ -82,7 +82,10 @@ class Patch(RecordItem):
             fields = model.form.numbers[part.prefix].values()
             record = record.updated({field.key: model.layout.blank[field.key] for field in fields})
         slots = [item.slot for item in multisamples]
-        self.store(Record(record.layout, model.with_waves(record.data, part, self.medium.wave_set, slots)))
+        changed = model.with_waves(record, part, self.medium.wave_set, slots)
+        if changed.data != self.data and (drum := _drum_note(multisamples[0])) is not None:
+            changed = changed.fitted({f"{part.prefix}note": drum} | ({} if number else {"note": drum}))
+        self.store(changed)
 
     # Sound
 
@@ -146,6 +149,12 @@ class Patch(RecordItem):
         watched = [*self.medium.watched("multisample"), *self.extents()]
         own = self.medium.cached(("marks", self.id), watched, super().marks)
         return [*(Finding(need, fault=False, item=self.id) for need in self.needs()), *own]
+
+
+def _drum_note(multisample: Item) -> int | None:
+    """The note at which a multisample of one sample has its own pitch."""
+    samples = [sample for item in multisample.uses() if (sample := item.sample())]
+    return samples[0].root_key if len(samples) == 1 else None
 
 
 class JvKit(Patch):

@@ -4,7 +4,7 @@ A parameter has the same key on every model, after the prefix of its part. Its s
 XV would store, but for the random pitch, which is in cents. A scale leads there from another model's value.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from app.formats.schema.fields import Number
 
@@ -89,3 +89,19 @@ def as_on_an_xv(values: Values) -> Values:
         if values.get(f"{lfo}fade", 0) < 0:
             values |= {f"{lfo}fade": -values[f"{lfo}fade"], f"{lfo}fade_mode": FADES_OUT}
     return values
+
+
+def as_on(keys: Collection[str], values: Mapping[str, float]) -> Values:
+    """The way back from `as_on_an_xv`, for a part that has these keys. It leads to a JV, not to a JD."""
+    own = dict(values)
+    if "poly" in own:
+        own["solo"] = 1 - own["poly"]
+    if "resonance" in own and "resonance_hard" in keys:
+        own["resonance_hard"] = is_hard = 2 * own["resonance"] > 127
+        own["resonance"] *= 1 if is_hard else 2
+    if "random_pan" not in keys:
+        is_random = own.get("random_pan", 0) > RANDOM_PAN / 2
+        own |= {"pan": RANDOM_PAN if is_random else min(own["pan"], RANDOM_PAN - 1)} if "pan" in own else {}
+    if "velocity_fade_low" in own:
+        own["velocity_fade"] = max(own["velocity_fade_low"], own["velocity_fade_high"])
+    return own
