@@ -335,6 +335,7 @@ def jv_board(size=2 * MB, patches=None):
             plain_label(JV_LABEL, JV_LINES) + b"TST100".ljust(16, b"\0") + b"1995-06-07"
         )
     last = size - MB
+    rom[0x44], rom[last + 0x44] = last // MB * 0x10, 0x08
     for block, slot, kind, rows in (
         (0, 0, 2, [wave.jv() for wave in put_waves(rom)]),
         (0, 1, 1, [jv_multisample(*sound) for sound in SOUNDS]),
@@ -395,3 +396,49 @@ def assert_fit_for_hardware(rom, wave):
     assert all(exponent(rom, address) <= 10 for address in range(wave.start & ~15, wave.end + 1, 16))
     assert wave.start <= wave.loop <= wave.end
     assert wave.mode & 6 or wave.loop_sum(rom) == 0
+
+
+def jv_tables(rom):
+    """The records of each table that a JV finds by following the headers, by its slot and type."""
+    sizes, tables, block = {(0, 2): 18, (1, 1): 60, (3, 2): 362, (3, 3): 379, (3, 5): 401}, {}, 0
+    sizes |= {(4, 2): 2684, (4, 4): 2699}
+    while True:
+        for slot in (0, 1, 3, 4):
+            count = struct.unpack_from(">H", rom, block + 0x60 + 2 * slot)[0]
+            at = struct.unpack_from(">I", rom, block + 0x80 + 4 * slot)[0]
+            if count:
+                size = sizes[key := (slot, rom[block + 0x50 + slot])]
+                assert at % MB >= 0x8000 and at + count * size <= len(rom)
+                tables[key] = [bytes(rom[at + n * size : at + (n + 1) * size]) for n in range(count)]
+        if rom[block + 0x44] < 0x10:
+            return tables
+        block = rom[block + 0x44] // 0x10 * MB
+
+
+def read_jv(rom):
+    """Its waves, and the name and ranges of each multisample."""
+    tables, waves, sounds = jv_tables(rom), [], []
+    for row in tables.get((0, 2), ()):
+        points = (int.from_bytes(row[at : at + 3]) for at in (1, 4, 7))
+        mode, root, fine, loop_fine = struct.unpack_from(">2B2H", row, 12)
+        waves.append(Wave(*points, mode, root, row[0], fine, loop_fine))
+    for row in tables.get((1, 1), ()):
+        ranges = list(zip(row[12:28], struct.unpack_from(">16h", row, 28), strict=True))
+        sounds.append((row[:12].rstrip(), ranges[: row.index(127, 12) - 11]))
+    return waves, sounds
+
+
+def sysex(model, address, data):
+    """One data set message. The address is as Roland prints it."""
+    body = bytes.fromhex(address) + bytes(data)
+    return b"\xf0\x41\x10" + bytes.fromhex(model) + b"\x12" + body + bytes([-sum(body) % 128, 0xF7])
+
+
+def read_sysex(file):
+    """The address and data of each message, whose checksum must be right."""
+    messages = {}
+    for message in file.removesuffix(b"\xf7").split(b"\xf7"):
+        body = message[5 + (message[3] == 0) :]
+        assert message[:3] == b"\xf0\x41\x10" and max(body) < 128 and sum(body) % 128 == 0
+        messages[body[:4].hex(" ").upper()] = body[4:-1]
+    return messages

@@ -107,11 +107,11 @@ def test_each_field_at_both_ends_changes_only_its_bytes_and_undoes(document):
 
 def set_and_undo(document, item, field, value):
     layout, extents, image = item.layout, item.extents(), document.image
-    before = image.gather(extents)
+    before, record = image.gather(extents), item.record.data  # the same, but in a SysEx file
     with document.editing() as edit:
         item.set({field.key: value})
     assert item.record[field.key] == value, (item, field.key)
-    changed = changed_bits(before, image.gather(extents))
+    changed = changed_bits(record, item.record.data)
     own = set(bits_of([field, *(copy for copy in layout.copies if field.key in copy.of)]))
     # A link also moves the totals, and a sub-tone's copies, that follow from it.
     if not isinstance(field, Link):
@@ -142,17 +142,15 @@ def test_a_number_past_its_range_is_refused(document):
 
 def test_an_edit_is_there_after_saving_and_reopening(path, document, tmp_path):
     samples = [item for item in document.medium.walk() if item.sample() and "root_key" in item.record]
-    if not samples:
-        pytest.skip("it holds no audio")
-    item = samples[0]
-    if item.field("root_key").read_only:
+    item, key = (samples[0], "root_key") if samples else (document.medium.items("patch")[0], "level")
+    if item.field(key).read_only:
         pytest.skip("its tables lie in another file")
-    item.set({"root_key": 99})
+    item.set({key: 99})
     [first, *_] = document.write_copy(tmp_path / "copy")
     with Document.open(first) as reopened:
-        again = reopened.medium.find(item.id).sample()
-        assert again.root_key == 99
-        assert (again.audio.read() == item.sample().audio.read()).all()
+        again = reopened.medium.find(item.id)
+        assert again.record[key] == 99
+        assert not samples or (again.sample().audio.read() == item.sample().audio.read()).all()
 
 
 def test_shared_values_are_those_that_every_record_has(document):

@@ -1,6 +1,10 @@
 """Wave ROMs of each kind and form."""
 
+from app.formats.document import Document
+from app.formats.sound.instrument import Instrument
+from app.librarian import arranging
 from tests import roms
+from tests.formats.rom.probes import sine
 
 
 def _file(name, build):
@@ -22,7 +26,15 @@ def _without_tables():
     return rom.data
 
 
+def _built_board(folder):
+    with Document.new("srjv80") as document:
+        document.medium.add([Instrument.of_sample(sine(rate=32000, peak=0.4))], "Sine")
+        arranging.create(document.medium, "kit")
+        return document.write_copy(folder / "SR-JV80 built.bin")[0]
+
+
 SPECIMENS = {
+    "sr-jv80-built": _built_board,
     "srx": _srx("plain"),
     "srx-scrambled": _srx("scrambled", patches=False),
     "srx-swapped": _srx("swapped", patches=False),

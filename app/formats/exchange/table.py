@@ -104,6 +104,24 @@ FORMATS = (
         "playable instruments as a SoundFont",
         writer="exchange.sf2.writer:WRITER",
     ),
+    FileFormat(
+        "syx",
+        "SysEx",
+        (".syx",),
+        Holds.ITEMS,
+        "one file for each JV, JD-990 or XV patch or kit; sending it overwrites nothing",
+        recogniser="rom.sysex.messages:is_sysex",
+        reader="rom.sysex.medium:read_sysex",
+        writer="rom.sysex.writing:write_each",
+    ),
+    FileFormat(
+        "syx-bank",
+        "SysEx bank",
+        (".syx",),
+        Holds.ITEMS,
+        "the same patches as banks, which overwrite a synthesizer's user memory",
+        writer="rom.sysex.writing:write_banks",
+    ),
 )
 
 READABLE = tuple(format for format in FORMATS if format.reader)

@@ -1,5 +1,7 @@
 """Roland's wave ROMs: SRX and SR-JV80 boards, PCM cards, synthesizers' own ROMs, and the Integra-7's card.
 
+SVD and SysEx files belong here too, as they hold the same patches.
+
 The modules are imported late, so that opening a disk does not pay for declaring the synthesizers' records.
 """
 
@@ -11,6 +13,7 @@ from app.formats.hints import Hints
 from app.formats.image import Image
 from app.formats.medium import Medium
 from app.formats.rom.svd_chunks import is_svd
+from app.formats.rom.sysex import messages
 from app.formats.schema.record import Layout
 
 _SRX_ADVICE = (
@@ -35,6 +38,10 @@ def _recognise(image: Image, hints: Hints) -> Medium | None:
         from app.formats.rom.svd import SvdFile
 
         return SvdFile(image)
+    if messages.begins_sysex(image.read(0, min(image.size, messages.LOOK))):
+        from app.formats.rom.sysex.medium import SysexFile
+
+        return SysexFile(image)
     return None
 
 

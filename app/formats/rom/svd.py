@@ -4,23 +4,19 @@ The layout rests on one description and no real file. So a chunk is offered only
 and every other byte is kept as it is.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.image import Extent, Image
-from app.formats.item import Item, Kind
-from app.formats.progress import Progress, unwatched
-from app.formats.rom.store import RecordStore
+from app.formats.item import Kind
+from app.formats.rom.patch_file import KEYS, FileKit, FilePatch, PatchFile
 from app.formats.rom.svd_chunks import Chunk, read_chunks
 from app.formats.rom.synth import xv
-from app.formats.rom.synth.kits import XvKit
 from app.formats.rom.synth.models import Model
 from app.formats.rom.synth.patches import DrumTone, Patch
-from app.formats.schema.fields import NO_LINK
 
-_KEYS = len(xv.KIT_KEYS)
 _NAME_LENGTH, _CHARACTER_BITS = 12, 7
 _MOST_RECORDS = 1024  # no synthesizer of these has more than 128 of a kind
 
@@ -52,42 +48,11 @@ class Performance(Patch):
     kind = Kind("performance", "Performance", "Performances", is_top=True)
 
 
-class SvdPatch(Patch):
-    kind = replace(Patch.kind, is_top=True)
-
-
-class SvdKit(XvKit):
-    """A kit whose keys each have a drum tone of their own."""
-
-    def key_slots(self) -> list[int]:
-        return list(range(self.slot * _KEYS, (self.slot + 1) * _KEYS))
-
-    def uses(self) -> list[Item]:
-        return list(self.tones().values())
-
-    def assign_keys(self, layer: int, slots: Mapping[int, int]) -> None:
-        """A key takes a copy of the drum tone that is put on it, or has its waves turned off."""
-        tones = self.tones()
-        for key, slot in slots.items():
-            if key not in tones or (slot != NO_LINK and not self.medium.has("tone", slot)):
-                raise WavebankError(f"Drum tone {slot} cannot be put on key {key} of this kit.")
-        silence = {f"{part.prefix}on": 0 for part in xv.DRUM_TONE.parts}
-        records = {
-            key: tones[key].record.updated(silence)
-            if slot == NO_LINK
-            else self.medium.at("tone", slot).record
-            for key, slot in slots.items()
-        }
-        with self.medium.image.editing():
-            for key, record in records.items():
-                tones[key].store(record)
-
-
-class SvdFile(RecordStore):
+class SvdFile(PatchFile):
     """No edit changes which records there are, so the file is surveyed once."""
 
     format = "svd"
-    item_types = (Performance, SvdPatch, SvdKit, DrumTone)
+    item_types = (Performance, FilePatch, FileKit, DrumTone)
 
     def __init__(self, image: Image) -> None:
         super().__init__(image)
@@ -111,18 +76,8 @@ class SvdFile(RecordStore):
     def places(self, kind: str) -> Mapping[int, Extent]:
         return self._places.get(kind, {})
 
-    def watched(self, *kinds: str) -> Sequence[Extent]:
-        return [Extent(0, self.image.size)] if self._places.keys() & kinds else []
-
-    def user_index(self, target: str) -> Mapping[int, Sequence[Item]]:
-        tones = self.places("tone") if target == "tone" else ()
-        return {slot: [self.at("kit", slot // _KEYS)] for slot in tones}
-
     def findings(self) -> list[Finding]:
         return list(self._findings)
-
-    def check(self, progress: Progress = unwatched) -> list[Finding]:
-        return [*self.findings(), *super().check(progress)]
 
     def _survey(self, chunk: Chunk) -> Iterator[Finding]:
         """Take on the records of a chunk, and say what is wrong with it."""
@@ -166,7 +121,7 @@ class SvdFile(RecordStore):
 def _drum_tones(kit: int, offset: int) -> dict[int, Extent]:
     first = offset + xv.KIT_KEYS_AT
     return {
-        kit * _KEYS + key: Extent(first + key * xv.DRUM_TONE_SIZE, xv.DRUM_TONE_SIZE) for key in range(_KEYS)
+        kit * KEYS + key: Extent(first + key * xv.DRUM_TONE_SIZE, xv.DRUM_TONE_SIZE) for key in range(KEYS)
     }
 
 

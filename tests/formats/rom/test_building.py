@@ -8,27 +8,12 @@ from app.formats.document import Document
 from app.formats.errors import NoRoomError, WavebankError
 from app.formats.rom.records import srx_sample
 from app.formats.schema.record import shared_values
-from app.formats.sound.instrument import Filter, FilterMode, Instrument, Span, Zone
-from app.formats.sound.pcm import Audio, to_integers
-from app.formats.sound.sample import Loop, Sample, forward
+from app.formats.sound.instrument import Filter, FilterMode, Span, Zone
+from app.formats.sound.sample import Loop, forward
 from tests import roms
 from tests.differences import contents, faults
-from tests.formats.rom.probes import ids, played, stored
+from tests.formats.rom.probes import add, ids, played, sine, sound, stored
 from tests.roms import MB, SOUNDS, Tone, Wave
-
-
-def sound(values, name="Sound", **fields):
-    audio = Audio.of(to_integers(np.asarray(values, np.float32), 18), 18, emphasised=True)
-    return replace(Sample(name, audio, 44100, 69, 0, len(values)), **fields)
-
-
-def sine(frames=2000, hertz=441, peak=0.9, phase=0, **fields):
-    return sound(peak * np.sin(2 * np.pi * hertz * np.arange(frames) / 44100 + phase), **fields)
-
-
-def add(document, *zones, name="New"):
-    with document.editing():
-        return document.medium.add([Instrument(name, zones)], name)
 
 
 def signal_to_noise(expected, heard):
@@ -224,12 +209,6 @@ def test_patches_and_kits_are_copied_with_their_links_renumbered(board):
     ]
     assert kit.pictures() == originals[0].pictures()
     assert faults(target.medium) == []
-
-
-def test_a_jv_patch_leaves_only_its_multisamples(opened, blank):
-    added = blank.medium.adopt([opened(roms.jv_board()).medium.find("Board patch")])
-    assert [item.name for item in added.items] == ["Two zones", "Ping-pong"]
-    assert "JV-80 patches cannot be carried over" in added.losses[0]
 
 
 @pytest.mark.parametrize("item_id", ["sample:1", "multisample:0", "patch:0", "kit:0", "tone:1"])

@@ -113,7 +113,7 @@ class KitListing(SrxListing):
             moved = {old + 1: new + 1 for new, old in enumerate(numbers)}
             played = {number for kit in self.records for number in KEY_OFFSETS.unpack_from(kit, KIT_KEYS_AT)}
             if orphaned := played - {0, *moved}:
-                moved |= dict.fromkeys(orphaned, self.include("tone", silent_tone()) + 1)
+                moved |= dict.fromkeys(orphaned, self.include("tone", xv.silent_tone()) + 1)
             self.records[:] = [rekeyed(kit, moved) for kit in self.records]
 
     def data(self) -> bytes:
@@ -121,13 +121,9 @@ class KitListing(SrxListing):
         return self._joined([rekeyed(kit, offsets) for kit in self.records]) + b"".join(self.tones)
 
 
-def silent_tone() -> bytes:
-    return xv.DRUM_TONE.layout.blank.updated({"name": "Silence"}).data
-
-
 def with_keys(listing: Listing, kit: bytes, tones: Sequence[int | None]) -> bytes:
     """A kit for a listing, from its first part and the number of each key's tone. None is a silent key."""
-    numbers = (listing.include("tone", silent_tone()) if tone is None else tone for tone in tones)
+    numbers = (listing.include("tone", xv.silent_tone()) if tone is None else tone for tone in tones)
     return kit[:KIT_KEYS_AT] + KEY_OFFSETS.pack(*(number + 1 for number in numbers)) + kit[KIT_SIZE:]
 
 

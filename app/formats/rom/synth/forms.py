@@ -48,6 +48,10 @@ class Block:
     cells: list[Cell]
     optional: int = 0  # bytes at its end that only a later synthesizer has, and that are not sent while zero
 
+    @cached_property
+    def size(self) -> int:
+        return sum(cell.size for cell in self.cells)
+
     def placed(self) -> Iterator[tuple[int, Cell]]:
         """Each cell with its address."""
         at = self.address

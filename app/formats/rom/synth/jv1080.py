@@ -300,7 +300,9 @@ def _kit() -> Form:
 
 
 _HOMES = (Home.INTERNAL, Home.CARD, Home.BOARD)
-_PATCH_ADDRESSES = Addresses(b"\x6a", address("03 00 00 00"), slots("11 00 00 00", 128))
+_PATCH_ADDRESSES = Addresses(
+    b"\x6a", address("03 00 00 00"), slots("11 00 00 00", 128), (slots("02 00 00 00", 16),)
+)
 _KIT_ADDRESSES = Addresses(b"\x6a", address("02 09 00 00"), slots("10 40 00 00", 2))
 PATCH = Model("JV-1080", _PATCH_SIZE, _patch, TONES, _HOMES, addresses=_PATCH_ADDRESSES)
 KIT = Model("JV-1080", _KIT_SIZE, _kit, _KEYS, _HOMES, addresses=_KIT_ADDRESSES)

@@ -254,6 +254,7 @@ def _kit() -> Form:
 
 _HOMES = (Home.INTERNAL, Home.BOARD, Home.CARD)
 _MODEL_ID = b"\x46"
+_OTHER_PATCHES = (slots("02 40 20 00", 64), slots("00 00 20 00", 7))
 PATCH = Model(
     "JV-80",
     _PATCH_SIZE,
@@ -261,7 +262,7 @@ PATCH = Model(
     TONES,
     _HOMES,
     "JV-880",
-    Addresses(_MODEL_ID, address("00 08 20 00"), slots("01 40 20 00", 64), slots("02 40 20 00", 64)),
+    Addresses(_MODEL_ID, address("00 08 20 00"), slots("01 40 20 00", 64), _OTHER_PATCHES),
     is_measured=True,
 )
 KIT = Model(
@@ -271,6 +272,6 @@ KIT = Model(
     _KEYS,
     _HOMES,
     "JV-880",
-    Addresses(_MODEL_ID, address("00 07 40 00"), slots("01 7F 40 00", 1), slots("02 7F 40 00", 1)),
+    Addresses(_MODEL_ID, address("00 07 40 00"), slots("01 7F 40 00", 1), (slots("02 7F 40 00", 1),)),
     is_measured=True,
 )

@@ -71,7 +71,11 @@ class Addresses:
     model_id: bytes
     temporary: int  # what is sent here is played, and overwrites nothing
     user: range  # of each slot of its memory
-    others: range = range(0)  # where dumps may come from as well
+    others: tuple[range, ...] = ()  # where dumps may come from as well: a card, a performance's parts
+
+    def rows(self) -> list[range]:
+        """All the addresses at which a patch or kit can begin."""
+        return [range(self.temporary, self.temporary + 1, self.user.step), self.user, *self.others]
 
 
 @dataclass(frozen=True, eq=False)

@@ -185,3 +185,8 @@ KITS = {
     7: _name_only("Global", category=False),
     8: _name_only("Fantom-S", category=False),
 }
+
+
+def silent_tone() -> bytes:
+    """The drum tone for a key that should play nothing."""
+    return DRUM_TONE.layout.blank.updated({"name": "Silence"}).data

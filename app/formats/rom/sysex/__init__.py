@@ -1,0 +1,1 @@
+"""Patches and kits as MIDI system-exclusive messages, which `.syx` files hold end to end."""
