@@ -56,7 +56,8 @@ def origin_in(instrument: Instrument | None) -> Origin:
     zone = instrument.zones[0]
     if not zone.key_follow:
         return Origin(zone.sample.root_key)
-    is_pitched = zone.sample.loop or _NOTE.search(f"{instrument.name} {zone.sample.name}")
+    names = "" if zone.sample.from_deltas else f"{instrument.name} {zone.sample.name}"  # a ROM's all have one
+    is_pitched = zone.sample.loop or _NOTE.search(names)
     return Origin(zone.sample.root_key - round(zone.tune / zone.key_follow), not is_pitched)
 
 

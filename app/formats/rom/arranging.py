@@ -6,7 +6,8 @@ from types import MappingProxyType
 
 from app.formats.arranging import Landing
 from app.formats.arranging.arranger import Arranger
-from app.formats.arranging.origins import Stack, key_maps
+from app.formats.arranging.keys import Share
+from app.formats.arranging.origins import Origin, Stack, key_maps
 from app.formats.errors import Shortfall, require_room
 from app.formats.item import Item
 from app.formats.medium import Added, Medium
@@ -95,6 +96,11 @@ class BoardArranger(Arranger):
                 )
         addition.store(progress)
         return maps, addition.losses
+
+    def shares(self, origins: Sequence[Origin], landing: Landing) -> list[Share]:
+        """Whatever goes into a kit is a drum there."""
+        is_kit = landing.item.kind is KIT
+        return super().shares([replace(o, is_drum=True) if is_kit else o for o in origins], landing)
 
     def transpose(self, item: Item, semitones: int) -> None:
         item.set({"root_key": item.record.number("root_key") - semitones})

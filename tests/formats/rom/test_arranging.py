@@ -60,7 +60,7 @@ def test_another_roms_multisample_and_sample_go_into_a_patch(document, opened):
     patch.set({"tone_3_level": 50})
     arranging.move_link(patch, "tone_3_wave", "tone_1_wave")
     assert ([wave.name for wave in patch.uses()], patch.record["tone_1_level"]) == (
-        ["Menu C4", "Two zones"],
+        ["Sample 2", "Two zones"],
         50,
     )
     arranging.take_out(patch.uses()[:1], patch)

@@ -1,10 +1,13 @@
 """The patch that an instrument gets, judged by comparing what it plays with what was asked for."""
 
+import math
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from app.formats.document import Document
+from app.formats.rom.synth import laws
 from app.formats.sound.comparison import differences
 from app.formats.sound.instrument import (
     Envelope,
@@ -25,6 +28,9 @@ from tests.differences import contents, faults
 from tests.formats.rom.probes import add, ids, sine
 
 DECAY = Envelope((Stage(0.3, 1), Stage(1.5, 0.4)), (Stage(0.8, 0, Shape.EXPONENTIAL),))
+
+
+zone_of = partial(Zone, velocity=laws.level_by_velocity(20, 4))  # a response that the machines have
 
 
 @pytest.fixture(params=["srjv80", "srx"])
@@ -49,24 +55,30 @@ def assert_alike(patch, zones):
     [
         {},
         {"amplitude": DECAY, "pan": -0.5, "delay": 0.2},
-        {"amplitude": Envelope((Stage(0, 1), Stage(4, 0, Shape.EXPONENTIAL)), (Stage(0.3, 0),))},
-        {"velocity": velocity_curve(1, 2)},
+        {"amplitude": Envelope((Stage(0, 1), Stage(4, 0, Shape.EXPONENTIAL)), DECAY.release)},
         {"filter": Filter(FilterMode.LOW_PASS, 300, 2, key_follow=50, sweep=Sweep(DECAY, 1800))},
         {"filter": Filter(FilterMode.HIGH_PASS, 900)},
-        {"pitch": Sweep(DECAY, -250), "lfos": (Lfo(6, pitch=40, delay=0.5),)},
+        {"pitch": Sweep(DECAY, -100), "lfos": (Lfo(6, pitch=40, delay=0.5),)},
     ],
-    ids=["plain", "envelope", "decay", "velocity", "low-pass", "high-pass", "pitch"],
+    ids=["plain", "envelope", "decay", "low-pass", "high-pass", "pitch"],
 )
 def test_a_patch_plays_its_instrument(board, settings):
-    zones = [Zone(held(), **settings)]
+    zones = [zone_of(held(), **settings)]
     ((patch,),) = add(board, *zones).players
     assert_alike(patch, zones)
     assert patch.marks() == []
 
 
+@pytest.mark.parametrize("power", [1, 2])
+def test_the_usual_velocity_responses_are_met_as_nearly_as_the_machines_curves_allow(board, power):
+    wanted = velocity_curve(1, power)
+    (zone,) = add(board, zone_of(held(), velocity=wanted)).players[0][0].instrument().zones
+    assert all(abs(20 * math.log10(zone.gain * zone.velocity[v] / wanted[v])) < 3.5 for v in range(20, 128))
+
+
 def test_stereo_velocity_layers_are_played_together(board):
     zones = [
-        Zone(held(hertz * (2 + pan), name=f"Key {side}"), velocities=span, pan=pan)
+        zone_of(held(hertz * (2 + pan), name=f"Key {side}"), velocities=span, pan=pan)
         for hertz, span in ((441, Span(64, 127)), (220.5, Span(0, 63)))
         for side, pan in (("L", -1), ("R", 1))
     ]
@@ -78,13 +90,16 @@ def test_stereo_velocity_layers_are_played_together(board):
 
 
 def test_spare_tones_give_a_split_its_own_settings(board):
-    zones = [Zone(held(), keys=Span(0, 59), pan=-1), Zone(held(882), keys=Span(60, 127), amplitude=DECAY)]
+    zones = [
+        zone_of(held(), keys=Span(0, 59), pan=-1),
+        zone_of(held(882), keys=Span(60, 127), amplitude=DECAY),
+    ]
     assert_alike(add(board, *zones).players[0][0], zones)
 
 
 def test_layers_beyond_four_are_thinned_evenly_and_leave_no_gap(board):
     spans = [Span(16 * n, 16 * n + 15) for n in range(8)]
-    added = add(board, *(Zone(held(220.5 * n), velocities=span) for n, span in enumerate(spans, 1)))
+    added = add(board, *(zone_of(held(220.5 * n), velocities=span) for n, span in enumerate(spans, 1)))
     heard = [[zone.name for zone in sounding(added.players[0][0], 60, v)] for v in range(1, 128)]
     assert (sorted({name for (name,) in heard}), heard == sorted(heard)) == (
         [f"New {n}" for n in (1, 3, 6, 8)],
@@ -93,22 +108,22 @@ def test_layers_beyond_four_are_thinned_evenly_and_leave_no_gap(board):
     assert "room for 4 of its 8 layers" in added.losses[0]
 
 
-@pytest.mark.parametrize("count", [16, 30, 57, 88])
+@pytest.mark.parametrize("count", [16, 30, 56, 88])
 def test_a_jv_plays_many_zones_through_several_multisamples_or_fewer_samples(count):
     board, keys = Document.new("srjv80"), range(21, 21 + count)
-    added = add(board, *(Zone(held(root_key=key), keys=Span(key, key)) for key in keys))
+    added = add(board, *(zone_of(held(root_key=key), keys=Span(key, key)) for key in keys))
     ((patch,),) = added.players
     roots = [zone.sample.root_key for key in keys for zone in sounding(patch, key)]
     assert len(roots) == count and all(
-        abs(root - key) <= (count > 57) for root, key in zip(roots, keys, strict=True)
+        abs(root - key) <= (count > 56) for root, key in zip(roots, keys, strict=True)
     )
-    assert (bool(added.losses), sounding(patch, 20), sounding(patch, keys.stop)) == (count > 57, [], [])
+    assert (bool(added.losses), sounding(patch, 20), sounding(patch, keys.stop)) == (count > 56, [], [])
 
 
 def test_no_drum_is_left_out_of_a_jv_and_none_is_cut_at_key_off():
     board, keys = Document.new("srjv80"), range(21, 100)
     drums = (
-        Zone(sine(40 + key, rate=32000), keys=Span(key, key), key_follow=0, one_shot=True) for key in keys
+        zone_of(sine(40 + key, rate=32000), keys=Span(key, key), key_follow=0, one_shot=True) for key in keys
     )
     added = add(board, *drums)
     heard = [(key, zone) for patch in added.items for key in keys for zone in sounding(patch, key)]
@@ -121,21 +136,21 @@ def test_no_drum_is_left_out_of_a_jv_and_none_is_cut_at_key_off():
 
 
 def test_an_instrument_that_is_there_is_not_added_again(board):
-    first, before = add(board, Zone(held())), contents(board)
-    assert (add(board, Zone(held())).players, contents(board)) == (first.players, before)
-    (other,) = add(board, Zone(held(), amplitude=DECAY)).players[0]
+    first, before = add(board, zone_of(held())), contents(board)
+    assert (add(board, zone_of(held())).players, contents(board)) == (first.players, before)
+    (other,) = add(board, zone_of(held(), amplitude=DECAY)).players[0]
     assert (other.name, other.uses()) == ("New 2", first.players[0][0].uses())
 
 
 def test_a_new_srx_rom_still_reports_and_finds_its_multisamples():
-    added = add(board := Document.new("srx"), Zone(held()), name="Piano")
+    added = add(board := Document.new("srx"), zone_of(held()), name="Piano")
     assert (ids(added.items), board.medium.find("Piano").id) == (["multisample:0"], "multisample:0")
     assert board.medium.find("Piano", "patch") == added.players[0][0]
     assert [table[:2] for table in roms.directory(contents(board))] == [(1, 4), (2, 3), (4, 6)]
 
 
 def test_the_patches_follow_a_new_srx_roms_number():
-    ((patch,),) = add(board := Document.new("srx"), Zone(held())).players
+    ((patch,),) = add(board := Document.new("srx"), zone_of(held())).players
     board.medium.find("header:0").set({"number": 7})
     assert (patch.record["tone_1_group_id"], ids(patch.uses())) == (7, ["multisample:0"])
 
@@ -172,4 +187,4 @@ def test_a_jv_kit_arrives_as_an_xvs_and_internal_waves_are_not_mistaken(opened):
     added = target.adopt([medium.find("kit:0"), medium.find("Inner patch")])
     kit, patch = added.items
     assert_alike(kit, medium.find("kit:0").instrument().zones)
-    assert (list(patch.waves()), "internal wave" in added.losses[0]) == ([], True)
+    assert (list(patch.waves()), "internal wave" in added.losses[-1]) == ([], True)

@@ -83,7 +83,9 @@ def _distinct(zones: Sequence[Zone | None]) -> list[Zone]:
 def _are_drums(layers: Sequence[Layer]) -> bool:
     zones = _distinct([zone for layer in layers for zone in layer.zones])
     singles = (zone for zone in zones if zone.keys.low == zone.keys.high)
-    return 2 * sum(origin_in(Instrument("", (zone,))).is_drum for zone in singles) > len(zones)
+    return 2 * sum(zone.one_shot or origin_in(Instrument("", (zone,))).is_drum for zone in singles) > len(
+        zones
+    )
 
 
 def _spread(stack: Sequence[Halves], count: int) -> list[_Piece]:

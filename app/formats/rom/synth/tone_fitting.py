@@ -6,12 +6,14 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import product
 
+import numpy as np
+
 from app.formats.rom.synth import laws
 from app.formats.rom.synth.models import Model
 from app.formats.rom.synth.terms import Values
 from app.formats.rom.to_instrument import CENTRE, FILTERS, LFOS, WAVEFORMS, amplitude_stage
 from app.formats.sound.filter_fitting import shifted, velocity_as_sweep
-from app.formats.sound.fitting import fewer_stages, nearest, nearest_curve, nearest_response, seconds_as
+from app.formats.sound.fitting import fewer_stages, nearest, nearest_curve, seconds_as
 from app.formats.sound.instrument import (
     Curve,
     Envelope,
@@ -30,6 +32,7 @@ _RESPONSES = list(product(sorted(range(-62, 63, 2), key=abs), range(1, 8)))  # s
 _FILTER_MODES = {mode: code for code, mode in FILTERS.items()}
 _OPEN = 88  # the cutoff from which the filter opens no further
 _LONGEST = 127
+_FLOOR = 0.01  # gains below this, 40 dB down, all count as this
 
 
 def tone_values(zone: Zone, model: Model) -> Values:
@@ -63,12 +66,11 @@ def common_values(zones: list[Zone]) -> Values:
 
 def velocity_values(zone: Zone, played: Span, model: Model) -> Values:
     """The range of velocities, and the level across it. A JV-80 switches in the middle of a fade."""
-    plain = replace(zone, sample=replace(zone.sample, gain=1), gain=1, velocities=played)
-    index, (gain,) = nearest_response(_level_curves(), [plain], 1)
+    (sense, curve), gain = _level_response(zone.velocity, played.low, played.high)
     share = 1 if model.has("velocity_fade_low") else 1 / 2
     return {
-        "tva_velocity": _RESPONSES[index][0],
-        "tva_curve": _RESPONSES[index][1],
+        "tva_velocity": sense,
+        "tva_curve": curve,
         "level": nearest(laws.tone_gain, gain),
         "low_velocity": max(played.low + math.floor(share * played.fade_low), 1),
         "high_velocity": played.high - math.ceil(share * played.fade_high),
@@ -78,8 +80,18 @@ def velocity_values(zone: Zone, played: Span, model: Model) -> Values:
 
 
 @cache
-def _level_curves() -> list[Curve]:
-    return [laws.level_by_velocity(*response) for response in _RESPONSES]
+def _level_curves() -> np.typing.NDArray[np.float64]:
+    return np.array([laws.level_by_velocity(*response) for response in _RESPONSES])
+
+
+@lru_cache(maxsize=256)
+def _level_response(wanted: Curve, low: int, high: int) -> tuple[tuple[int, int], float]:
+    """The sense and curve, and a gain up to 1, whose worst miss in decibels is least on these velocities."""
+    played = slice(min(max(low, 1), high), high + 1)
+    misses = np.log(np.maximum(wanted[played], _FLOOR) / np.maximum(_level_curves()[:, played], _FLOOR))
+    gains = np.minimum((misses.max(axis=1) + misses.min(axis=1)) / 2, 0)
+    best = int((np.abs(misses - gains[:, None]).max(axis=1) - gains / 4).argmin())
+    return _RESPONSES[best], math.exp(gains[best])
 
 
 def _amplitude(zone: Zone) -> Values:
@@ -94,11 +106,8 @@ def _amplitude(zone: Zone) -> Values:
 @lru_cache(maxsize=256)
 def _amplitude_envelope(envelope: Envelope) -> Values:
     def time(stage: Stage, before: float) -> int:
-        def seconds(value: int) -> float:
-            return amplitude_stage(value, before, stage.level).seconds
-
         wanted = seconds_as(stage, amplitude_stage(0, before, stage.level).shape)
-        return nearest(seconds, min(wanted, seconds(_LONGEST)))
+        return _nearest_time(lambda value: amplitude_stage(value, before, stage.level).seconds, wanted)
 
     ending = replace(
         envelope, release=(replace(fewer_stages(envelope.release or (Stage(0, 0),), 1)[0], level=0),)
@@ -106,14 +115,20 @@ def _amplitude_envelope(envelope: Envelope) -> Values:
     return _envelope("tva", ending, False, lambda level: nearest(laws.envelope_gain, level), time)
 
 
+def _nearest_time(law: Callable[[int], float], seconds: float) -> int:
+    return nearest(lambda value: math.log(law(value)), math.log(min(max(seconds, law(0)), law(_LONGEST))))
+
+
+def _straight_time(stage: Stage, before: float) -> int:
+    return _nearest_time(laws.rise_seconds, seconds_as(stage, Shape.LINEAR))
+
+
 def _envelope(
     name: str,
     envelope: Envelope,
     has_start: bool,
     level: Callable[[float], float],
-    time: Callable[[Stage, float], int] = lambda stage, _: nearest(
-        laws.rise_seconds, seconds_as(stage, Shape.LINEAR)
-    ),
+    time: Callable[[Stage, float], int] = _straight_time,
 ) -> Values:
     """Three stages lead to the sustain, and one is the release. Without a start, the first leaves zero."""
     envelope = envelope.timed()
