@@ -1,8 +1,9 @@
 """An SRX ROM, or one in its form: a board's, one of the Integra-7's or Roland Cloud's, or one built here."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from app.formats.findings import Finding
+from app.formats.item import Item
 from app.formats.medium import Added, AudioFormat, Room
 from app.formats.progress import Progress, unwatched
 from app.formats.rom import checks
@@ -22,9 +23,11 @@ from app.formats.rom.records import (
 )
 from app.formats.rom.sample import RomSample
 from app.formats.rom.srx_storage import TABLE_TYPES, SrxStorage
-from app.formats.rom.synth.kits import SrxKit
+from app.formats.rom.synth import xv
+from app.formats.rom.synth.kits import LinkedKit
 from app.formats.rom.synth.models import Home, WaveSet
 from app.formats.rom.synth.patches import DrumTone, Patch
+from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 from app.formats.sound.instrument import Instrument
 
@@ -44,6 +47,21 @@ class SrxMultisample(Multisample):
         editor.multisamples.records[self.slot] = head + body[SRX_MULTISAMPLE_HEAD:]
         with self.medium.image.editing():
             editor.commit()
+
+
+class SrxKit(LinkedKit):
+    def assign_keys(self, layer: int, slots: Mapping[int, int]) -> None:
+        """A key cannot be empty, so one that should be gets a silent drum tone."""
+        with self.medium.image.editing():
+            silent = self._silent_tone().slot if NO_LINK in slots.values() else NO_LINK
+            self.set({f"key_{key}": silent if slot == NO_LINK else slot for key, slot in slots.items()})
+
+    def _silent_tone(self) -> Item:
+        editor = SrxEditor(self.medium)
+        listing, _ = editor.row_of(self)
+        row = listing, listing.include("tone", xv.silent_tone())
+        editor.commit()
+        return editor.item_at("tone", row)
 
 
 class SrxHeader(Header):

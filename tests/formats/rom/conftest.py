@@ -3,8 +3,15 @@ from itertools import count
 
 import pytest
 
+from app.formats import open_media
 from app.formats.document import Document
 from app.formats.hints import Hints
+
+
+@pytest.fixture(autouse=True)
+def no_other_rom_is_open():
+    for medium in open_media.latest_first():
+        open_media.remove(medium)
 
 
 @pytest.fixture

@@ -64,7 +64,7 @@ def test_records_from_a_program_rom_cannot_be_set_but_can_be_copied(with_program
     document = with_program(rom, xv_program(waves))
     item = document.medium.find("Menu")
     for edit in (lambda: item.set({"name": "Other"}), lambda: item.assign_keys(0, {1: 0})):
-        with pytest.raises(WavebankError):
+        with pytest.raises(WavebankError, match="holds no tables, so it is read-only"):
             edit()
     assert not document.modified
     target = Document.new("srx")
@@ -96,7 +96,14 @@ def test_a_jv_880s_patches_play_its_own_waves(with_program):
     put(program, 4, [roms.jv_multisample(*SOUNDS[n % 3]) for n in range(129)])
     put(program, 0x1E40, [waves[n % 5].jv() for n in range(577)])
     put(program, 0x10CE0, [roms.jv80_patch(b"Preset", [1], group=0)])
+    put(program, 0x16760, [roms.jv80_kit({40: 2}, group=0)])
     medium = with_program(rom, program).medium
+    assert (ids(medium.items("kit")), ids(medium.find("kit:1").uses())) == (
+        ["kit:0", "kit:1", "kit:2"],
+        ["multisample:2"],
+    )
+    (copy,) = Document.new("srjv80").medium.adopt([medium.find("Preset")]).items
+    assert [wave.name for wave in copy.uses()] == ["Ping-pong"]
     assert (medium.find("Preset").id, ids(medium.find("Preset").uses())) == ("patch:64", ["multisample:1"])
     assert faults(medium) == []
 

@@ -6,7 +6,7 @@ from app.formats.rom.synth import xv
 from app.formats.sound.instrument import FilterMode
 from tests import roms
 from tests.differences import contents
-from tests.formats.rom.probes import ids
+from tests.formats.rom.probes import ids, played
 from tests.roms import Tone
 
 
@@ -110,8 +110,8 @@ def test_a_kits_keys_play_shared_tones_at_their_own_pitch(board):
     assert "8 of its keys" in kit.instrument().omissions[0]
     kit.assign_keys(0, {108: 1})
     assert sounding(kit, 108)[0].source == "tone:1"
-    with pytest.raises(WavebankError, match="Each key"):
-        kit.assign_keys(0, {108: -1})
+    kit.assign_keys(0, {108: -1})
+    assert (sounding(kit, 108), kit.uses()[-1].name, kit.pictures()[0].slots[-1]) == ([], "Silence", -1)
 
 
 def test_pictures_name_only_fields_that_exist(board, opened):
@@ -185,3 +185,18 @@ def test_patches_that_another_program_built(opened, real_image):
 def test_a_table_still_makes_sense_when_its_only_name_is_cleared(board):
     board.find("Test kit").set({"name": ""})
     assert [item.title for item in board.items("kit")] == ["Drum kit 0"]
+
+
+def test_the_first_releases_raw_keys_still_read_and_write_but_are_in_no_form(opened):
+    item = opened(roms.jv_board()).medium.find("Board patch")
+    raw = bytearray.fromhex(item.record.plain()["bytes_1f"])
+    raw[24 - 5] = 99  # the first LFO's rate
+    item.set({"bytes_1f": raw.hex()})
+    assert (item.record["tone_1_lfo_1_rate"], "bytes_1f" in item.layout.fields) == (99, False)
+
+
+def test_loop_mode_5_is_valid_and_plays_once_in_reverse(opened):
+    rom = roms.Srx()
+    wave = roms.put_sine(rom.data, 0x8008, mode=5)
+    (item,) = opened(rom.add_sounds([wave], []).data).medium.items()
+    assert (item.marks(), played(item, 2000)) == ([], wave.played(rom.data, 2000))

@@ -43,20 +43,19 @@ def add(
     editor: TableEditor, instruments: Sequence[Instrument], name: str, progress: Progress, top: str = "patch"
 ) -> Added:
     """`top` is the kind of the items that are reported as the new ones."""
-    addition, patches = Addition(editor, instruments), []
-    waves: list[int] = []
+    addition, stored = Addition(editor, instruments), []
     for instrument in instruments:
         own_name, model = instrument.name or name, editor.models["patch"]
         composition = addition.compose(instrument, own_name, model if editor.makes_patches else None)
         slots = addition.multisamples(composition.multisamples, own_name)
-        waves += slots.values()
-        patches.append(addition.patches(composition.tones, slots, own_name))
+        stored.append((slots.values(), addition.patches(composition.tones, slots, own_name)))
     addition.store(progress)
-    players = [[editor.item_at("patch", row) for row in rows] for rows in patches]
-    items = [patch for own in players for patch in own]
-    if top == "multisample":
-        items = [editor.rom.at(top, slot) for slot in waves]
-    return Added(items, addition.losses, players if editor.makes_patches else [])
+    added = Added(losses=addition.losses)
+    for own_slots, rows in stored:
+        multisamples = [editor.rom.at("multisample", slot) for slot in own_slots]
+        added.players.append([editor.item_at("patch", row) for row in rows] or multisamples)
+        added.items += added.players[-1] if top == "patch" else multisamples
+    return added
 
 
 def with_tone(

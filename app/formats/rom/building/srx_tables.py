@@ -149,19 +149,19 @@ class SrxEditor(TableEditor):
     deleted = DELETED
 
     def __init__(self, rom: SrxStorage) -> None:
-        self.rom = rom
+        self.rom, self._is_home_made = rom, rom.is_home_made
         self._listings: dict[int, SrxListing] = {}
 
     @property
     def makes_patches(self) -> bool:
         """Roland's boards have a table for each synthesizer, and those are left in step with each other."""
-        return self.rom.is_home_made
+        return self._is_home_made and len(self.listing("patch").records) < MOST[Type.PATCH]
 
     @property
     def keeps_numbers(self) -> bool:
         rom, waves = self.rom, (Type.SAMPLE, Type.MULTISAMPLE)
         others = [entry.model for entry in rom.entries if entry.is_used and entry.type not in waves]
-        if rom.is_home_made and len(others) == len(rom.tables_of("patch") + rom.tables_of("kit")):
+        if self._is_home_made and len(others) == len(rom.tables_of("patch") + rom.tables_of("kit")):
             return not all(model and model.is_decoded for model in others)
         return rom.is_nameless or bool(others)
 

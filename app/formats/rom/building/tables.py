@@ -68,7 +68,7 @@ class TableEditor(ABC):
     @property
     @abstractmethod
     def makes_patches(self) -> bool:
-        """Whether each instrument that is added gets a patch."""
+        """Whether the next instrument that is added gets a patch."""
 
     @property
     @abstractmethod

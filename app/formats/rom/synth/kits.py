@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
-from app.formats.errors import WavebankError
 from app.formats.pictures import KeyMap, Picture
 from app.formats.rom.records import big
 from app.formats.rom.srx_storage import SrxStorage
@@ -55,7 +54,9 @@ class XvKit(Patch):
         return (name for tone in dict.fromkeys(self.tones().values()) for name in tone.unplayed())
 
     def pictures(self) -> Sequence[Picture]:
-        slots = tuple(self.key_slots())
+        """A key whose tone has no wave counts as empty."""
+        sounding = {tone.slot for tone in set(self.tones().values()) if any(tone.waves())}
+        slots = tuple(slot if slot in sounding else NO_LINK for slot in self.key_slots())
         return [KeyMap(KEYS_GROUP, "tone", KIT_KEYS.start, slots, groups=(KEYS_GROUP,))] if slots else []
 
 
@@ -78,7 +79,9 @@ def _with_keys(head: Layout, offsets: tuple[int, ...], first: int, size: int) ->
     return padded(Layout(KIT_SIZE, head.entries, group(KEYS_GROUP, *links)), size)
 
 
-class SrxKit(XvKit):
+class LinkedKit(XvKit):
+    """A kit whose keys link to the drum tones of its table."""
+
     medium: SrxStorage
 
     @property
@@ -95,8 +98,3 @@ class SrxKit(XvKit):
 
     def links(self) -> list[tuple[Link, int]]:
         return [pair for pair in zip(self.layout.links, self.key_slots(), strict=True) if pair[1] != NO_LINK]
-
-    def assign_keys(self, layer: int, slots: Mapping[int, int]) -> None:
-        if NO_LINK in slots.values():
-            raise WavebankError("Each key of a kit has a drum tone. Give it one whose waves are off.")
-        self.set({f"key_{key}": slot for key, slot in slots.items()})
