@@ -51,7 +51,7 @@ class Keyboard(QWidget):
         self.update()
 
     def piano(self) -> Piano:
-        return Piano(QRectF(self.rect()).adjusted(0, _STRIP + 2, 0, -4), LOWEST, HIGHEST)
+        return Piano(QRectF(self.rect()).adjusted(0, _STRIP + 2, -1, -4), LOWEST, HIGHEST)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, piano = theme.colours(), self.piano()

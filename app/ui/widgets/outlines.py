@@ -47,6 +47,7 @@ class Outline:
             span = int(np.ceil(_COLUMNS / cycles))
             lows, highs = _around(lows, span).min(axis=1), _around(highs, span).max(axis=1)
             lows, highs, power = (_around(each, span).mean(axis=1) for each in (lows, highs, power))
+            power = _around(power, span + 1).mean(axis=1)
         else:
             power = np.ones(_COLUMNS) * np.abs(wave).max() ** 2  # a line is all body
         peak = max(float(-lows.min()), float(highs.max()), 1e-6)

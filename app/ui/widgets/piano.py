@@ -64,7 +64,7 @@ class Piano:
         )
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.fillRect(self.area, QColor("#6b727c" if is_dark else "#b4bbc4"))
+        painter.fillRect(self.area.adjusted(0, 0, 1, 0), QColor("#6b727c" if is_dark else "#b4bbc4"))
         for key, face in _faces(
             self.area.x(), self.area.y(), self.area.width(), self.area.height(), self.low, self.high
         ):
