@@ -28,6 +28,17 @@ COMMANDS = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def no_signal_is_ignored():
+    """A command leaves an ignored signal so, and `nohup` or a background job ignores some for the tests."""
+    ignored = [number for number in SIGNALS if signal.getsignal(number) == signal.SIG_IGN]
+    for number in ignored:
+        signal.signal(number, signal.SIG_DFL)
+    yield
+    for number in ignored:
+        signal.signal(number, signal.SIG_IGN)
+
+
 def tree(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
