@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
@@ -170,6 +170,7 @@ class Document:
             if changed := [output for output in whole if output.patch is None or output.patch]:
                 label = Label(description or "Saved", time.time())
                 self.save_notes = transaction.write(changed, progress, self._release, label)
+                self.save_notes += _left_over(self.files if isinstance(container, FloppySet) else (), outputs)
                 self._go_on_with(self.path or outputs[0].path, outputs)
 
     def save_as(
@@ -206,7 +207,9 @@ class Document:
         with Transaction(paths) as transaction:
             if overwrites_own or not (go_on or self._is_intact()):
                 self._require_undisturbed()
+            replaced = plans.set_at(paths[0]).values() if isinstance(container, FloppySet) else ()
             self.save_notes = transaction.write(outputs, progress, self._release, label)
+            self.save_notes += _left_over(replaced, outputs)
             if go_on or overwrites_own:
                 notes = [] if overwrites_own or self._is_intact() else [_MIXED]
                 self._go_on_with(path, outputs)
@@ -265,6 +268,15 @@ class Document:
         self.image.mark_saved(container)
         self.path, self.hints, self._notes = path, hints, []
         before.close()
+
+
+def _left_over(disks: Iterable[Path], outputs: Sequence[Output]) -> list[str]:
+    """A sentence for each disk that a floppy set had before this save, and no longer needs."""
+    return [
+        f"{disk.name} is no longer part of the set. It was left as it is, since earlier versions need it."
+        for disk in disks
+        if not any(is_same_file(disk, output.path) for output in outputs)
+    ]
 
 
 def _hold(container: Container) -> None:

@@ -87,7 +87,7 @@ def as_copy(container: Container, writes: Sequence[Write], path: Path, form: str
 def targets(container: Container, writes: Sequence[Write], path: Path) -> list[Path]:
     """A set that is at `path` already is replaced; the further disks overwrite no other file."""
     numbers = [disk.number for disk in _disks(container, writes)[1:]]
-    replaced = _set_at(path) if numbers else {}
+    replaced = set_at(path) if numbers else {}
     paths = [path]
     for number in numbers:
         old = replaced.get(number)
@@ -103,7 +103,7 @@ def _disks(container: Container, writes: Sequence[Write]) -> list[Disk]:
     return container.split(writes) if isinstance(container, FloppySet) else [Disk(0, container, writes)]
 
 
-def _set_at(path: Path) -> dict[int, Path]:
+def set_at(path: Path) -> dict[int, Path]:
     """The disks of the set that this file begins, as far as they bear the names that we would give them."""
     with suppress(WavebankError), closing(open_container(path, Hints())) as found:
         if isinstance(found, FloppySet):

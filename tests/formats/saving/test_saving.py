@@ -261,6 +261,18 @@ def test_a_set_that_shrank_and_was_saved_comes_back_by_undo(tmp_path):
     assert state(tmp_path) == before
 
 
+def test_the_disks_that_a_set_no_longer_needs_are_named(tmp_path):
+    (tmp_path / "out").mkdir()
+    document = Document.open(create(tmp_path, "s760-floppy-dd", disks=3))
+    document.write_copy(tmp_path / "out" / "copy.img")
+    assert document.save_notes == []
+    resize(document, 2)
+    document.save()
+    assert [note.partition(" is no longer")[0] for note in document.save_notes] == ["disk disk 3.img"]
+    document.write_copy(tmp_path / "out" / "copy.img")
+    assert [note.partition(" is no longer")[0] for note in document.save_notes] == ["copy disk 3.img"]
+
+
 def test_a_set_written_twice_replaces_itself(tmp_path):
     (tmp_path / "out").mkdir()
     document = Document.open(create(tmp_path, "s760-floppy-dd", disks=2))
