@@ -156,6 +156,6 @@ def test_closing_asks_and_each_answer_is_kept_to(user, session):
 
 
 def test_cancelling_the_save_of_a_new_image_keeps_the_window_open(user, wavs):
-    user.drop(files_mime(wavs()), answers=["Create"])
+    user.drop(files_mime(wavs()), answers=["Create", "Import"])
     user.do("quit", "Save", lambda dialog: dialog.reject())
     assert user.window.isVisible() and user.workspace.sessions[0].document.modified
