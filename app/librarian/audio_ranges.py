@@ -1,8 +1,10 @@
 """Edits of a range of a sample's frames. A stereo partner keeps in step, and points move with the audio."""
 
 import math
+import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from app.formats.errors import WavebankError
 from app.formats.item import Item
 from app.formats.sound.pcm import Audio, Floats, Pcm
 from app.formats.sound.sample import GUARD, Sample
+from app.formats.words import counted
 from app.librarian.adding import format_of
 from app.librarian.conform import Conformer, Reduction
 from app.librarian.sampled import (
@@ -27,8 +30,26 @@ from app.librarian.sampled import (
 
 SHORTEST = 16  # frames that a sample must still play after an edit
 
+T = TypeVar("T")
 Clip = tuple[Sample, ...]  # one channel or two, with audio of their own
 Moved = Callable[[int], int]  # from a point in the old audio to its place in the new
+
+
+def with_side_effects(item: Item, edit: Callable[[Item], T]) -> tuple[T, list[str]]:
+    """Make an edit. Beside its result comes a sentence if it changed what sub-tones or sub-samples play."""
+    before = _played_by_others(item)
+    result = edit(item)
+    if not before or not (changed := len(before - _played_by_others(item))):
+        return result, []
+    return result, [f"Its wave is shared, so this also changed {counted(changed, 'other sound')}."]
+
+
+def _played_by_others(item: Item) -> set[tuple[str, int]]:
+    """The source, and a checksum of what it plays, of each other sample on the item's wave."""
+    own = sample_of(item)
+    stretches = {(each.source, each.start, each.end) for each in shared_samples(item)}
+    others = stretches - {(own.source, own.start, own.end)}
+    return {(source, zlib.crc32(own.audio.read(start, end).tobytes())) for source, start, end in others}
 
 
 # Edits that move no frame

@@ -57,12 +57,13 @@ def change(
     if not (waves := waves_of(items)):
         raise WavebankError("There is no audio to resample.")
     pairs = [wave.halves() for wave in waves if mono and wave.partner()]
-    if mono and not pairs and rate is None:
-        raise WavebankError("There is no stereo pair to make mono.")
+    notes = ["There is no stereo pair to make mono."] if mono and not pairs else []
+    if notes and rate is None:
+        raise WavebankError(notes[0])
     media = list(dict.fromkeys(wave.medium for wave in waves))
     before = footprint_of(media)
     with media[0].image.editing():
-        notes = [] if rate is None else _resample_all(waves, rate, keep_lower, progress)
+        notes += [] if rate is None else _resample_all(waves, rate, keep_lower, progress)
         _mix_down(pairs)  # last, since deleting the right halves may move slots
     return Change(before, footprint_of(media), notes)
 

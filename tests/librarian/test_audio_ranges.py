@@ -4,7 +4,7 @@ import pytest
 from app.formats.errors import WavebankError
 from app.formats.sound.pcm import to_floats
 from app.formats.sound.sample import Loop
-from app.librarian import audio_ranges, audio_tools
+from app.librarian import audio_ranges, audio_tools, slicing
 from tests.librarian.waves import STEP, every_family, findings, holding, stored
 from tests.sounds import cents, hertz, sample_of, wave
 
@@ -103,6 +103,21 @@ def test_a_pair_is_cut_as_one():
     left = holding("s760-floppy", looped(side="L"), looped(side="R"))
     audio_ranges.delete(left, range(0, 500))
     assert points(left) == points(left.partner()) == (0, 5500, 8500)
+
+
+@pytest.mark.parametrize(
+    ("kind", "edit", "count"),
+    [
+        ("s550-floppy", lambda item: audio_ranges.silence(item, range(2000, 4000)), "2 other sounds"),
+        ("s760-floppy", lambda item: audio_ranges.delete(item, range(100, 200)), "1 other sound"),
+        ("s770-floppy", lambda item: audio_ranges.silence(item, range(2000, 4000)), None),
+    ],
+)
+def test_the_slices_that_an_edit_changes_are_counted_but_not_those_that_only_move(kind, edit, count):
+    item = holding(kind, ramp())
+    slicing.add_slices(item, [3000, 6000])
+    notes = audio_ranges.with_side_effects(item, edit)[1]
+    assert notes == ([f"Its wave is shared, so this also changed {count}."] if count else [])
 
 
 def test_a_sub_tone_follows_and_is_never_left_with_nothing():

@@ -117,6 +117,11 @@ def test_a_pair_becomes_one_sample_that_plays_its_mix_on_both_sides():
     assert not findings(sample)
 
 
+def test_mono_without_a_pair_is_said_to_do_nothing():
+    change = rate_change.change([holding("srx", source())], 15000, mono=True)
+    assert change.notes == ["There is no stereo pair to make mono."]
+
+
 def test_the_command_resamples_what_a_patch_uses(tmp_path, capsys):
     path = saved("s760-floppy", tmp_path)
     assert main(["resample", str(path), "patch:0", "--rate", "15000"]) == 0

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
+from app.formats.document import Document
 from app.formats.item import Item
+from app.formats.progress import Progress
 from app.formats.sound.instrument import Instrument
 from app.librarian import audio_ranges, audio_tools
 from app.librarian.audio_ranges import Clip
@@ -19,7 +20,6 @@ from app.ui.playback.audition import Audition
 from app.ui.session import found_in
 from app.ui.widgets.binding import Binding
 
-T = TypeVar("T")
 _Key = QKeySequence.StandardKey
 
 
@@ -52,10 +52,12 @@ class RangeTools(QObject):
         self.delete = add("delete", "&Delete", self._delete, "Del", "Backspace")
         self.crop = add("trim", "Cr&op to Range", self._crop)
         divide()
-        self.silence = add("", "&Silence", lambda: self._edit("Silence", audio_ranges.silence))
-        self.fade_in = add("fade", "Fade &In", lambda: self._edit("Fade In", audio_ranges.fade_in))
-        self.fade_out = add("", "Fade O&ut", lambda: self._edit("Fade Out", audio_ranges.fade_out))
-        self.reverse = add("reverse", "&Reverse", lambda: self._edit("Reverse", audio_ranges.reverse))
+        self.silence = add("", "&Silence", lambda: self._edit_in_place("Silence", audio_ranges.silence))
+        self.fade_in = add("fade", "Fade &In", lambda: self._edit_in_place("Fade In", audio_ranges.fade_in))
+        self.fade_out = add("", "Fade O&ut", lambda: self._edit_in_place("Fade Out", audio_ranges.fade_out))
+        self.reverse = add(
+            "reverse", "&Reverse", lambda: self._edit_in_place("Reverse", audio_ranges.reverse)
+        )
         self.amplify = add("normalise", "A&mplify…", self._amplify)
         divide()
         self.make_loop = add("loop", "Make It the &Loop", self._make_loop)
@@ -140,27 +142,23 @@ class RangeTools(QObject):
 
     def _delete(self, label: str = "Delete Range") -> None:
         start = self._frames.start
-        self._edit(label, audio_ranges.delete, lambda notes: self._tell(notes, range(start, start)))
+        self._edit(label, audio_ranges.delete, range(start, start))
 
     def _paste(self) -> None:
         clip, sample = self._clip, sample_of(self._binding.item)
         start = min(self._frames.start, sample.audio.length)
         pasted = range(start, start + clip[0].audio.frames * sample.rate // clip[0].rate)
-        self._edit(
-            "Paste",
-            lambda item, frames: audio_ranges.paste(item, frames, clip),
-            lambda notes: self._tell(notes, pasted),
-        )
+        self._edit("Paste", lambda item, frames: audio_ranges.paste(item, frames, clip), pasted)
 
     def _crop(self) -> None:
-        self._edit("Crop", audio_ranges.crop, lambda notes: self._tell(notes, None))
+        self._edit("Crop", audio_ranges.crop, None)
 
     def _amplify(self) -> None:
         most = audio_ranges.headroom(self._binding.item, self._frames)
         if math.isinf(most):
             self._binding.notice.emit("The range is silent.")
         elif (decibels := ask_gain(self._page, most)) is not None:
-            self._edit("Amplify", lambda item, frames: audio_ranges.amplify(item, frames, decibels))
+            self._edit_in_place("Amplify", lambda item, frames: audio_ranges.amplify(item, frames, decibels))
 
     def _make_loop(self) -> None:
         frames = self._frames
@@ -168,26 +166,32 @@ class RangeTools(QObject):
         self._binding.change("Set Loop", lambda item: audio_tools.set_loop(item, frames.start, frames.stop))
 
     def _make_sample(self) -> None:
-        document = self._binding.session.document
-        self._edit(
-            "New Sample", audio_ranges.new_sample, lambda new: self.made.emit(*found_in(document, [new]))
+        item, frames, session = self._binding.item, self._frames, self._binding.session
+        session.edit_in_background(
+            "New Sample",
+            lambda fork, _: audio_ranges.new_sample(found_in(fork, [item])[0], frames),
+            lambda new: self.made.emit(*found_in(session.document, [new])),
         )
 
     def _edit(
-        self, label: str, tool: Callable[[Item, range], T], then: Callable[[T], object] | None = None
+        self, label: str, tool: Callable[[Item, range], list[str] | None], selected_after: range | None
     ) -> None:
+        """Apply a tool as one undo step, and pass on its sentences."""
         item, frames, session = self._binding.item, self._frames, self._binding.session
         revision = session.document.image.revision
 
-        def finish(result: T) -> None:
+        def work(fork: Document, _: Progress) -> list[str]:
+            notes, more = audio_ranges.with_side_effects(found_in(fork, [item])[0], lambda i: tool(i, frames))
+            return [*(notes or ()), *more]
+
+        def finish(notes: list[str]) -> None:
             if session.document.image.revision == revision:
-                self._binding.notice.emit(f"{label} changed nothing: the audio is that way already.")
-            elif then:
-                then(result)
+                notes = [f"{label} changed nothing: the audio is that way already."]
+            self._reselect(selected_after)
+            if notes:
+                self._binding.notice.emit(" ".join(notes))
 
-        session.edit_in_background(label, lambda fork, _: tool(found_in(fork, [item])[0], frames), finish)
+        session.edit_in_background(label, work, finish)
 
-    def _tell(self, notes: list[str], selection: range | None) -> None:
-        self._reselect(selection)
-        if notes:
-            self._binding.notice.emit(" ".join(notes))
+    def _edit_in_place(self, label: str, tool: Callable[[Item, range], None]) -> None:
+        self._edit(label, tool, self.selection)

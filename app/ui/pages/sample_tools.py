@@ -15,7 +15,7 @@ from app.formats.medium import Added, Medium
 from app.formats.progress import Progress, watched
 from app.formats.schema.fields import Rate
 from app.formats.sound.sample import Sample
-from app.librarian import audio_tools, rate_change, slicing
+from app.librarian import audio_ranges, audio_tools, rate_change, slicing
 from app.librarian.editing import in_bulk
 from app.librarian.footprints import Forecast
 from app.librarian.sampled import sample_of, with_own_audio
@@ -257,18 +257,21 @@ class SampleTools(QObject):
     def _apply(self, label: str, tool: Callable[[Item], object]) -> None:
         binding = self._binding
 
-        def run(fork: Document, progress: Progress) -> None:
+        def run(fork: Document, progress: Progress) -> list[str]:
             items = with_own_audio(found_in(fork, binding.items))
+            if len(binding.items) == 1:
+                return audio_ranges.with_side_effects(items[0], tool)[1]
             with in_bulk(items):
                 for item in watched(items, progress):
                     tool(item)
+            return []
 
         image = binding.session.document.image
         revision = image.revision
 
-        def report(_: None) -> None:
-            if image.revision == revision:
-                binding.notice.emit(f"{label} changed nothing: the audio is that way already.")
+        def report(notes: list[str]) -> None:
+            unchanged = [f"{label} changed nothing: the audio is that way already."]
+            self._tell(unchanged if image.revision == revision else notes)
 
         binding.session.edit_in_background(label, run, report)
 

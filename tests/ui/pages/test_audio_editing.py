@@ -9,6 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QDoubleSpinBox, QMessageBox
 
 from app.formats.sound.instrument import Instrument
+from app.librarian import slicing
 from app.ui.dialogs.base import Dialog
 from app.ui.dialogs.resample import ResampleDialog
 from app.ui.pages.slice_dialog import SliceDialog
@@ -79,6 +80,16 @@ def test_a_range_becomes_the_loop_or_a_new_sample(rig):
     tools.make_loop.trigger()
     assert (item.record["loop_start"], item.record["loop_end"]) == (frames.start, frames.stop)
     assert loaded(rig)[1]
+
+
+def test_an_edit_of_shared_audio_says_so_and_keeps_the_range(rig):
+    item, tools = rig.visit("sample", "Mid"), rig.host.tools
+    rig.session.edit("Slice", lambda: slicing.add_slices(item, [3500]))
+    _, frames = select(rig, 4000, 5000)
+    tools.ranges.silence.trigger()
+    assert ("also changed 1 other sound." in rig.notice, tools.ranges.selection) == (True, frames)
+    tools.normalise.trigger()
+    assert "also changed 2 other sounds." in rig.notice
 
 
 def test_a_range_is_dragged_out_as_a_wav(rig, monkeypatch):
