@@ -16,6 +16,7 @@ from app.formats.words import cents_text, first_few
 from app.librarian.adding import format_of
 from app.librarian.audio_tools import waves_of
 from app.librarian.conform import Conformer
+from app.librarian.editing import in_bulk
 from app.librarian.footprints import LOOP_TOLERANCE, Footprint, footprint_of, saving_text
 from app.librarian.sampled import (
     nearest_allowed,
@@ -83,7 +84,8 @@ def _resample_all(waves: Sequence[Item], rate: int, keep_lower: bool, progress: 
     higher = [wave for wave in waves if sample_of(wave).rate > rate]
     lower = [wave for wave in waves if sample_of(wave).rate < rate and not keep_lower]
     due = higher + lower  # those that shrink go first, to make room for any that grow
-    notes = [note for wave in watched(due, progress) for note in _resample(wave, rate)]
+    with in_bulk(due):
+        notes = [note for wave in watched(due, progress) for note in _resample(wave, rate)]
     return list(dict.fromkeys(notes))
 
 

@@ -4,6 +4,7 @@ import pytest
 from app.cli.main import main
 from app.formats.document import Document
 from app.formats.errors import WavebankError
+from app.formats.s7xx.floppy import Floppy
 from app.formats.sound.instrument import Envelope, Instrument, Stage, Zone
 from app.formats.sound.sample import Loop
 from app.librarian import audio_ranges, rate_change
@@ -115,6 +116,18 @@ def test_a_pair_becomes_one_sample_that_plays_its_mix_on_both_sides():
     assert (sample.name, change.before.size) == ("Tone", 2 * change.after.size)
     assert played(patch, 0.5) == pytest.approx(np.stack([before, before], axis=1), abs=1e-3)
     assert not findings(sample)
+
+
+@pytest.mark.parametrize("rate", [15000, 24000, 48000])
+def test_many_samples_of_a_floppy_end_as_they_would_one_by_one(rate):
+    sources = (sample_of(wave(50 + n, 30000), (22050, 44100)[n % 2], f"Tone {n}") for n in range(4))
+    singly = holding("s760-floppy", *sources).medium
+    together = Floppy(singly.image.fork())
+    for item in singly.items("sample"):
+        rate_change.change([item], rate, mono=False)
+    rate_change.change(together.items("sample"), rate, mono=False)
+    end = sum(singly.audio_extents(3)[0])
+    assert together.image.read(0, end) == singly.image.read(0, end)
 
 
 def test_mono_without_a_pair_is_said_to_do_nothing():

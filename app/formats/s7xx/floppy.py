@@ -5,6 +5,7 @@ The samplers write a floppy whole, so its lists have no holes and its audio no g
 
 import zlib
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import pairwise
 from types import MappingProxyType
 
@@ -48,6 +49,9 @@ class Floppy(S7xxMedium):
     on_disk = False
     capacity = MappingProxyType(_SLOTS | {"partial": 255})  # a patch cannot name the 256th
     counts_at = 0x106
+    _has_gaps = (
+        False  # while many are edited: whether a sample has shrunk, and those after it are yet to move
+    )
 
     @property
     def description(self) -> str:
@@ -205,17 +209,42 @@ class Floppy(S7xxMedium):
         record = self.record_extent(kind, slot)
         return [record] if kind == "volume" else [record, self.entry_extent(kind, slot)]
 
+    @contextmanager
+    def editing_many(self) -> Iterator[None]:
+        self._has_gaps = False
+        with super().editing_many():
+            yield
+            if self._has_gaps:
+                self._lay_out({})
+
     def write_audio(self, audio: Iterable[tuple[int, bytes]]) -> None:
+        new, places = dict(audio), self._places()
+        if self._outdated is not None and all(self._can_stay(places[s], data) for s, data in new.items()):
+            self._require_whole_set()
+            for slot, data in new.items():
+                self._place(slot, places[slot].start, segments_for(len(data)), data)
+            self._has_gaps = True
+            return
         was_empty = self._end_segment == self._first_segment
-        self._lay_out(dict(audio))
+        self._lay_out(new)
         if was_empty:  # the ID that tells this set's disks from those of another
             self.image.write(
                 _SET_AT + 2, zlib.crc32(self.image.read(0x180, AUDIO_AT + 0x10000)).to_bytes(4, "little")
             )
 
+    def _can_stay(self, place: range, data: bytes) -> bool:
+        """Whether new audio fits a sample's place, and no other sample of a damaged disk lies there too."""
+        sharing = (
+            other
+            for other in self._places().values()
+            if other.start < place.stop and place.start < other.stop
+        )
+        is_inside = self._first_segment <= place.start and _address(place.stop) <= self.image.size
+        return segments_for(len(data)) <= len(place) and is_inside and len(list(sharing)) == 1
+
     def _lay_out(self, new: Mapping[int, bytes]) -> None:
         """Put the samples end to end in their present order, with new ones last."""
-        places, per_disk = self._places(), self._per_disk
+        places = self._places()
         sizes = {
             slot: segments_for(len(new[slot])) if slot in new else len(place)
             for slot, place in places.items()
@@ -236,11 +265,13 @@ class Floppy(S7xxMedium):
             segment += sizes[slot]
         self._require_whole_set()
         for slot, (first, data) in moves.items():
-            self.image.write(_address(first), data.ljust(sizes[slot] * SEGMENT_BYTES, b"\0"))
-            item = self.at("sample", slot)
-            place = {"disk": first // per_disk, "first_segment": first % per_disk, "segments": sizes[slot]}
-            item.store(item.record.updated(place))
+            self._place(slot, first, sizes[slot], data)
         self.image.write(_SET_AT + 1, bytes([self._disks_for(segment) - 1]))
+
+    def _place(self, slot: int, first: int, segments: int, data: bytes) -> None:
+        self.image.write(_address(first), data.ljust(segments * SEGMENT_BYTES, b"\0"))
+        item, (disk, on_disk) = self.at("sample", slot), divmod(first, self._per_disk)
+        item.store(item.record.updated({"disk": disk, "first_segment": on_disk, "segments": segments}))
 
     def _require_whole_set(self) -> None:
         for gap in self.image.container.gaps:
