@@ -34,14 +34,6 @@ def create(target: Medium | Item, kind: str, name: str = "", name_id: str | None
     return made
 
 
-def create_in(landing: Landing, name: str = "") -> Item:
-    """An empty item of the kind that the landing's item holds, in that place."""
-    if not (kind := child_kind(landing.item)):
-        raise WavebankError(f"Nothing empty can be made in {landing.item.title}.")
-    with landing.medium.image.editing():
-        return landing.adopt([_create(landing.medium, kind.key, name)]).items[0]
-
-
 def _create(medium: Medium, kind: str, name: str) -> Item:
     kinds = {each.key: each for each in creatable(medium)}
     if kind not in kinds:
@@ -51,7 +43,7 @@ def _create(medium: Medium, kind: str, name: str) -> Item:
 
 
 def child_kind(item: Item) -> Kind | None:
-    """The kind that `create_in` makes."""
+    """The kind that it holds, if an empty one can be made."""
     arranger = arranger_of(item.medium)
     return next((k for k in arranger.creatable if k.key == arranger.holds.get(item.kind.key)), None)
 
@@ -94,11 +86,6 @@ def keys_for(origins: Sequence[Origin], landing: Landing) -> list[int]:
     """The keys that such sounds would take."""
     shares = arranger_of(landing.medium).shares(origins, landing) if origins else []
     return [key for share in shares for key in share.keys]
-
-
-def free_link(item: Item) -> str | None:
-    """The field of the first empty part, layer or row."""
-    return next(iter(arranger_of(item.medium).free_links(item)), None)
 
 
 def put(items: Sequence[Item], landing: Landing, progress: Progress = unwatched) -> Added:

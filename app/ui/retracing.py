@@ -3,17 +3,16 @@
 from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QPoint
+from PySide6.QtWidgets import QTabBar, QWidget
 
 from app.formats.item import Item
-from app.ui.pages.page import Page
-from app.ui.pages.stack import PageStack
 from app.ui.session import Session, Trace
 from app.ui.workspace import Workspace
 
 
 class Retracer(QObject):
-    def __init__(self, workspace: Workspace, pages: PageStack) -> None:
+    def __init__(self, workspace: Workspace, pages: QWidget) -> None:
         super().__init__(workspace)
         self._workspace, self._pages = workspace, pages
         workspace.opened.connect(self._watch)
@@ -25,7 +24,7 @@ class Retracer(QObject):
 
     def _note_whereabouts(self, trace: Trace) -> None:
         trace.before = trace.after = trace.shown = self._workspace.shown.local_items
-        trace.tab = page.currentIndex() if isinstance(page := self._pages.currentWidget(), Page) else 0
+        trace.tabs = [bar.currentIndex() for bar in self._tab_bars()]
 
     def _note_arrival(self, things: Sequence[Item | Session]) -> None:
         """What a job reveals after its edit is what the edit made."""
@@ -41,6 +40,12 @@ class Retracer(QObject):
             workspace.reveal.emit(items)
         elif workspace.shown.session is not session or (workspace.shown.items and not wanted):
             workspace.reveal.emit([session])
-        if items == trace.shown and isinstance(page := self._pages.currentWidget(), Page):
-            page.setCurrentIndex(trace.tab)
+        for depth, tab in enumerate(trace.tabs if items == trace.shown else ()):
+            for bar in self._tab_bars()[depth : depth + 1]:
+                bar.setCurrentIndex(tab)
         workspace.status.emit(f"{'Undone' if trace.is_undone else 'Redone'}: {trace.label}")
+
+    def _tab_bars(self) -> list[QTabBar]:
+        """The rows of tabs on show, with the page's own first."""
+        bars = [bar for bar in self._pages.findChildren(QTabBar) if bar.isVisible()]
+        return sorted(bars, key=lambda bar: bar.mapTo(self._pages, QPoint()).y())

@@ -29,7 +29,7 @@ class Trace:
     before: Sequence[Item] = ()
     after: Sequence[Item] = ()
     shown: Sequence[Item] = ()  # on the page, which need not be where a drop went
-    tab: int = 0  # of that page
+    tabs: Sequence[int] = ()  # of that page, and of a page inside it
     is_undone: bool = False
 
 

@@ -29,10 +29,6 @@ class Landing:
     def medium(self) -> Medium:
         return self.item.medium
 
-    @property
-    def is_exact(self) -> bool:
-        return self.keys is not None or self.link is not None
-
     def found_in(self, medium: Medium) -> Landing:
         """The same place in a fork of its document."""
         return replace(self, item=medium.find(self.item.id))
