@@ -131,7 +131,9 @@ def test_the_list_on_an_images_page_is_the_selection_while_it_has_the_focus(user
     user.key(Key.Key_Space)
     user.qtbot.waitUntil(lambda: bool(user.player.told("note_on")))
     assert user.window.audition.instrument.name == "Wide"
-    assert "Delete…" in [action.iconText() + "…" for action in user.window.menus.context_menu().actions()]
+    assert "Delete…" in [
+        action.text().replace("&", "") for action in user.window.menus.context_menu().actions()
+    ]
     user.key(Key.Key_Delete, answers=["Delete"])
     assert names(medium.items("patch")) == ["Keys", "Hit"]
     assert user.workspace.selection.item.name == "Hit" and contents.isVisible()

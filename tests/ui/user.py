@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLineEdit,
     QListView,
+    QMenu,
     QPlainTextEdit,
 )
 
@@ -21,7 +22,6 @@ from app.ui.jobs.opening import open_path
 from app.ui.tree.nodes import ItemNode
 
 LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-COPY = Qt.DropAction.CopyAction
 
 
 def words_of(widget):
@@ -29,9 +29,14 @@ def words_of(widget):
     return "\n".join(labels + [box.toPlainText() for box in widget.findChildren(QPlainTextEdit)])
 
 
+def _bare(caption):
+    """Versions of Qt differ in whether a tool button keeps its action's dots."""
+    return caption.replace("&", "").removesuffix("…")
+
+
 def press(widget, caption):
     buttons = [b for b in widget.findChildren(QAbstractButton) if b.isVisible() and b.isEnabled()]
-    [button] = [b for b in buttons if caption in (b.text().replace("&", ""), b.accessibleName())]
+    [button] = [b for b in buttons if caption.removesuffix("…") in map(_bare, (b.text(), b.accessibleName()))]
     button.click()
 
 
@@ -63,6 +68,15 @@ def files_mime(*paths):
     mime = QMimeData()
     mime.setUrls([QUrl.fromLocalFile(path) for path in paths])
     return mime
+
+
+def drag_event(event_type, mime, at):
+    """Older Qts take only whole pixels for some of these events, and newer ones deprecate that."""
+    details = (Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
+    try:
+        return event_type(QPointF(at), *details)
+    except TypeError:
+        return event_type(QPointF(at).toPoint(), *details)
 
 
 class User:
@@ -125,7 +139,8 @@ class User:
             [action] = [a for a in menu.actions() if a.text().replace("&", "") == caption]
             assert action.isEnabled()
             self.qtbot.mouseClick(menu, LEFT, PLAIN, menu.actionGeometry(action).center())
-            if menu := action.menu():
+            # Older PySides let Python destroy what `action.menu()` returns.
+            if menu := next((m for m in self.window.findChildren(QMenu) if m.menuAction() == action), None):
                 self.qtbot.waitUntil(menu.isVisible)
         self.settle()
 
@@ -203,7 +218,7 @@ class User:
         )
         if not self.hover(mime, target, at):
             return False
-        QApplication.sendEvent(target, QDropEvent(QPointF(at), COPY, mime, LEFT, PLAIN))
+        QApplication.sendEvent(target, drag_event(QDropEvent, mime, at))
         self.qtbot.wait(80)
         self.settle()
         return True
@@ -211,5 +226,5 @@ class User:
     def hover(self, mime, target, at):
         """Whether the pointer says that it can be dropped there."""
         for event_type in (QDragEnterEvent, QDragMoveEvent):
-            QApplication.sendEvent(target, event := event_type(QPointF(at), COPY, mime, LEFT, PLAIN))
+            QApplication.sendEvent(target, event := drag_event(event_type, mime, at))
         return event.isAccepted()

@@ -87,7 +87,7 @@ class Contents(ItemList, CalmTable):
     def offer(self, actions: Sequence[QAction]) -> None:
         """While the list is empty, it shows a button for each of these actions that is enabled."""
         for action in actions:
-            button = Button(action.iconText() + "…", action.trigger)
+            button = Button(action.text().replace("&", ""), action.trigger)
             button.setIcon(action.icon())
             action.enabledChanged.connect(button.setVisible)
             action.enabledChanged.connect(self._place_offers)

@@ -20,7 +20,7 @@ from app.ui.playback.audition import Audition
 from app.ui.playback.transport import Transport
 from app.ui.session import Session
 from app.ui.widgets.form import Form
-from tests.ui.user import LEFT, PLAIN
+from tests.ui.user import LEFT, PLAIN, drag_event
 
 PERIOD = 100  # frames, of every sample's wave: 441 Hz
 
@@ -188,7 +188,7 @@ def drop(widget, items, at):
     """Whether it was taken."""
     mime = ItemsMime(items)
     for event_type in (QDragEnterEvent, QDragMoveEvent, QDropEvent):
-        event = event_type(at, Qt.DropAction.CopyAction, mime, LEFT, PLAIN)
+        event = drag_event(event_type, mime, at)
         QApplication.sendEvent(widget, event)
         if not event.isAccepted():
             return False
