@@ -260,6 +260,7 @@ class Document:
         hints = replace(self.hints, member=None, disks=paths if isinstance(before, FloppySet) else ())
         hints = drives.hints_after_save(before, hints, outputs[0].content.size)
         container = open_container(path, hints)
+        drives.remember_after_save(container)
         _hold(container)
         if isinstance(container, FloppySet) and isinstance(before, FloppySet):
             container.keep_spares(before, self._writes())

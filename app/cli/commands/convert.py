@@ -5,8 +5,8 @@ from pathlib import Path
 
 from app.cli.images import opened, write_new
 from app.cli.options import add_flags, add_image
+from app.formats.containers import drives
 from app.formats.containers.base import Container
-from app.formats.containers.drives import Drive
 from app.formats.document import Document
 
 
@@ -24,9 +24,17 @@ def run(args: Namespace) -> None:
             with Document.of(part) as extracted:
                 write_new(extracted, args.output, args.form, args.force)
             return
-        container = document.image.container
-        is_inner_drive = isinstance(container, Drive) and container.start > 0
-        write_new(document, args.output, args.form or ("plain" if is_inner_drive else None), args.force)
+        write_new(document, args.output, _form(document.image.container, args), args.force)
+
+
+def _form(container: Container, args: Namespace) -> str | None:
+    """A card is written whole, unless --drive picks a drive. A lone drive loses what lies before it."""
+    form: str | None = args.form
+    if not isinstance(container, drives.Drive):
+        return form
+    if args.drive or container.count == 1:
+        return form or "plain"
+    return drives.FORM if form == "plain" and container.form == drives.FORM else form
 
 
 def _part(document: Document, args: Namespace) -> Container | None:

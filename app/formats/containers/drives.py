@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from app.formats.containers import cd, foreign, partitions
+from app.formats.containers import cd, foreign, known_drives, partitions
 from app.formats.containers.base import Container, Layer
 from app.formats.containers.partitions import SECTOR
 from app.formats.containers.views import Part
@@ -93,6 +93,14 @@ def hints_after_save(before: Container, hints: Hints, size: int) -> Hints:
     return replace(hints, drive=1, drive_starts=(0,))
 
 
+def remember_after_save(container: Container) -> None:
+    """Our own save gives the file a new date, but moves no drive."""
+    if isinstance(container, Drive):
+        known_drives.remember(container.inner, [place.start for place in container.places])
+    else:
+        known_drives.remember(container, [0])
+
+
 def titled(name: str, container: Container) -> str:
     """A file's name, with the drive's number if the file holds several."""
     name = name or "Device"  # to pathlib, that of a Windows device is a drive's, and no file's
@@ -105,7 +113,10 @@ def _places(inner: Container, known: Sequence[int]) -> list[Place]:
     if inner.size < _S7XX_TABLES or not _may_hold_drives(inner):
         return []
     table = partitions.read(inner)
-    starts = [start for start in known if _length_at(inner, start)] or list(_search(inner, table))
+    starts = [start for start in known or known_drives.recall(inner) if _length_at(inner, start)]
+    if not starts:
+        starts = list(_search(inner, table))
+        known_drives.remember(inner, starts)
     if starts == [cd.PREGAP * cd.DATA]:
         return [Place(starts[0], inner.size)]
     places = []
@@ -160,7 +171,7 @@ def _next_start(inner: Container, after: int, end: int) -> int | None:
 
 def _length_at(inner: Container, start: int) -> int:
     """The least that the file system which begins here takes up, or 0 if none begins here."""
-    if start + SECTOR > inner.size:
+    if not 0 <= start <= inner.size - SECTOR:
         return 0
     first = inner.read(start, SECTOR)
     if first.startswith(_S7XX):

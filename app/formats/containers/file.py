@@ -64,6 +64,11 @@ class StoredFile(Source):
     def files(self) -> Sequence["StoredFile"]:
         return (self,)
 
+    @property
+    def stamp(self) -> tuple[int, int]:
+        """The size and the date that the file had when it was opened."""
+        return self._stamp
+
     def hold(self) -> None:
         """Take a small file into memory, so that nothing that happens to it can spoil the open image."""
         if self.size <= SMALL and self._held is None:

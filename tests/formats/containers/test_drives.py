@@ -1,4 +1,5 @@
 import io
+import os
 import shutil
 import struct
 import subprocess
@@ -10,7 +11,7 @@ from types import SimpleNamespace
 import pytest
 
 from app.cli.main import main
-from app.formats.containers import device, drives, unwrap
+from app.formats.containers import device, drives, known_drives, unwrap
 from app.formats.containers.base import Write
 from app.formats.containers.memory import Memory
 from app.formats.containers.views import Patched
@@ -120,6 +121,33 @@ def test_the_commands_name_the_other_drives_and_pick_one(tmp_path, capsys):
     assert (tmp_path / "c.img").read_bytes() == disk("Two")
     assert main(["list", str(path), "--drive", "3"]) == 1
     assert "no drive 3: it holds 2 drives" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [([], ["One", "Two"]), (["--form", "plain"], ["One", "Two"]), (["--drive", "1"], ["One"])],
+)
+def test_convert_leaves_a_drive_out_only_when_another_is_picked(tmp_path, options, expected):
+    path = rips.lay(tmp_path, {"card.img": CARDS["end to end"]()})
+    assert main(["convert", str(path), str(tmp_path / "out.img"), *options]) == 0
+    assert names(tmp_path / "out.img") == expected
+
+
+def test_a_large_card_is_searched_again_only_when_something_else_has_changed_it(
+    tmp_path, monkeypatch, private_home
+):
+    search, searches = drives._search, []
+    monkeypatch.setattr(drives, "_search", lambda *arguments: searches.append(1) or search(*arguments))
+    monkeypatch.setattr(known_drives, "_LARGE", MB)
+    path = rips.lay(tmp_path, {"card.img": CARDS["end to end"]() + bytes(3 * MB)})
+    assert main(["set", str(path), "sample:0", "name=New", "--drive", "2"]) == 0
+    assert (names(path), len(searches)) == (["One", "New"], 1)
+    path.write_bytes(CARDS["end to end"]() + disk("Three"))
+    os.utime(path, (1, 1))
+    assert (names(path), len(searches)) == (["One", "Two", "Three"], 2)
+    [note] = (private_home / "Cards").iterdir()
+    note.write_bytes(note.read_bytes()[:-9])
+    assert (names(path), len(searches)) == (["One", "Two", "Three"], 3)
 
 
 def test_a_stale_first_sector_inside_a_drive_is_no_drive():
