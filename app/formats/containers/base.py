@@ -54,6 +54,10 @@ class Container(ABC):
         """The container's first bytes, or all of them if it is shorter."""
         return self.read(0, min(length, self.size))
 
+    def is_hole(self, offset: int, length: int) -> bool:
+        """Whether these bytes are known to be zeros without reading them."""
+        return False
+
     def chunks(self) -> Iterator[bytes]:
         """All its bytes, a little at a time."""
         return (self.read(at, min(CHUNK, self.size - at)) for at in range(0, self.size, CHUNK))

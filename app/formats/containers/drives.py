@@ -160,7 +160,7 @@ def _next_start(inner: Container, after: int, end: int) -> int | None:
     far = ((at - _AROUND, 2 * _AROUND) for at in range(first_round + _ROUND, end, _ROUND))
     for stretches in ([(after, SECTOR)], near, far):
         for at, length in stretches:
-            if (length := min(length, end - at) // SECTOR * SECTOR) <= 0:
+            if (length := min(length, end - at) // SECTOR * SECTOR) <= 0 or inner.is_hole(at, length):
                 continue
             words = np.frombuffer(inner.read(at, length), "<u4")[1 :: SECTOR // 4]
             for sector in np.flatnonzero(np.isin(words, _SECOND_WORDS)).tolist():

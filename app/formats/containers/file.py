@@ -3,6 +3,7 @@
 Never a memory map: that crashes the process when a card is pulled, and blocks replacing the file on Windows.
 """
 
+import errno
 import io
 import os
 import stat
@@ -101,6 +102,14 @@ class StoredFile(Source):
         if len(data) < length:
             raise WavebankError(f"{self.path.name} has become shorter since it was opened.")
         return data
+
+    def is_hole(self, offset: int, length: int) -> bool:
+        if self.is_held or not hasattr(os, "SEEK_DATA"):
+            return False
+        try:
+            return os.lseek(self._file.fileno(), offset, os.SEEK_DATA) >= offset + length
+        except (OSError, ValueError) as error:
+            return isinstance(error, OSError) and error.errno == errno.ENXIO  # no data follows
 
     def _read_at(self, offset: int, length: int) -> bytes:
         if hasattr(os, "pread"):

@@ -150,6 +150,15 @@ def test_a_large_card_is_searched_again_only_when_something_else_has_changed_it(
     assert (names(path), len(searches)) == (["One", "Two", "Three"], 3)
 
 
+def test_drives_are_found_between_the_holes_of_a_sparse_dump(tmp_path):
+    with (path := tmp_path / "card.img").open("wb") as file:
+        for start, name in ((9 * MB - 512, "One"), (40 * MB + 1536, "Two")):
+            file.seek(start)
+            file.write(disk(name))
+        file.truncate(64 * MB)
+    assert names(path) == ["One", "Two"]
+
+
 def test_a_stale_first_sector_inside_a_drive_is_no_drive():
     data = bytearray(disk("One") + bytes(MB))
     data[-MB - 1024 : -MB - 512] = data[:512]
@@ -187,6 +196,8 @@ def test_a_device_is_read_in_whole_blocks_and_never_written(tmp_path, monkeypatc
     before = CARDS["odd offsets"]()
     path = rips.lay(tmp_path, {"sdx": before})
     monkeypatch.setattr(unwrap, "is_device", lambda _: True)
+    if sys.platform != "linux":  # elsewhere only a real device answers the question for its size
+        monkeypatch.setattr(device, "_size", lambda _: len(before))
     assert names(path) == ["One", "Two"]
     with Document.open(path) as document:
         assert "read-only" in document.description
