@@ -102,6 +102,8 @@ FORMATS = (
         (".sf2",),
         Holds.INSTRUMENTS,
         "playable instruments as a SoundFont",
+        recogniser="exchange.sf2.reader:is_sf2",
+        reader="exchange.sf2.reader:read_sf2",
         writer="exchange.sf2.writer:WRITER",
     ),
     FileFormat(

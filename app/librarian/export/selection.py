@@ -47,7 +47,7 @@ def _opened(items: Iterable[Item], holder: Item | None) -> Iterator[tuple[Item, 
             continue
         if inner := item.contents():
             yield from _opened(inner.items(), item)
-        elif any(kind.has_audio for kind in item.medium.kinds):
+        elif any(kind.has_audio or kind.is_instrument for kind in item.medium.kinds):
             yield item, holder
         else:  # a group of areas
             yield from _opened(item.uses(), holder)

@@ -1,0 +1,87 @@
+"""The envelope that software samplers have: delay, attack, hold, decay, sustain and release."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+
+from app.formats.sound.contours import Doubles
+from app.formats.sound.instrument import Envelope, Shape, Stage
+
+_TINY_WAY = 1e-3  # a stage that is timed by its rate has to go somewhere
+_CONVEX_RISE = ((0.05, 0.46), (0.3, 0.78), (1, 1))  # shares of the time, and levels
+
+
+class Fall(Enum):
+    """The way down, and what the seconds of a decay or a release mean."""
+
+    DECIBELS = auto()  # so many decibels a second, timed for 60 dB
+    CURVED = auto()  # quickly at first, timed for the way to the next level
+    SWEEP = auto()  # straight, timed for the way from 1 to 0, after a convex attack: SF2's second envelope
+
+
+@dataclass(frozen=True)
+class Adsr:
+    delay: float
+    attack: float
+    hold: float
+    decay: float
+    sustain: float
+    release: float
+    fall: Fall
+
+    def envelope(self) -> Envelope:
+        if self.fall is Fall.SWEEP:
+            return self._by_rate()
+        stages = [Stage(self.delay, 0)] * (self.delay > 0) + [Stage(self.attack, 1)]
+        if self.sustain < 1:
+            stages += [Stage(self.hold, 1)] * (self.hold > 0) + self._falling(self.decay, self.sustain)
+        return Envelope(tuple(stages), tuple(self._falling(self.release, 0)))
+
+    def _falling(self, seconds: float, level: float) -> list[Stage]:
+        if self.fall is Fall.CURVED:
+            return [Stage(seconds, level, Shape.QUADRATIC)]
+        return decibel_fall(seconds, level)
+
+    def _by_rate(self) -> Envelope:
+        stages = [Stage(self.delay / _TINY_WAY, _TINY_WAY)] * (self.delay > 0)
+        done, level = 0.0, 0.0
+        for share, reached in _CONVEX_RISE if self.attack > 0.02 else _CONVEX_RISE[-1:]:
+            stages.append(Stage(self.attack * (share - done) / (reached - level), reached))
+            done, level = share, reached
+        if self.sustain < 1:
+            stages += [Stage(self.hold / _TINY_WAY, 1 - _TINY_WAY)] * (self.hold > 0)
+            stages.append(Stage(self.decay, self.sustain))
+        return Envelope(tuple(stages), (Stage(self.release, 0),), by_rate=True)
+
+
+def decibel_fall(seconds: float, level: float) -> list[Stage]:
+    """Stages that fall from 1 by 60 dB in so many seconds, and stop short at `level`."""
+    if level < 0.005:
+        return [Stage(seconds, level, Shape.EXPONENTIAL)]
+    seconds *= -math.log10(level) / 3
+    if level < 0.15:
+        return [Stage(seconds * share, level**reached) for share, reached in _steps(level)]
+    return [Stage(seconds, level, Shape.QUADRATIC if level < 0.25 else Shape.LINEAR)]
+
+
+def _steps(level: float) -> list[tuple[float, float]]:
+    """Straight steps of at most 12 dB stay within 2 dB of the fall."""
+    count = math.ceil(-20 * math.log10(level) / 12)
+    return [(1 / count, (step + 1) / count) for step in range(count)]
+
+
+def held_levels(fall: Fall, shapes: Doubles, times: Doubles) -> Doubles:
+    """A row of levels for each row of `shapes`, which holds an attack, a hold, a decay and a sustain."""
+    attack, hold, decay, sustain = shapes.T[:, :, None]
+    rise, gone = np.minimum(times / attack, 1), np.maximum(times - attack - hold, 0) / decay
+    if fall is Fall.DECIBELS:
+        fallen = np.maximum(np.exp(-math.log(1000) * gone), sustain)
+    elif fall is Fall.CURVED:
+        fallen = sustain + (1 - sustain) * np.maximum(1 - gone, 0) ** 2
+    else:
+        shares, reached = np.array([(0, 0), *_CONVEX_RISE]).T
+        rise, fallen = np.interp(rise, shares, reached), np.maximum(1 - gone, sustain)
+    levels: Doubles = rise * fallen
+    return levels
