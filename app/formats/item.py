@@ -281,7 +281,9 @@ class Item(ABC):
             "Set them to the nearest value that the sampler takes.",
             lambda: self.store(self.record.updated(nearest)),
         )
-        listed = first_few([f"{field.title} ({value})" for field, value in odd.items()], 3)
+        titles = [field.title for field in odd]
+        named = {f: f"{f.group}: {f.title}" if titles.count(f.title) > 1 else f.title for f in odd}
+        listed = first_few([f"{named[field]} ({value})" for field, value in odd.items()], 3)
         yield Finding(
             f"Out of range, and kept as stored: {listed}.",
             fault=False,

@@ -1,13 +1,11 @@
 """An instrument's zones sorted into multisamples, which are mono and have one sample under each key."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from app.formats.rom.multisample import KEYS
-from app.formats.sound.instrument import Envelope, Instrument, Span, Zone
+from app.formats.sound.instrument import Instrument, Zone
 from app.formats.sound.sample import Side
-
-_SHORT_RELEASE = 0.25  # seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,33 +69,3 @@ def _stacked(zones: list[Zone]) -> list[list[Zone | None]]:
 
 def has_splits(zones: Sequence[Zone]) -> bool:
     return any(zone.velocities.low > 1 or zone.velocities.high < 127 for zone in zones)
-
-
-def _is_shaped(envelope: Envelope) -> bool:
-    """More than the gate with a short release that a bare audio file is given."""
-    return (
-        envelope.attack != Envelope().attack
-        or sum(stage.seconds for stage in envelope.release) > _SHORT_RELEASE
-    )
-
-
-def losses(instrument: Instrument, made: Sequence[Layer]) -> Iterator[str]:
-    """Sentences on what the multisamples lack, where no patch is made for them."""
-    zones = instrument.zones
-    sides = _sides(zones)
-    if any(sides):
-        yield "A ROM has no stereo pairs: the halves became multisamples whose names end in L and R."
-    if len(made) > 1 + any(sides):
-        yield "Layers became separate multisamples, numbered from the softest; a patch must combine them."
-    lost = {
-        "velocity ranges": has_splits(zones),
-        "pan": any(zone.pan and not side for zone, side in zip(zones, sides, strict=True)),
-        "envelopes": any(_is_shaped(zone.amplitude) or zone.pitch for zone in zones),
-        "filters": any(zone.filter for zone in zones),
-        "LFOs": any(zone.lfos for zone in zones),
-        "key follow": any(zone.key_follow != 100 and zone.keys.low < zone.keys.high for zone in zones),
-        "key fades": any(zone.keys != Span(zone.keys.low, zone.keys.high) for zone in zones),
-        "exclusive groups": any(zone.group for zone in zones),
-    }
-    if names := [name for name, is_lost in lost.items() if is_lost]:
-        yield f"A multisample holds only keys, tuning and level. Left behind: {', '.join(names)}."

@@ -111,7 +111,8 @@ def test_stereo_and_velocity_layers_become_multisamples_and_the_loss_is_told(bla
         (f"Grand Pi {layer}", [f"sample:{slot}"])
         for layer, slot in (("1 L", 2), ("1 R", 3), ("2 L", 0), ("2 R", 1))
     ]
-    assert all(word in " ".join(added.losses) for word in ("stereo", "Layers", "velocity ranges", "filters"))
+    assert all(word in " ".join(added.losses) for word in ("stereo", "Layers", "no patch"))
+    assert added.players == [added.items]
     assert add(blank, *zones, name="Grand Piano Stereo").items[0].name == "Grand 2 1 L"
 
 

@@ -29,6 +29,11 @@ from app.formats.schema.record import Record
 from app.formats.sound.fitting import loudest
 from app.formats.sound.instrument import Instrument, Zone
 
+_NO_PATCH = (
+    "Layers became separate multisamples, numbered from the softest, and stereo halves end in L and R. "
+    "This ROM gets no patch by itself: make one, and put them into it."
+)
+
 
 @dataclass(frozen=True)
 class _Use:
@@ -123,7 +128,7 @@ class Addition:
         elif model:
             composition = compose(name, layers, model, self.editor.most_ranges, room or len(model.parts))
         else:
-            composition = Composition(layers, losses=list(from_instrument.losses(instrument, layers)))
+            composition = Composition(layers, losses=[_NO_PATCH] if len(layers) > 1 else [])
         played = {id(zone) for layer in composition.multisamples for zone in layer.zones}
         for zone in (zone for zone in instrument.zones if id(zone) in played):
             self.sample(zone)  # so that they lie in the instrument's own order

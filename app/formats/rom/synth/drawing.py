@@ -6,6 +6,7 @@ from functools import cached_property
 
 from app.formats.pictures import (
     Band,
+    Controls,
     EnvelopePicture,
     EnvelopePoint,
     FilterPicture,
@@ -15,11 +16,13 @@ from app.formats.pictures import (
     RowPictures,
     VelocityLayers,
 )
-from app.formats.rom.synth import terms
+from app.formats.rom.synth import laws, terms
 from app.formats.rom.synth.models import Model, Part
 from app.formats.rom.to_instrument import LFOS, Voicing
 from app.formats.schema.fields import Link, Number
 from app.formats.schema.record import Record
+
+KEYS_GROUP = "Keys"
 
 _ENVELOPES = {"TVA": "tva", "TVF": "tvf", "Pitch": "pitch"}
 
@@ -43,7 +46,11 @@ def kit_pictures(model: Model, record: Record) -> list[Picture]:
     def table(label: str) -> RowPictures:
         return RowPictures(label, lambda row: list(_Drawn(model, record, parts[row]).section(label, "")))
 
-    return [table(label) for label in _ENVELOPES]
+    def controls(row: str) -> list[Picture]:
+        level, pan, *tuning = (parts[row].prefix + key for key in ("level", "pan", "note", "fine_tune"))
+        return [Controls(level, pan, tuple(tuning))]
+
+    return [RowPictures(KEYS_GROUP, controls), *map(table, _ENVELOPES)]
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,9 @@ class _Drawn:
     def _band(self, low: str | None, high: str | None) -> Band:
         wave, switch = f"{self.part.prefix}wave", f"{self.part.prefix}on"
         link = wave if isinstance(self.record.layout.fields[wave], Link) else None
-        return Band(self.part.label, link, low, high, switch=switch)
+        return Band(
+            self.part.label, link, low, high, switch=switch, level=self._key("level"), pan=self._key("pan")
+        )
 
     def keys(self) -> Band:
         return self._band(self._key("low_key"), self._key("high_key"))
@@ -94,12 +103,11 @@ class _Drawn:
             yield self._filter(f"{owner}TVF")
 
     def _envelope(self, name: str, label: str) -> EnvelopePicture:
-        envelope = self._voicing.envelope(name)
         points, seconds = [EnvelopePoint(None, self._key(f"{name}_level_0"))], []
-        for number, stage in enumerate((*envelope.attack, *envelope.release), 1):
+        for number in range(1, 5):
             if time := self._key(f"{name}_time_{number}"):
                 points.append(EnvelopePoint(time, self._key(f"{name}_level_{number}")))
-                seconds.append(stage.seconds)
+                seconds.append(laws.rise_seconds(self._voicing.get(f"{name}_time_{number}")))
         return EnvelopePicture(
             label,
             tuple(points),

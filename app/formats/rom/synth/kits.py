@@ -11,8 +11,9 @@ from app.formats.pictures import KeyMap, Picture
 from app.formats.rom.records import big
 from app.formats.rom.srx_storage import SrxStorage
 from app.formats.rom.synth import laws
+from app.formats.rom.synth.drawing import KEYS_GROUP
 from app.formats.rom.synth.models import padded
-from app.formats.rom.synth.patches import KEYS_GROUP, KIT, DrumTone, Patch
+from app.formats.rom.synth.patches import KIT, DrumTone, Patch
 from app.formats.rom.synth.xv import KIT_KEYS, KIT_KEYS_AT, KIT_SIZE
 from app.formats.rom.to_instrument import on_key
 from app.formats.schema.encodings import Coded

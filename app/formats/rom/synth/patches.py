@@ -11,6 +11,7 @@ from app.formats.rom.multisample import Multisample
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.store import RecordItem
 from app.formats.rom.synth import drawing
+from app.formats.rom.synth.drawing import KEYS_GROUP
 from app.formats.rom.synth.models import WAVES, Model, Part, WaveSet
 from app.formats.rom.to_instrument import Voicing, on_key
 from app.formats.schema.fields import NO_LINK, Link
@@ -19,7 +20,6 @@ from app.formats.sound.instrument import Instrument, Zone
 from app.formats.words import first_few
 
 KIT = Kind("kit", "Drum kit", "Drum kits", is_instrument=True, is_top=True)
-KEYS_GROUP = "Keys"
 
 
 class Patch(RecordItem):
