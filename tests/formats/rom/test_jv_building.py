@@ -4,9 +4,10 @@ import pytest
 
 from app.formats.document import Document
 from app.formats.errors import NoRoomError
-from app.formats.sound.instrument import Span, Zone
+from app.formats.sound.instrument import FLAT, Instrument, Span, Zone
 from app.formats.sound.sample import Loop
 from app.librarian import rearrange
+from app.librarian.adding import add_fitted
 from tests import roms
 from tests.differences import contents, faults
 from tests.formats.rom.probes import add, ids, sine
@@ -159,3 +160,12 @@ def test_a_home_made_board_closes_the_gap_and_can_be_emptied(kind, opened):
     again = opened(contents(document)).medium
     assert (again.format, again.items(), again.room()[1:]) == (medium.format, [], free[1:])
     assert ids(add(document, Zone(tone())).players[0]) == ["patch:0"]
+
+
+def test_audio_at_a_lower_rate_is_not_reported_as_another_sound(blank):
+    zones = [
+        Zone(sine(9000, hertz, 0.2, rate=16000), keys=Span(key, key), velocity=FLAT)
+        for key, hertz in ((60, 441), (61, 700))
+    ]
+    arrival = add_fitted(blank.medium, [Instrument("Low", tuple(zones))], "Low")
+    assert [str(difference) for difference in arrival.differences] == []

@@ -55,7 +55,7 @@ def add(
         slots = addition.multisamples(composition.multisamples, own_name)
         stored.append((slots.values(), addition.patches(composition.tones, slots, own_name)))
     addition.store(progress)
-    added = Added(losses=addition.losses)
+    added = Added(losses=addition.losses, rates=addition.rates)
     for own_slots, rows in stored:
         multisamples = [editor.rom.at("multisample", slot) for slot in own_slots]
         added.players.append([editor.item_at("patch", row) for row in rows] or multisamples)
@@ -113,6 +113,7 @@ class Addition:
     def __init__(self, editor: TableEditor, instruments: Sequence[Instrument]) -> None:
         self.rom, self.editor = editor.rom, editor
         self.losses: list[str] = []
+        self.rates: dict[str, int] = {}  # as `Added` has them
         self._loudest = loudest(instruments)  # a level can only turn a sample down
         self._stored = _StoredAudio(self.rom)
         self._names = {
@@ -190,6 +191,7 @@ class Addition:
             else:
                 self._slots[key], self._uses[len(records)] = len(records), use
                 records.append(bytes(self.editor.samples.stride))
+        self.rates[self.rom.at("sample", self._slots[key]).id] = sample.rate
         return self._slots[key]
 
     def _record(self, use: _Use, start: int, gain: float) -> bytes:

@@ -32,6 +32,14 @@ _RESPONSES = list(product(sorted(range(-62, 63, 2), key=abs), range(1, 8)))  # s
 _FILTER_MODES = {mode: code for code, mode in FILTERS.items()}
 _OPEN = 88  # the cutoff from which the filter opens no further
 _LONGEST = 127
+_DEEPEST_SWEEP = 63 * laws.SWEEP_CENTS
+# Two straight lines along a shape: the share of its time up to the knee, of its way left there, and of its
+# time after that.
+_KNEES = {
+    Shape.LINEAR: (0.66, 0.34, 0.3),
+    Shape.QUADRATIC: (0.4, 0.34, 0.4),
+    Shape.EXPONENTIAL: (0.2, 0.2, 0.3),
+}
 _FLOOR = 0.01  # gains below this, 40 dB down, all count as this
 
 
@@ -123,6 +131,16 @@ def _straight_time(stage: Stage, before: float) -> int:
     return _nearest_time(laws.rise_seconds, seconds_as(stage, Shape.LINEAR))
 
 
+def _in_two(stage: Stage, before: float, curves_to_silence: bool) -> list[Stage]:
+    """A stage whose shape the machines lack, as two that follow it more closely than one would."""
+    is_curved = curves_to_silence and not stage.level
+    if before == stage.level or stage.shape is (Shape.EXPONENTIAL if is_curved else Shape.LINEAR):
+        return [stage]
+    share, remaining, rest = _KNEES[stage.shape]
+    knee = Stage(share * stage.seconds, stage.level + remaining * (before - stage.level))
+    return [knee, Stage(rest * stage.seconds, stage.level)]
+
+
 def _envelope(
     name: str,
     envelope: Envelope,
@@ -140,6 +158,9 @@ def _envelope(
         if s.seconds or s.level != before
     ]
     attack = fewer_stages(moving, 3) or [Stage(0, start)]
+    if len(attack) < 3:
+        before = attack[-2].level if len(attack) > 1 else start
+        attack[-1:] = _in_two(attack[-1], before, curves_to_silence=name == "tva")
     release = fewer_stages(envelope.release, 1) or [Stage(0, attack[-1].level)]
     stages = [*attack, *[Stage(0, attack[-1].level)] * (3 - len(attack)), *release]
     values = {
@@ -175,9 +196,10 @@ def _filter(given: Filter, is_xv: bool) -> Values:
     tvf = shifted(tvf, tvf.key_follow * (CENTRE - tvf.key_centre))
 
     def corner(cutoff: int) -> float:
-        return math.log(replace(tvf, cutoff=laws.cutoff_hertz(cutoff), clock=laws.CLOCK).corner())
+        return 1200 * math.log2(replace(tvf, cutoff=laws.cutoff_hertz(cutoff), clock=laws.CLOCK).corner())
 
-    cutoff = nearest(corner, math.log(max(tvf.corner(), 1)), range(_OPEN + 1))
+    wanted = 1200 * math.log2(max(tvf.corner(), 1))
+    cutoff = nearest(corner, wanted, range(_OPEN + 1))
     values: Values = {
         "filter_mode": _FILTER_MODES[tvf.mode],
         "cutoff": 127 if cutoff == _OPEN else cutoff,
@@ -189,8 +211,11 @@ def _filter(given: Filter, is_xv: bool) -> Values:
     }
     if sweep := tvf.sweep:
         sense, curve = _depth_response(sweep.velocity)
-        values |= _envelope("tvf", sweep.envelope, is_xv, lambda level: 127 * level)
-        values |= {"tvf_depth": sweep.cents / laws.SWEEP_CENTS, "tvf_velocity": sense, "tvf_curve": curve}
+        # The lowest cutoffs lie far apart, so the depth takes up what the nearest one misses.
+        cents = sweep.cents + (wanted - corner(cutoff) if cutoff < _OPEN else 0)
+        scale = 127 * max(abs(cents) / _DEEPEST_SWEEP, 1)
+        values |= _envelope("tvf", sweep.envelope, is_xv, lambda level: scale * level)
+        values |= {"tvf_depth": cents / laws.SWEEP_CENTS, "tvf_velocity": sense, "tvf_curve": curve}
     return values
 
 
