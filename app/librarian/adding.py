@@ -1,20 +1,22 @@
 """Adding instruments to a medium: fitting them to it, storing them, and telling how they sound there."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from app.formats.arranging import Landing
 from app.formats.errors import NoRoomError, Shortfall, WavebankError, require_room
 from app.formats.item import Item
-from app.formats.medium import Added, AudioFormat, Medium, Vacancy
+from app.formats.medium import Added, AudioFormat, Medium, Vacancy, ZoneLimits
 from app.formats.progress import Progress, stage, unwatched
+from app.formats.sound.aspects import Aspect
 from app.formats.sound.comparison import Difference, is_silent, report
 from app.formats.sound.excerpts import Excerpts
 from app.formats.sound.instrument import Instrument
+from app.formats.sound.notes import note_name
 from app.librarian.conform import Reduction, conform
 from app.librarian.fitting.economy import NO_LIMITS, Economy, Fitted, stored_frames, within_layers
 from app.librarian.name_ids import identified
-from app.librarian.reading_back import compared, compared_on_trial
+from app.librarian.reading_back import compared, compared_on_trial, on_its_keys
 
 _ATTEMPTS = 8
 _AMPLE = Vacancy(1 << 40, 1 << 20)
@@ -62,7 +64,10 @@ def add_fitted(
                 found = compared(asked, added, excerpts, stage(progress, 3, 4))
             else:
                 found = compared_on_trial(asked, conformed, medium, edit, excerpts, stage(progress, 3, 4))
-        losses = [*notes, *changes, *([_NOT_COMPARED] if found is None else report(found)), *added.losses]
+        if found and isinstance(target, Landing):
+            found = on_its_keys(found, asked, target)
+        told = [_NOT_COMPARED] if found is None else [*report(found), *_reasons_for_silence(found, limits)]
+        losses = [*notes, *changes, *told, *added.losses]
         return Arrival(added.items, losses, added.players, conformed, found or ())
 
     playable = [within_layers(instrument, form, limits, excerpts) for instrument in instruments]
@@ -79,6 +84,14 @@ def add_fitted(
             raise
         economy = Economy(instruments, form, limits, excerpts, stage(progress, 0, 4))
         return _first_that_fits(economy, budget, store, error)
+
+
+def _reasons_for_silence(found: Sequence[Difference], limits: ZoneLimits) -> Iterator[str]:
+    silent = {key for each in found if each.aspect is Aspect.SILENCE for key, _ in each.notes}
+    if silent.difference(limits.keys):
+        yield f"This machine's keys go from {note_name(limits.keys[0])} to {note_name(limits.keys[-1])}."
+    if silent.intersection(limits.keys) and limits.highest_interval:
+        yield f"This machine plays a sample at most {limits.highest_interval} semitones above its root key."
 
 
 def _first_that_fits(

@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from app.formats.arranging import Landing
 from app.formats.errors import NoRoomError, WavebankError
 from app.formats.image import Edit, Image
 from app.formats.medium import Added, Medium
 from app.formats.progress import Progress, watched
-from app.formats.sound.comparison import Difference, differences, is_silent
+from app.formats.sound.aspects import Aspect
+from app.formats.sound.comparison import Difference, differences, is_silent, silence
 from app.formats.sound.excerpts import Excerpts
 from app.formats.sound.instrument import Instrument, Zone
 
@@ -65,6 +67,19 @@ def compared_on_trial(
     except NoRoomError:
         return None
     return found
+
+
+def on_its_keys(
+    found: Sequence[Difference], asked: Sequence[Instrument], landing: Landing
+) -> list[Difference]:
+    """A sound across the keyboard takes only some keys of an item, so silence counts only on those."""
+    if any(len({zone.keys for zone in instrument.zones}) > 1 for instrument in asked):
+        return list(found)
+    played = landing.item.instrument()
+    zones = played.zones if played else ()
+    silent = [key for key in landing.keys or () if not any(key in zone.keys for zone in zones)]
+    kept = [each for each in found if each.aspect is not Aspect.SILENCE]
+    return [silence(asked[0].name, silent), *kept] if silent else kept
 
 
 @contextmanager

@@ -160,7 +160,7 @@ class Sounds(Files):
 
     def use(self, path, chance):
         if path.suffix == ".sfz":
-            samples = [zone.sample for zone in read_sfz(path).instrument.zones]
+            samples = [zone.sample for zone in read_sfz(path).instruments[0].zones]
         else:
             samples = read_audio(path).halves
         for sample in samples:

@@ -31,7 +31,7 @@ def test_what_another_family_cannot_hold_is_reported():
     disk = stocked("s760-disk")
     disk.medium.find("partial:0").set({"filter_mode": "HPF", "cutoff": 60})
     losses = " ".join(rearrange.copy(disk.medium.items("volume"), blank("s550-floppy").medium).losses)
-    assert "this filter" in losses
+    assert "the filter is missing" in losses
     assert "without their channels" in losses
 
 

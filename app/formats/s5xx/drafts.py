@@ -101,10 +101,6 @@ class Drafts:
                 key: [instrument.zones[i] for i in some]
                 for key, some in zones_by_key(instrument, keys).items()
             }
-            if lost := from_instrument.losses(list(stacks.values()), self._medium.model.s50):
-                self.losses.append(
-                    f"{instrument.name}: the {self._medium.model.machine} cannot hold {'; '.join(lost)}."
-                )
             self.players.append(self._compose_patch(instrument.name, stacks, scale) if stacks else None)
 
     def _compose_patch(self, name: str, stacks: dict[int, list[Zone]], scale: float) -> PatchDraft:

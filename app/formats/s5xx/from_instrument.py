@@ -11,14 +11,14 @@ from app.formats.sound.fitting import (
     fewer_stages,
     level_of,
     lfo_onset,
+    middle_key,
     nearest,
     nearest_curve,
     nearest_response,
     seconds_as,
-    unsupported,
     with_guard,
 )
-from app.formats.sound.instrument import Envelope, FilterMode, PanMode, Shape, Stage, Waveform, Zone
+from app.formats.sound.instrument import Envelope, FilterMode, Shape, Stage, Waveform, Zone
 from app.formats.sound.pcm import Pcm
 from app.formats.sound.sample import Sample
 
@@ -54,9 +54,13 @@ def sample_values(sample: Sample, tune: float = 0) -> Values:
 
 
 def _pitch_values(zone: Zone) -> Values:
-    if zone.key_follow:
-        return sample_values(zone.sample, zone.tune)
-    cents = zone.tune + zone.sample.tune
+    """The pitch follows the key wholly or not at all, so it is the zone's own on its middle key."""
+    middle = middle_key(zone)
+    if zone.key_follow > 50 or (zone.key_follow and zone.keys.low == zone.keys.high):
+        return sample_values(
+            zone.sample, zone.tune + (middle - zone.sample.root_key) * (zone.key_follow - 100)
+        )
+    cents = zone.cents(middle)
     shift = round(cents / 100)
     fine = (cents - 100 * shift) / laws.FINE_TUNE_CENTS
     return sample_values(replace(zone.sample, tune=0)) | {
@@ -163,33 +167,3 @@ def patch_values(layers: Sequence[Sequence[Zone]]) -> Values:
         else:
             values["key_mode"] = KeyMode.CROSSFADE if soft.velocity[1] > soft.velocity[127] else KeyMode.MIX
     return values
-
-
-def losses(layers: Sequence[Sequence[Zone]], s50: bool) -> list[str]:
-    lost = unsupported(
-        (zone for layer in layers for zone in layer),
-        {
-            "pan": lambda z: z.pan or z.pan_mode != PanMode.FIXED,
-            "release loops": lambda z: z.sample.leaves_loop,
-            "reverse loops": lambda z: z.sample.reverse and z.sample.loop,
-            "this filter": lambda z: z.filter and (s50 or z.filter.mode != FilterMode.LOW_PASS),
-            "pitch envelopes": lambda z: z.pitch,
-            "LFO shapes other than a triangle": lambda z: any(
-                o.waveform not in (Waveform.SINE, Waveform.TRIANGLE) for o in z.lfos
-            ),
-            "key follow other than on or off": lambda z: z.key_follow not in (0, 100),
-            "key and velocity fades": lambda z: any(
-                s.fade_low or s.fade_high for s in (z.keys, z.velocities)
-            ),
-            "mono and exclusive groups": lambda z: z.mono or z.group,
-            "a level that ignores velocity": lambda z: z.velocity[1] == z.velocity[127],
-            "notes more than two octaves above a root key": lambda z: (
-                z.key_follow and z.cents(z.keys.high) > 2450
-            ),
-        },
-    )
-    if any(len(layer) > 2 for layer in layers):
-        lost.append("layers beyond two on a key")
-    if len({layer[1].velocities.low for layer in layers if len(layer) == 2}) > 1:
-        lost.append("a velocity switch that differs from key to key")
-    return lost

@@ -55,17 +55,12 @@ class Composer:
     def _patch(self, instrument: Instrument, scale: float) -> Draft | None:
         stacks = zones_by_key(instrument, KEYS)
         layers = {indices: [instrument.zones[i] for i in indices] for indices in stacks.values()}
-        lost = from_instrument.losses(list(layers.values()))
-        if len({i for indices in layers for i in indices}) < len(instrument.zones):
-            lost.append("zones outside A0 to C8")
-        if lost:
-            self.losses.append(f"{instrument.name}: the S-7XX cannot hold {'; '.join(lost)}.")
         if not layers:
             return None
         values = from_instrument.patch_values(instrument.zones)
         is_one_shot = bool(values["one_shot"]) and self._medium.is_s760  # the others ignore that switch
         partials = {
-            indices: self._partial(_loudest_four(zones), scale, is_one_shot)
+            indices: self._partial(zones[: len(partial.SLOTS)], scale, is_one_shot)
             for indices, zones in layers.items()
         }
         groups = list(dict.fromkeys(zone.group for zone in instrument.zones if zone.group))
@@ -161,18 +156,6 @@ def _shared_name(zones: Sequence[Zone]) -> str:
     columns = zip(*(re.split("(?=[ _-])", name) for name in names), strict=False)
     shared = "".join(words[0] for words in takewhile(lambda words: len(set(words)) == 1, columns))
     return shared if len(shared) > 3 else names[0]
-
-
-def _loudest_four(zones: list[Zone]) -> list[Zone]:
-    """The top four of too many velocity layers. The lowest of them reaches down."""
-    if len(zones) <= len(partial.SLOTS):
-        return zones
-    kept = sorted(zones, key=lambda zone: -zone.velocities.high)[: len(partial.SLOTS)]
-    floor, bottom = min(z.velocities.low for z in kept), min(z.velocities.low for z in zones)
-    return [
-        replace(z, velocities=replace(z.velocities, low=bottom)) if z.velocities.low == floor else z
-        for z in kept
-    ]
 
 
 def _batches(drafts: list[Draft], size: int) -> list[list[Draft]]:

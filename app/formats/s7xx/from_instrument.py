@@ -15,11 +15,11 @@ from app.formats.sound.fitting import (
     fewer_stages,
     level_of,
     lfo_onset,
+    middle_key,
     nearest,
     nearest_curve,
     nearest_response,
     seconds_as,
-    unsupported,
     with_guard,
 )
 from app.formats.sound.instrument import Curve, Envelope, Shape, Stage, Zone
@@ -29,6 +29,8 @@ Values = dict[str, float]
 
 _SIGNED = range(-63, 64)
 _CURVE_SETTINGS = list(product((1, 0, 2, 3), sorted(range(-60, 61, 4), key=abs)))  # the plainest first
+_FOLLOW_CENTS = 100 / 8
+_CURVE_FOR_EXPONENTIAL = 1.05  # so much longer than one of equal area, it stays within 2.5 dB
 _COARSE_LEVEL = 32  # below this, a step of level is over a quarter of a decibel
 _PAN_CODES = {mode: code for code, mode in to_instrument.PAN_MODES.items()}
 
@@ -86,10 +88,12 @@ def sample_values(sample: Sample) -> Values:
 
 def _slot_values(number: int, zone: Zone, gain: float) -> Values:
     stored_root = min(max(zone.sample.root_key, 21), 108)
-    cents = zone.cents(stored_root)
+    follow = min(max(round(zone.key_follow / _FOLLOW_CENTS), -16), 16)
+    middle = middle_key(zone)  # where the key follow is not the zone's own, this key stays in tune
+    cents = zone.cents(middle) - (middle - stored_root) * follow * _FOLLOW_CENTS
     coarse = round(cents / 100)
     values: Values = {
-        "key_follow": zone.key_follow * 8 / 100,
+        "key_follow": follow,
         "level": level_of(gain),
         "pan": _PAN_CODES.get(zone.pan_mode, min(max(32 * zone.pan, -32), 32)),
         "coarse_tune": coarse,
@@ -128,7 +132,8 @@ def _envelope_values(name: str, envelope: Envelope) -> Values:
         f"{name}_key_point": envelope.key_centre,
     }
     for number, (stage, shape) in enumerate(zip(stages, to_instrument.SHAPES, strict=True), 1):
-        values[f"{name}_time_{number}"] = nearest(laws.seconds, seconds_as(stage, shape))
+        longer = _CURVE_FOR_EXPONENTIAL if stage.shape is Shape.EXPONENTIAL else 1
+        values[f"{name}_time_{number}"] = nearest(laws.seconds, longer * seconds_as(stage, shape))
         values[f"{name}_level_{number}"] = 127 * stage.level
     return values
 
@@ -226,27 +231,3 @@ def patch_values(zones: Sequence[Zone]) -> Values:
             if first.routes:  # without any, a new patch's vibrato on the wheel stays
                 values[f"{source_key}_{target_key}"] = nearest(law, amount, _SIGNED) if amount else 0
     return values
-
-
-def losses(layers: Sequence[Sequence[Zone]]) -> list[str]:
-    """What of these stacks of zones no partial can hold."""
-    lost = unsupported(
-        (zone for layer in layers for zone in layer),
-        {
-            "a second LFO": lambda z: any(
-                lfo.pitch or lfo.cutoff or lfo.level or lfo.pan for lfo in z.lfos[1:]
-            ),
-            "a pitch envelope beside the filter's": lambda z: z.pitch and z.filter and z.filter.sweep,
-            "velocity on the cutoff": lambda z: z.filter and z.filter.velocity_cents,
-            "envelope stages beyond four": lambda z: (
-                len(z.amplitude.attack) > 3 or len(z.amplitude.release) > 1
-            ),
-            "key fades": lambda z: z.keys.fade_low or z.keys.fade_high,
-            "delayed zones": lambda z: z.delay,
-        },
-    )
-    if any(len(layer) > 4 for layer in layers):
-        lost.append("layers beyond four on a key")
-    if any(len({(z.amplitude, z.filter, z.velocity) for z in layer}) > 1 for layer in layers):
-        lost.append("separate envelopes, filters and velocity curves for the layers of one key")
-    return lost

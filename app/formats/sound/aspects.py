@@ -19,7 +19,7 @@ CENTS = 2.5
 DECIBELS = 2.5
 
 # Levels are compared down to this far below the note's peak, and lower ones may differ by more.
-_FLOORS = ((-20, DECIBELS), (-32, 8))
+_FLOORS = ((-20, DECIBELS), (-32, 10))
 _EDGES = np.concatenate([np.arange(0, 0.4, 0.04), np.geomspace(0.4, 12, 32)])
 _TIMES = (_EDGES[:-1] + _EDGES[1:]) / 2
 _MOMENTS = (_EDGES[:-1, None] + np.diff(_EDGES)[:, None] * (np.arange(4) + 0.5) / 4).ravel()
@@ -247,11 +247,11 @@ def _release(asked: Voice, got: Voice, levels: Levels) -> Iterator[Gap]:
 
 def _dying(was: Doubles, now: Doubles, error: float) -> str:
     before, after = (float(_EDGES[np.argmax(np.append(powers, 0) < 0.01)]) for powers in (was, now))
-    if now[-1] > 0.5:
+    if now[-1] > 0.5 and was[-1] < 0.1:
         return "ring on"
-    if was[-1] > 0.5:
+    if was[-1] > 0.5 and now[-1] < 0.1:
         return "no longer ring on"
-    if min(was[-1], now[-1]) < 0.01 < max(was[-1], now[-1]) or abs(after - before) <= 0.04 + before / 5:
+    if max(was[-1], now[-1]) > 0.01 or abs(after - before) <= 0.04 + before / 5:
         return f"die away more {'slowly' if error > 0 else 'quickly'}, by up to {abs(error):.0f} dB"
     return f"die away in {time_text(max(after, 0.02))}, not {time_text(max(before, 0.02))}"
 

@@ -24,6 +24,7 @@ _RANGE = 40  # decibels below an instrument's loudest note, down to which notes 
 _MASKED = 15  # decibels below its note, at which a layer is not missed
 _OVERALL = 6  # decibels by which a whole instrument may be louder or quieter, as machines are
 _VELOCITIES = (12, 24, 48, 80)  # tried besides the ends of each layer
+_SILENT = "some notes are silent"
 
 Notes = frozenset[tuple[int, int]]  # keys and velocities
 
@@ -44,6 +45,12 @@ class Difference:
 def differences(asked: Instrument, got: Instrument, excerpts: Excerpts | None = None) -> list[Difference]:
     """What differs audibly, with one entry for each aspect. It reads the first moments of each sample."""
     return _Comparison(asked, got, excerpts or Excerpts()).run()
+
+
+def silence(instrument: str, keys: Sequence[int]) -> Difference:
+    """The difference that these keys do not sound."""
+    notes, everywhere = (frozenset(itertools.product(each, range(1, 128))) for each in (keys, range(128)))
+    return Difference(instrument, Aspect.SILENCE, 1, _SILENT, notes, _where(notes, everywhere))
 
 
 def is_silent(instrument: Instrument) -> bool:
@@ -179,7 +186,7 @@ class _Comparison:
 
     def _note_gaps(self, note: _Note, ratio: float, floor: float) -> Iterator[Gap]:
         if not note.now:
-            yield Gap(Aspect.SILENCE, 1, "some notes are silent")
+            yield Gap(Aspect.SILENCE, 1, _SILENT)
             return
         if not note.was:
             yield Gap(Aspect.ADDED, 1, "notes that were silent now sound")

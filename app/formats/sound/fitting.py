@@ -77,16 +77,14 @@ def loudest(instruments: Iterable[Instrument]) -> float:
     return max([1, *(zone.gain * zone.sample.gain for i in instruments for zone in i.zones)])
 
 
+def middle_key(zone: Zone) -> int:
+    return (zone.keys.low + zone.keys.high) // 2
+
+
 def zones_by_key(instrument: Instrument, keys: range) -> dict[int, tuple[int, ...]]:
     """The indices of the zones of each key that sounds."""
     layers = {key: tuple(i for i, zone in enumerate(instrument.zones) if key in zone.keys) for key in keys}
     return {key: indices for key, indices in layers.items() if indices}
-
-
-def unsupported(zones: Iterable[Zone], tests: dict[str, Callable[[Zone], object]]) -> list[str]:
-    """The names of the tests that some zone meets."""
-    zones = list(zones)
-    return [what for what, test in tests.items() if any(map(test, zones))]
 
 
 def long_enough(sample: Sample, frames: int) -> Sample:

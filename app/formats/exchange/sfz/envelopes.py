@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from app.formats.exchange.sfz.opcodes import NO_EFFECT, Opcodes
+from app.formats.exchange.sfz.opcodes import DISPUTED, NO_EFFECT, Opcodes
 from app.formats.exchange.sfz.writer import DECAY_DECIBELS
 from app.formats.sound.instrument import Envelope, Shape, Span, Stage, Sweep, velocity_curve
 
@@ -35,6 +35,8 @@ def sweep(opcodes: Opcodes, keys: Span, old_prefix: str, target: str) -> Sweep |
         loud += opcodes.number(name.replace("_depth", "_vel2depth"), 0, -12000, 12000) * ("_depth" in name)
         envelope = _following(shape, opcodes, keys)
         if cents := max(soft, loud, key=abs):
+            if name.startswith(old_prefix) and not opcodes.setting(f"{old_prefix}_sustain"):
+                opcodes.remark(DISPUTED, name)  # it falls back to nothing here, and stays up in sfizz
             if soft * loud < 0:
                 opcodes.remark("Velocity no longer turns an envelope upside down", name)
             found.append(

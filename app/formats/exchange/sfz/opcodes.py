@@ -132,6 +132,7 @@ class Ledger:
 
 
 NO_EFFECT = "Opcodes that have no effect here"
+DISPUTED = "Players disagree on these, so they may sound otherwise in yours"
 ROUGHLY = "What follows the key or the velocity does so only roughly, or region by region"
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from app.formats.exchange.audio_files import AudioFile
 from app.formats.exchange.sfz import envelopes
-from app.formats.exchange.sfz.opcodes import NO_EFFECT, Opcodes, product_of_percentages
+from app.formats.exchange.sfz.opcodes import DISPUTED, NO_EFFECT, Opcodes, product_of_percentages
 from app.formats.exchange.sfz.writer import FILTERS, WAVES
 from app.formats.sound.instrument import (
     FLAT,
@@ -30,6 +30,8 @@ from app.formats.sound.pcm import Audio
 from app.formats.sound.sample import GUARD, PANS, Loop, Sample, clamp_loop
 
 _FRAMES = 1 << 32
+_UNNOTICED_DELAY = 0.01  # seconds
+_EVEN_TREMOLO = 4  # decibels, up to which a swing in decibels is like one in level
 _MODES = {name[:3]: mode for mode, name in FILTERS.items()}
 _WAVEFORMS = {number: waveform for waveform, number in WAVES.items()}
 _LEVELS = ("", "group_", "master_", "global_")
@@ -84,6 +86,8 @@ def zones(opcodes: Opcodes, file: AudioFile, keys: Span, velocities: Span) -> It
     )
     if opcodes.number("note_polyphony") > 1:
         opcodes.remark("The number of voices is the machine's own", "note_polyphony")
+    if zone.delay > _UNNOTICED_DELAY and not zone.one_shot:
+        opcodes.remark("Regions that begin late now also end late", "delay")
     for sample in samples:
         pan, share = _placed(opcodes, PANS[sample.side])
         yield replace(zone, sample=sample, pan=pan, gain=gain * share)
@@ -139,6 +143,8 @@ def _velocity(opcodes: Opcodes) -> Curve:
     depth, points = opcodes.number("amp_veltrack", 100, -100, 100) / 100, opcodes.numbered("amp_velcurve_")
     if not points and depth >= 0:
         return velocity_curve(depth, 2)
+    if -1 < depth < 0:  # sfizz still silences the loudest notes
+        opcodes.remark(DISPUTED, "amp_veltrack")
 
     def curve() -> Curve:
         rising = opcodes.ledger.curve(points).clip(0, 1) if points else np.array(velocity_curve(1, 2))
@@ -225,6 +231,10 @@ def _lfo(
         level=math.tanh(min(max(depths.get("volume", 0), -24), 24) * math.log(10) / 20),
         pan=min(max(depths.get("pan", 0) / 100, -1), 1),
     )
+    if abs(depths.get("volume", 0)) > _EVEN_TREMOLO:
+        opcodes.remark(
+            "Deep tremolos swing between the same levels, but along another curve", names["volume"]
+        )
     vibrato = names.get("pitch", "")
     return lfo, opcodes.wheel(vibrato), vibrato
 
