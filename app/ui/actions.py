@@ -158,6 +158,7 @@ NEW_ITEMS = {
     "volume": "&Volume",
     "performance": "Per&formance",
     "patch": "&Patch",
+    "kit": "Drum &Kit",
     "partial": "Pa&rtial",
     "multisample": "&Multisample",
 }

@@ -13,7 +13,7 @@ from tests.sounds import hertz as measured
 
 S7XX = ["s760-floppy", "s770-disk"]
 SAMPLERS = [*S7XX, "s550-floppy", "s50-floppy", "w30-floppy"]
-KEYED = SAMPLERS
+KEYED = [*SAMPLERS, "srx", "srjv80"]
 
 
 def kit(kind):
@@ -50,7 +50,7 @@ def pitches(item, hertz):
 
 def drums(item):
     def recorded(sample):
-        return round(measured(to_floats(sample.audio.read(200, 5000)), sample.rate), -1)
+        return measured(to_floats(sample.audio.read(200, 5000)), sample.rate)
 
     return pitches(item, recorded)
 
@@ -252,14 +252,14 @@ def test_an_s5xx_tone_or_patch_takes_its_links_to_another_slot(kind, slot):
     assert faults(medium) == []
 
 
-@pytest.mark.parametrize("kind", KEYED)
-def test_a_duplicate_with_its_parts_is_edited_alone_and_shares_the_audio(kind):
+@pytest.mark.parametrize("kind", SAMPLERS)
+def test_a_duplicate_with_its_contents_is_edited_alone_and_shares_the_audio(kind):
     medium, patch = kit(kind)
     audio = medium.room()[0].used
     [twin] = arranging.duplicate_whole([patch])
     assert drums(twin) == drums(patch)
     assert set(twin.uses()).isdisjoint(patch.uses())
-    assert medium.room()[0].used - audio < 200  # a ROM's tables grow
+    assert medium.room()[0].used == audio
 
 
 def test_a_drum_that_cannot_keep_its_pitch_is_refused_and_nothing_changes():

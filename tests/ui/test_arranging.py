@@ -6,10 +6,11 @@ from PySide6.QtGui import QGuiApplication
 
 from app.ui.common.mime import ItemsMime
 from app.ui.widgets.contents import Contents
+from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.mixer import MixerTable
 from app.ui.workspace import Notice
 from tests.builders import blank, saved
-from tests.ui.pages.rig import cell
+from tests.ui.pages.rig import cell, on
 from tests.ui.user import LEFT, PLAIN, files_mime, press, typed
 
 Key = Qt.Key
@@ -288,3 +289,15 @@ def test_a_parts_name_is_played_copied_and_dragged_and_its_fader_leaves_the_perf
     assert user.workspace.selection.item.name == "Keys"
     assert user.drag(mixer, over(1), user.row("Untitled 1"))
     assert names(user.workspace.sessions[1].document.medium.items("patch")) == ["Wide"]
+
+
+@pytest.mark.parametrize("kind", ["srx", "srjv80"])
+@pytest.mark.parametrize("button", ["New Multisample…", "New Drum Kit…"])
+def test_a_rom_gets_keys_from_its_empty_page_and_a_drum_on_one_of_them(user, stocked, kind, button):
+    drum, session = stocked().find("Hit", "sample"), user.workspace.add(blank(kind))
+    user.expect(typed("Mine"))
+    press(user.window.pages, button)
+    keys = user.shown(KeyMapEditor)
+    assert user.drop(ItemsMime([drum]), on=keys, at=on(keys, 40))
+    [zone] = user.workspace.shown.item.instrument().zones
+    assert (zone.keys.low, zone.keys.high, session.undo_stack.count()) == (40, 40, 2)

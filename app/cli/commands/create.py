@@ -1,4 +1,4 @@
-"""`wavebank create` adds an empty volume, performance, patch, partial or multisample."""
+"""`wavebank create` adds an empty volume, performance, patch, kit, partial or multisample."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -10,7 +10,9 @@ from app.formats.medium import Added
 
 def declare(parser: ArgumentParser) -> None:
     add_image(parser)
-    parser.add_argument("kind", metavar="KIND", help="volume, performance, patch, partial or multisample")
+    parser.add_argument(
+        "kind", metavar="KIND", help="volume, performance, patch, kit, partial or multisample"
+    )
     parser.add_argument("--name", default="", help="its name, which gets a number if it is taken")
     parser.add_argument("--id", metavar="ABC", help="the three characters that begin an S-7XX name")
     parser.add_argument("--into", metavar="ITEM", help="the area, ROM or higher item that takes it")

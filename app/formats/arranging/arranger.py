@@ -156,9 +156,9 @@ class Arranger:
         maps, losses = self.store_zones(instruments, landing, progress)
         if any(zone.group or zone.mono for instrument in instruments for zone in instrument.zones):
             losses.append(f"Mono and exclusive groups are left behind: {target.title} keeps its own.")
-        added = self._put_on_keys(
-            [sound for stacks in maps for sound in sounds_on(stacks)], landing, unwatched
-        )
+        sources = instruments if len(instruments) == len(maps) else [None] * len(maps)
+        sounds = [s for stacks, source in zip(maps, sources, strict=True) for s in sounds_on(stacks, source)]
+        added = self._put_on_keys(sounds, landing, unwatched)
         return Added(added.items, [*losses, *added.losses])
 
     def link_all(self, children: Sequence[Item], landing: Landing) -> None:

@@ -94,13 +94,19 @@ def _sounds_of(item: Item) -> list[Sound]:
     return sounds_on(stacks)
 
 
-def sounds_on(stacks: Mapping[int, Stack]) -> list[Sound]:
-    """The zones of a key map, from the lowest up. A lone one is a sound like any other."""
+def sounds_on(stacks: Mapping[int, Stack], source: Instrument | None = None) -> list[Sound]:
+    """The zones of a key map, from the lowest up. A lone one is a sound like any other.
+
+    The `source` that they were stored from says on which key a lone one has its own pitch. The stored root
+    key may not, since a machine with one rate moves it to make up for another.
+    """
     zones: dict[Stack, list[int]] = {}
     for key in sorted(stacks):
         zones.setdefault(stacks[key], []).append(key)
     if len(zones) == 1:
-        return [Sound(stack, origin_of(stack[0])) for stack in zones]
+        [stack] = zones
+        origin = origin_of(stack[0])
+        return [Sound(stack, replace(origin, key=origin_in(source).key) if source else origin)]
     are_drums = is_kit(list(zones.values()))
     sounds = []
     for stack, keys in zones.items():
