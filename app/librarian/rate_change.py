@@ -28,6 +28,7 @@ from app.librarian.sampled import (
     worth_storing,
 )
 
+_HIGHEST_ROOT = 127
 _LONGEST_GUARD = 24  # frames
 _RUN_ON = 1024  # frames of the loop that are laid after it while it is resampled
 
@@ -70,10 +71,8 @@ def change(
 
 
 def rates_for(item: Item) -> tuple[int, ...]:
-    """The rates that the item's machine plays, from the highest down."""
-    has_rate = isinstance(item.layout.fields.get("rate"), Rate)
-    rates = format_of(item.medium).rates if has_rate else (sample_of(item).rate,)
-    return tuple(sorted(rates, reverse=True))
+    """The rates that the item's medium can hold, from the highest down."""
+    return tuple(sorted(format_of(item.medium).rates, reverse=True))
 
 
 def _resample_all(waves: Sequence[Item], rate: int, keep_lower: bool, progress: Progress) -> list[str]:
@@ -90,6 +89,8 @@ def _resample_all(waves: Sequence[Item], rate: int, keep_lower: bool, progress: 
 
 
 def _resample(item: Item, rate: int) -> list[str]:
+    if not isinstance(item.layout.fields.get("rate"), Rate):
+        return _resample_and_retune(item, rate)
     # One loop of a wave can be made exact. If only a sub-tone has one, it is that.
     item = next((sharer for sharer in sharers(item) if sample_of(sharer).loop), item)
     halves = item.halves()
@@ -99,8 +100,7 @@ def _resample(item: Item, rate: int) -> list[str]:
     notes = _other_loops(item)
     if abs(detuned := olds[0].tune - news[0].tune) > 2 * LOOP_TOLERANCE:
         notes.append(f"Before its very short loop, {item.title} is now off by {cents_text(detuned)}.")
-    if (gain := news[0].gain / olds[0].gain) > 1.01:
-        notes.append(f"{item.title} was turned down by {20 * np.log10(gain):.1f} dB, so as not to clip.")
+    notes += _lost_level(item, olds[0], news[0])
     for half, old, new in zip(halves, olds, news, strict=True):
         before = {sharer: sample_of(sharer) for sharer in sharers(half)}
         kept = new.loop.end + GUARD if new.loop and _ends_with_its_loop(half) else None
@@ -111,6 +111,22 @@ def _resample(item: Item, rate: int) -> list[str]:
             _keep_loop_in_tune(sharer, sample)
             _keep_release_period(sharer, sample, points.ratio)
     return notes
+
+
+def _resample_and_retune(item: Item, rate: int) -> list[str]:
+    """For a machine with one rate, which makes up for a lower one by the sample's root key and tuning."""
+    old = sample_of(item)
+    if old.root_key + (cents(old.rate / rate) - old.tune) / 100 > _HIGHEST_ROOT:
+        raise WavebankError(f"At {rate:,} Hz, {item.title} would need a root key above the highest.")
+    [new] = Conformer(replace(format_of(item.medium), rates=(rate,))).samples((old,))
+    raised = f"This machine plays everything at {old.rate:,} Hz, so root keys were raised to keep the pitch."
+    return [raised, *_lost_level(item, old, new), *item.store_sample(new)]
+
+
+def _lost_level(item: Item, old: Sample, new: Sample) -> list[str]:
+    if (gain := new.gain / old.gain) > 1.01:
+        return [f"{item.title} was turned down by {20 * np.log10(gain):.1f} dB, so as not to clip."]
+    return []
 
 
 def _as_stored(item: Item) -> Sample:

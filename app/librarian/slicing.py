@@ -64,14 +64,14 @@ def slices(item: Item, cuts: Sequence[int]) -> list[range]:
 
 
 def sliced(item: Item, cuts: Sequence[int], separate: bool = False) -> Instrument:
-    """The slices on the keys from C2 up, each at the pitch that it was recorded at."""
+    """The slices on the keys from C2 up, each at the pitch that the item has on its root key."""
     halves = [sample_of(half) for half in item.halves()]
     stem, zones = _stem(item), []
     for number, frames in enumerate(slices(item, cuts)):
         key, name = FIRST_KEY + number, f"{stem} {number + 1:02}".strip()
         for piece in copy(item, frames) if separate else [once(half, frames) for half in halves]:
             side = piece.side if len(halves) == 2 else None
-            sample = replace(piece, name=name, root_key=key, side=side, tune=0)
+            sample = replace(piece, name=name, root_key=key, side=side)
             zone = Zone(sample, f"{key} {side}", name, name, Span(key, key), pan=PANS[side])
             zones.append(replace(zone, amplitude=_RING_OUT))
     return Instrument(f"{stem} Slices".strip(), tuple(zones))

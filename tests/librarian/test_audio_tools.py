@@ -19,10 +19,11 @@ def tone(level=0.25, **fields):
 def test_trim_cuts_silence_and_moves_the_points(kind):
     padded = np.concatenate([np.zeros(15000), wave(50, 6000), np.zeros(15000)]).astype(np.float32)
     item = holding(kind, sample_of(padded, 30000))
+    energy = np.sum(stored(item) ** 2)
     audio_tools.trim(item)
     assert 6000 <= len(stored(item)) <= 6100
     assert item.sample().audio.length < 6200
-    assert np.sum(stored(item) ** 2) == pytest.approx(750, rel=0.01)
+    assert np.sum(stored(item) ** 2) == pytest.approx(energy, rel=0.001)
     assert not findings(item)
     with item.medium.image.editing() as again:
         audio_tools.trim(item)

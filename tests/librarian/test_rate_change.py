@@ -130,6 +130,22 @@ def test_many_samples_of_a_floppy_end_as_they_would_one_by_one(rate):
     assert together.image.read(0, end) == singly.image.read(0, end)
 
 
+@pytest.mark.parametrize("rate", [24000, 16000])
+def test_a_board_with_one_rate_keeps_the_pitch_by_its_root_key(rate):
+    item = holding("srjv80", sample_of(wave(64, 32000, 0.1), 32000, loop=Loop(25600, 32000)))
+    [patch] = item.medium.items("patch")
+    before = played(patch)[RATE:, 0]
+    change = rate_change.change([patch], rate, mono=False)
+    after = played(patch)[RATE:, 0]
+    assert change.after.size / change.before.size == pytest.approx(rate / 32000, abs=0.02)
+    assert abs(cents(hertz(after, RATE) / hertz(before, RATE))) < 1
+    assert after.std() == pytest.approx(before.std(), rel=0.02)
+    assert ("root keys were raised" in change.notes[0], findings(item)) == (True, [])
+    item.set({"root_key": 125})
+    with pytest.raises(WavebankError, match="root key above the highest"):
+        rate_change.change([item], rate, mono=False)
+
+
 def test_mono_without_a_pair_is_said_to_do_nothing():
     change = rate_change.change([holding("srx", source())], 15000, mono=True)
     assert change.notes == ["There is no stereo pair to make mono."]

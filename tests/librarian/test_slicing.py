@@ -35,13 +35,15 @@ def test_a_steady_tone_has_no_hits():
 
 
 @every_family
-def test_each_key_plays_its_slice_at_the_recorded_pitch(kind):
+def test_each_key_plays_its_slice_at_the_pitch_of_the_root_key(kind):
     periods = (50, 60, 75, 100)
     item = holding(kind, sample_of(np.concatenate([wave(period, 6000, 0.25) for period in periods]), 30000))
+    item.set({"root_key": 72})
+    at_root = render_notes(Instrument.of_sample(item.sample()), [72], 127, 0.15, 0.15)[:, 0]
     [patch] = slicing.add_slices(item, slicing.even_cuts(item, 4)).items
     for key, period in enumerate(periods, 36):
         sound = render_notes(patch.heard(), [key], 127, 0.3, 0.3)[:, 0]
-        assert abs(cents(hertz(sound[: RATE // 5], RATE) / (30000 / period))) < 1
+        assert abs(cents(hertz(sound[: RATE // 6], RATE) / (hertz(at_root, RATE) * periods[0] / period))) < 1
         assert np.abs(sound[RATE // 5 + 200 :]).max() < 1e-3
     assert not render_notes(patch.heard(), [40], 127, 0.1, 0.1).any()
     assert not findings(item)
@@ -60,7 +62,8 @@ def test_separate_slices_hold_their_own_stretch_of_the_audio(kind):
     [patch] = slicing.add_slices(item, [6000], separate=True).items
     second = next(zone.sample for zone in patch.heard().zones if zone.keys.low == 37)
     assert (second.start, second.end, second.audio.key != item.sample().audio.key) == (0, 6000, True)
-    assert round(hertz(render_notes(patch.heard(), [37], 127, 0.2, 0.2)[:, 0], RATE)) == 400
+    low, high = (hertz(render_notes(patch.heard(), [key], 127, 0.2, 0.2)[:, 0], RATE) for key in (37, 36))
+    assert high / low == pytest.approx(1.5, rel=0.001)
     assert not findings(item)
 
 

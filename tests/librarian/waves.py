@@ -8,7 +8,7 @@ from app.formats.sound.pcm import to_floats
 from app.librarian.adding import add_fitted
 from tests.builders import blank
 
-every_family = pytest.mark.parametrize("kind", ["s760-disk", "s770-floppy", "s550-floppy", "srx"])
+every_family = pytest.mark.parametrize("kind", ["s760-disk", "s770-floppy", "s550-floppy", "srx", "srjv80"])
 STEP = 2**-10  # of the coarsest format, twice
 
 
