@@ -1,7 +1,7 @@
 """What an item can be drawn as, in terms of its field keys: the window edits it without knowing it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from app.formats.sound.instrument import Filter, Lfo
@@ -87,6 +87,7 @@ class Band:
     switch: str | None = None  # that turns it off
     level: str | None = None
     pan: str | None = None
+    fades_outside: bool = field(default=False, kw_only=True)  # the fades lie beyond the range, not in it
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,9 @@ from app.formats.sound.instrument import Span
 def span_of(band: Band, record: Record) -> Span:
     fade_low, fade_high = (record.clamped(key) if key else 0 for key in (band.fade_low, band.fade_high))
     low, high = record.clamped(band.low) if band.low else 0, record.clamped(band.high) if band.high else 127
+    if band.fades_outside:
+        fade_low, fade_high = min(fade_low, low), min(fade_high, 127 - high)
+        low, high = low - fade_low, high + fade_high
     return Span(low, high, fade_low, fade_high)
 
 

@@ -71,6 +71,13 @@ class _Drag(Generic[P]):
     subjects: list[Subject[P]]
 
 
+@dataclass(frozen=True)
+class _Move(Generic[P]):
+    label: str  # of the undo step
+    subjects: list[Subject[P]]
+    steps: Mapping[str, int]  # by the keys of the first subject
+
+
 class Diagram(ItemCanvas[P]):
     def __init__(self, binding: Binding, index: int, name: str, help: str) -> None:
         super().__init__(binding, index, name, f"{help}\n{_KEYS}")
@@ -79,9 +86,8 @@ class Diagram(ItemCanvas[P]):
         self._is_keyed = False  # the keyboard was used on it last, not the mouse
         self._drag: _Drag[P] | None = None
         self._step = object()  # edits with one token are one undo step
-        self._shortfall = ""  # a sentence on the items that could not follow the last move
-        self._label = ""  # of the undo step
-        self._due: dict[Item, Mapping[str, int]] = {}  # the values that are not stored yet, the oldest first
+        self._last: _Move[P] | None = None
+        self._due: dict[Item, Subject[P]] = {}  # those that lag behind the last move, the furthest first
         self._following = QTimer(self, singleShot=True, interval=_PAUSE)
         self._following.timeout.connect(self._store)
 
@@ -189,7 +195,7 @@ class Diagram(ItemCanvas[P]):
             handle = self.handles()[number]
             self._choose(number)
             self._is_keyed = False
-            self._drag, self._shortfall = _Drag(handle, event.position(), self._subjects()), ""
+            self._drag = _Drag(handle, event.position(), self._subjects())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if drag := self._drag:
@@ -204,11 +210,9 @@ class Diagram(ItemCanvas[P]):
             self.update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        drag, self._drag = self._drag, None
-        self._store()
-        if drag and self._shortfall:
-            self.binding.notice.emit(self._shortfall)
-        self._step, self._shortfall = object(), ""
+        self._drag = None
+        self._end_move()
+        self._step = object()
         self.update()
 
     def leaveEvent(self, event: QEvent) -> None:
@@ -225,8 +229,7 @@ class Diagram(ItemCanvas[P]):
         if travel := handle.across if right else handle.down:
             size = 10 if event.modifiers() & Qt.KeyboardModifier.ShiftModifier else 1
             self._move(self._subjects(), {travel: size if (right + down) * travel.per_pixel > 0 else -size})
-            if self._shortfall:
-                self.binding.notice.emit(self._shortfall)
+            self._end_move()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
@@ -275,32 +278,37 @@ class Diagram(ItemCanvas[P]):
             possible[travel.key] = (
                 step and round(min(max(start + step, low, travel.low), high, travel.high)) - start
             )
-        values = {subject.item: dict(self._moved(subject, possible)) for subject in subjects}
         fields = [self.binding.number_field(key) for key in possible]
-        self._label = f"Change {fields[0].title if len(fields) == 1 else self.accessibleName()}"
-        self._due = {first.item: {}, **self._due, **values}
+        label = f"Change {fields[0].title if len(fields) == 1 else self.accessibleName()}"
+        self._last = _Move(label, subjects, possible)
+        self._due = {first.item: first, **self._due, **{subject.item: subject for subject in subjects}}
         self._store()
-        self._shortfall = " ".join(self._shortfalls(subjects, possible, values))
         self.announce()
 
     def _store(self) -> None:
-        """Store the values that are due: all of them, or during a drag only as many as a frame allows."""
+        """Bring the items that are due up to the last move: in a drag, only as many as a frame allows."""
         items = list(islice(self._due, _AT_ONCE if self._drag else None))
-        values = {item: self._due.pop(item) for item in items}
-        if values and set(values) <= set(self.binding.items):
-            self.binding.set_each(self._label, values.__getitem__, self._step, items)
+        subjects = [self._due.pop(item) for item in items]
+        if (move := self._last) and items and set(items) <= set(self.binding.items):
+            values = {subject.item: dict(self._moved(subject, move.steps)) for subject in subjects}
+            self.binding.set_each(move.label, values.__getitem__, self._step, items)
         if self._due:
             self._following.start()
 
-    def _shortfalls(
-        self, subjects: list[Subject[P]], steps: Mapping[str, int], values: Mapping[Item, Mapping[str, int]]
-    ) -> Iterator[str]:
-        for first_key, step in steps.items():
-            keys = ((subject, self.counterpart(first_key, subject)) for subject in subjects if step)
+    def _end_move(self) -> None:
+        """Store what is still due, and name the items that could not follow all the way."""
+        self._store()
+        move, self._last = self._last, None
+        if move and (shortfall := " ".join(self._shortfalls(move))):
+            self.binding.notice.emit(shortfall)
+
+    def _shortfalls(self, move: _Move[P]) -> Iterator[str]:
+        for first_key, step in move.steps.items():
+            keys = ((subject, self.counterpart(first_key, subject)) for subject in move.subjects if step)
             stopped = [
                 subject.item.title
                 for subject, key in keys
-                if key and values[subject.item][key] != self._start(subject, key) + step
+                if key and dict(self._moved(subject, move.steps))[key] != self._start(subject, key) + step
             ]
             if stopped:
                 label = self.binding.number_field(first_key).label

@@ -10,6 +10,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPen
 from app.formats.arranging import Landing
 from app.formats.pictures import Band, KeyRanges, VelocityLayers
 from app.formats.schema.fields import NO_LINK, Link
+from app.formats.sound.instrument import Span
 from app.formats.sound.notes import note_name
 from app.formats.sound.sample import Sample
 from app.ui import theme
@@ -25,7 +26,7 @@ from app.ui.widgets.picker import pick_for
 from app.ui.widgets.zone_blocks import wave_ink
 
 _HELP = (
-    "Drag the lower corners for a layer's range and the upper ones for its fades. Click to hear it. "
+    "Drag a layer's corners for its range and its fades. Click to hear it. "
     "Double-click a lane, or drop a sound on it, to change what it plays."
 )
 _TALLEST = 130  # pixels
@@ -93,13 +94,7 @@ class LayersView(Diagram[VelocityLayers | KeyRanges]):
         for band, lane in self.lanes():
             if is_used(band, record):
                 span, step = span_of(band, record), (128 - self._scale.first) / lane.width()
-                width = span.high - span.low
-                travels = (
-                    Travel(band.low, step, high=span.high) if band.low else None,
-                    Travel(band.fade_low, step, high=width) if band.fade_low else None,
-                    Travel(band.fade_high, -step, high=width) if band.fade_high else None,
-                    Travel(band.high, step, low=span.low) if band.high else None,
-                )
+                travels = _travels(band, span, step)
                 points = corners(span, lane, self._scale.first, 127)
                 handles += [Handle(at, travel) for at, travel in zip(points, travels, strict=True) if travel]
         return handles
@@ -181,7 +176,7 @@ class LayersView(Diagram[VelocityLayers | KeyRanges]):
         return band.link is not None and self.binding.number(band.link) == NO_LINK
 
     def _link(self, band: Band) -> Link | None:
-        field = self.binding.item.field(band.link) if band.link else None
+        field = self.binding.record().layout.fields[band.link] if band.link else None
         return field if isinstance(field, Link) else None
 
     def _band_at(self, at: QPointF) -> Band | None:
@@ -194,3 +189,25 @@ class LayersView(Diagram[VelocityLayers | KeyRanges]):
             return band.label
         played = link_text(self.binding.item.medium, link.target, self.binding.number(link.key))
         return f"{band.label}: {played}"
+
+
+def _travels(band: Band, span: Span, step: float) -> list[Travel | None]:
+    """What dragging each corner does, clockwise from the bottom left. A step is the values in one pixel."""
+
+    def travel(key: str | None, per_pixel: float, **bounds: float) -> Travel | None:
+        return Travel(key, per_pixel, **bounds) if key else None
+
+    if band.fades_outside:
+        low, high = span.low + span.fade_low, span.high - span.fade_high
+        return [
+            travel(band.fade_low, -step, high=low),
+            travel(band.low, step, high=high),
+            travel(band.high, step, low=low),
+            travel(band.fade_high, step, high=127 - high),
+        ]
+    return [
+        travel(band.low, step, high=span.high),
+        travel(band.fade_low, step, high=span.high - span.low),
+        travel(band.fade_high, -step, high=span.high - span.low),
+        travel(band.high, step, low=span.low),
+    ]

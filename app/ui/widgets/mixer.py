@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -24,6 +24,7 @@ from app.ui.widgets.zone_blocks import wave_ink
 
 _RANGE = "Key range"
 _NARROWEST_RANGE = 190  # pixels
+_STRIP = 3  # the height of a patch's zones
 _REACH = 7  # to either side of a range's end
 _HELP = (
     "Click to hear the part, with those that share its channel. Drag either end of the range. "
@@ -68,7 +69,7 @@ class MixerTable(FaderTable):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 17)
         self.setMouseTracking(True)
         self._range_drag: _RangeDrag | None = None
-        self._zones: dict[Band, list[range]] = {}  # of each part's patch
+        self._zones: dict[Band, tuple[range, ...]] = {}  # of each part's patch
         self._backlog = Backlog(self)
         self._backlog.progressed.connect(self.viewport().update)
 
@@ -83,9 +84,9 @@ class MixerTable(FaderTable):
     def _read_zones(self, link: Link) -> None:
         patch = self.binding.item.medium.get(link.target, self.binding.number(link.key))
         maps = [each for each in (patch.pictures() if patch else ()) if isinstance(each, KeyMap)]
-        self._zones[self._bands[link.key]] = [
+        self._zones[self._bands[link.key]] = tuple(
             run.keys for each in maps for run in runs(each) if run.slot != NO_LINK
-        ]
+        )
 
     def updateGeometries(self) -> None:
         """The key ranges take the width that the numbers leave, or push their own numbers out of view."""
@@ -126,7 +127,7 @@ class MixerTable(FaderTable):
         if span.low <= span.high:
             self._draw_zones(painter, band, lane, span)
             painter.setFont(small(self.font()))
-            room = QRectF(points[0].x(), lane.top(), points[3].x() - points[0].x(), lane.height() - 3)
+            room = QRectF(points[0].x(), lane.top(), points[3].x() - points[0].x(), lane.height() - _STRIP)
             is_changed = not self.binding.saved_values().keys().isdisjoint((band.low, band.high))
             ink = colours.changed if is_changed else colours.text if used else colours.muted
             write(painter, room, keys_text(range(span.low, span.high + 1)), ink, Align.AlignHCenter)
@@ -136,12 +137,15 @@ class MixerTable(FaderTable):
         """A strip along the foot of the range shows the keys on which its patch has zones."""
         self._backlog.resume()
         colour = wave_ink(self.colours.zone(self.binding.number(str(band.link))))
-        for keys in self._zones.get(band, ()):
-            if (cut := Span(max(keys[0], span.low), min(keys[-1], span.high))).low <= cut.high:
-                left, _, _, right = corners(cut, lane, *self.keys)
-                painter.fillRect(
-                    QRectF(left.x(), lane.bottom() - 3, max(right.x() - left.x() - 1, 1), 3), colour
-                )
+        first, last = self.keys
+        step = lane.width() / (last + 1 - first)
+        painter.save()
+        painter.translate(lane.left() - first * step, lane.bottom() - _STRIP)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour)
+        painter.drawRects(_strip(self._zones.get(band, ()), span, step))
+        painter.restore()
 
     def _end_at(self, at: QPointF) -> _RangeDrag | None:
         index = self.indexAt(at.toPoint())
@@ -187,3 +191,10 @@ class MixerTable(FaderTable):
         self._range_drag = None
         self.released.emit()
         super().mouseReleaseEvent(event)
+
+
+@lru_cache(maxsize=64)
+def _strip(zones: tuple[range, ...], within: Span, step: float) -> list[QRectF]:
+    """A rectangle for each zone's keys within a range, where a key is `step` pixels wide."""
+    cuts = (range(max(keys.start, within.low), min(keys.stop, within.high + 1)) for keys in zones)
+    return [QRectF(keys.start * step, 0, max(len(keys) * step - 1, 1), _STRIP) for keys in cuts if keys]
