@@ -16,7 +16,7 @@ from app.formats.stored_audio import audio_16
 
 SEGMENT_FRAMES = 12_288
 BANK_SEGMENTS = 18
-BANKS = (0, 1)
+BANKS, _ROM_BANKS = (0, 1), (2, 3)
 TONES, ROM_TONES = 32, 64
 PARAMETERS_SIZE = 0x2400
 FLOPPY_PARAMETERS_AT = 0xFC00
@@ -25,6 +25,8 @@ DISK_TYPE_AT = 0x0F  # in a floppy's header
 BLOCK = 512
 FIRST_AREA_BLOCK = 0x14F8  # of a hard disk; four system slots lie before it
 AREA_SIZE = PARAMETERS_SIZE + 2 * 2 * BANK_SEGMENTS * SEGMENT_FRAMES
+# Within a tone's first 16 bytes, which are read without making a record of them.
+SUB_TONE_AT, _PLACE_IN_HEAD = 0x0A, slice(0x0D, 0x10)
 
 AUDIO_FORMAT = AudioFormat(tone.RATES, 12, emphasised=False, max_frames=tone.MAX_FRAMES - 4, pans=False)
 
@@ -134,17 +136,20 @@ class Storage(Medium):
             return bool(name.strip(b" \0")) and (
                 name[0] < 0x80 or len(set(name)) > 1
             )  # not a formatter's filler
-        return head[0x0F] > 0 and head[0x0D] in (BANKS if slot < TONES else (2, 3))
+        place = BankRange(*head[_PLACE_IN_HEAD])
+        return place.segments > 0 and place.bank in (BANKS if slot < TONES else _ROM_BANKS)
 
     def owners(self) -> dict[int, BankRange]:
         """The original tones, which alone own segments."""
         heads = {slot: self.head("tone", slot) for slot in self.slots("tone") if slot < TONES}
-        return {slot: BankRange(*head[0x0D:0x10]) for slot, head in heads.items() if not head[0x0A]}
+        return {
+            slot: BankRange(*head[_PLACE_IN_HEAD]) for slot, head in heads.items() if not head[SUB_TONE_AT]
+        }
 
     def taken(self) -> set[tuple[int, int]]:
         """Also what a sub-tone without its source still plays."""
         heads = (self.head("tone", slot) for slot in self.slots("tone") if slot < TONES)
-        return {cell for head in heads for cell in BankRange(*head[0x0D:0x10]).cells}
+        return {cell for head in heads for cell in BankRange(*head[_PLACE_IN_HEAD]).cells}
 
     def taken_in_file(self) -> set[tuple[int, int]]:
         """The segments that the file's own tones play. A save that is cut off must not have spoilt them."""

@@ -22,7 +22,7 @@ from app.formats.pictures import (
 from app.formats.s5xx import banks, from_instrument, laws, to_instrument
 from app.formats.s5xx.records import tone
 from app.formats.s5xx.records.tone import PLACE, POINTS, Mode, Sort
-from app.formats.s5xx.storage import SEGMENT_FRAMES, TONES, BankRange, Storage, segments_for
+from app.formats.s5xx.storage import SEGMENT_FRAMES, SUB_TONE_AT, TONES, BankRange, Storage, segments_for
 from app.formats.schema.encodings import Value
 from app.formats.schema.fields import Link, Number
 from app.formats.schema.record import Layout, Record
@@ -45,7 +45,7 @@ class Tone(Item):
     def sort(self) -> Sort:
         if self.slot >= TONES:
             return Sort.ROM
-        return Sort.SUB if self.medium.head("tone", self.slot)[0x0A] else Sort.ORIGINAL
+        return Sort.SUB if self.medium.head("tone", self.slot)[SUB_TONE_AT] else Sort.ORIGINAL
 
     @property
     def layout(self) -> Layout:
