@@ -138,3 +138,27 @@ def test_one_file_on_a_key_asks_only_if_it_costs_a_floppy(user, session, tmp_pat
     user.expect("Cancel")
     import_paths(user.workspace, [tone(tmp_path / "Long.wav", frames=20 * 44100)], place)
     assert "grows from 1 floppy" in user.read[0]
+
+
+def test_space_and_the_letter_keys_play_and_do_not_import(user, preview, wavs):
+    def play(dialog):
+        assert dialog.focusWidget() is dialog.zone_map
+        dialog.activateWindow()
+        user.qtbot.waitUntil(dialog.zone_map.hasFocus)
+        dialog.recordings.table.selectRow(2)
+        for key in (Qt.Key.Key_Space, Qt.Key.Key_Space, Qt.Key.Key_S):
+            user.qtbot.keyClick(dialog.zone_map, key)
+        assert user.player.told("note_on") == [(72, 100), (62, 100)]
+        assert not user.window.audition.keys_down
+
+    preview("s760-floppy", [wavs()], play, button="Cancel")
+
+
+def test_one_of_many_instruments_is_ticked_after_none(preview, wavs):
+    def tick_one(dialog):
+        assert not dialog.confirm.isEnabled()
+        dialog.instruments.item(1).setCheckState(Qt.CheckState.Checked)
+
+    paths = [wavs(name) for name in ("Bass", "Keys", "Pad")]
+    medium = preview("s760-floppy", paths, lambda dialog: press(dialog, "None"), tick_one)
+    assert [patch.name for patch in medium.items("patch")] == ["Keys"]

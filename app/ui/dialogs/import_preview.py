@@ -2,16 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShortcut, QShowEvent
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
+    QDialogButtonBox,
+    QGridLayout,
     QHBoxLayout,
     QLabel,
     QListWidget,
     QListWidgetItem,
     QSplitter,
+    QWidget,
 )
 
 from app.formats.errors import WavebankError
@@ -29,9 +34,11 @@ from app.ui.common.waiting import TaskBar
 from app.ui.dialogs.base import Dialog, bullets, text_box
 from app.ui.dialogs.import_recordings import Recordings
 from app.ui.dialogs.name_id import NameIdField
+from app.ui.playback.audition import typical_note
 from app.ui.playback.typing_keys import TypingKeys
 from app.ui.sampler_memory import chosen_megabytes
 from app.ui.selection import Destination
+from app.ui.widgets.buttons import Button, PlayButton
 from app.ui.widgets.zone_map import ZoneMap
 from app.ui.words import describe_files
 from app.ui.workspace import Workspace
@@ -63,6 +70,15 @@ class ImportPreview(Dialog):
         self.instruments, self.zone_map = QListWidget(), ZoneMap("Key map")
         self.instruments.setAccessibleName("Instruments")
         self.instruments.setToolTip(plain_tooltip("Untick what you do not want. Double-click to rename."))
+        self.instruments.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._ticks = [
+            Button(text, partial(self._tick_all, state))
+            for text, state in (("A&ll", Qt.CheckState.Checked), ("&None", Qt.CheckState.Unchecked))
+        ]
+        self.play, self._typing = (
+            PlayButton(self._play, "the selected recording or instrument"),
+            TypingKeys(self),
+        )
         self.recordings = Recordings(format_of(self._medium))
         self.mappings, self.middle_cs, self.sizes = QComboBox(), QComboBox(), QComboBox()
         self.as_stored = QCheckBox("As s&tored")
@@ -103,9 +119,16 @@ class ImportPreview(Dialog):
         options.addWidget(self.as_stored)
         self.name_id.setVisible(self._medium.has_name_ids)
         self.as_stored.setVisible(format_of(self._medium).emphasised)
+        listed = QWidget()
+        grid = QGridLayout(listed)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.addWidget(self.instruments, 0, 0, 1, 2)
+        for column, button in enumerate(self._ticks):
+            grid.addWidget(button, 1, column)
+        self.buttons.addButton(self.play, QDialogButtonBox.ButtonRole.ResetRole)
         top, panes = QSplitter(), QSplitter(Qt.Orientation.Vertical)
         for splitter, parts in (
-            (top, {self.instruments: 160, self.zone_map: 740}),
+            (top, {listed: 180, self.zone_map: 720}),
             (panes, {top: 200, self.recordings: 200, self.losses: 100}),
         ):
             for part in parts:
@@ -117,12 +140,17 @@ class ImportPreview(Dialog):
             self.form.addRow(row)
 
     def _connect(self) -> None:
-        audition, typing = self._audition, TypingKeys(self)
+        audition, typing = self._audition, self._typing
+        for widget in (self.zone_map, self.recordings.table):
+            space = QShortcut(
+                Qt.Key.Key_Space, widget, context=Qt.ShortcutContext.WidgetShortcut, autoRepeat=False
+            )
+            space.activated.connect(self._play)
         self.zone_map.struck.connect(audition.hold)
         self.zone_map.released.connect(audition.let_go)
         typing.struck.connect(audition.note_on)
         typing.released.connect(audition.note_off)
-        audition.notes_changed.connect(self.zone_map.show_notes)
+        audition.notes_changed.connect(self._show_notes)
         self.instruments.currentRowChanged.connect(self._show_instrument)
         for box in (self.mappings, self.middle_cs, self.sizes):
             box.currentIndexChanged.connect(self._outdate)
@@ -130,6 +158,11 @@ class ImportPreview(Dialog):
             signal.connect(self._outdate)
         self.recordings.changed.connect(self._outdate)
         self.name_id.changed.connect(self._outdate)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """With the focus on the Import button, Space would import instead of playing."""
+        super().showEvent(event)
+        self.zone_map.setFocus()
 
     def accept(self) -> None:
         """Enter in a name that is being typed confirms only that name."""
@@ -143,6 +176,20 @@ class ImportPreview(Dialog):
         self._audition.preview(None)
         self.zone_map.show_instrument(None)
         super().done(result)
+
+    def _tick_all(self, state: Qt.CheckState) -> None:
+        for row in range(self.instruments.count()):
+            self.instruments.item(row).setCheckState(state)
+
+    def _play(self) -> None:
+        """A selected recording is heard on its own keys, and so is whatever stands in for it."""
+        audition, source = self._audition, self.recordings.selected_source()
+        if source is None or audition.is_playing:
+            audition.toggle()
+            return
+        asked = self._asked[self.instruments.currentRow()]
+        zones = tuple(zone for zone in asked.zones if zone.source == source)
+        audition.hold(*typical_note(replace(asked, zones=zones), zones[0].sample.root_key))
 
     # Trying
 
@@ -201,7 +248,13 @@ class ImportPreview(Dialog):
 
     # Showing
 
+    def _show_notes(self, keys: set[int]) -> None:
+        self.zone_map.show_notes(keys)
+        self.play.show_playing(self._audition.is_playing)
+
     def _list_instruments(self) -> None:
+        for button in self._ticks:
+            button.setVisible(len(self._asked) > 1)
         self.instruments.blockSignals(True)
         self.instruments.clear()
         for instrument in self._asked:
@@ -233,6 +286,7 @@ class ImportPreview(Dialog):
             stored = {row.source: row for row in rows_of(trial.plan.arrival.stored[at], self._medium)}
         self.zone_map.show_instrument(shown)
         self._audition.preview(shown)
+        self._typing.reach({key for block in self.zone_map.blocks for key in block.keys})
         self.recordings.show_rows(rows_of(self._asked[index], self._medium), stored)
 
 

@@ -23,6 +23,7 @@ from app.librarian.conform import Reduction, is_mono
 from app.librarian.importing.plan import Row
 from app.ui import theme
 from app.ui.common.plain import plain_label
+from app.ui.widgets.tables import ColumnTitles
 
 _HEADINGS = ("Name", "Keys", "Velocities", "Root", "In the file", "Stored as")
 _GAP = 12  # pixels between columns
@@ -39,6 +40,8 @@ class Recordings(QWidget):
         self._can_be_stereo = not is_mono(form)
         self.table = QTableWidget(0, len(_HEADINGS))
         self.table.setAccessibleName("Recordings")
+        self.table.setHorizontalHeader(ColumnTitles(Qt.Orientation.Horizontal, self.table))
+        self.table.setAlternatingRowColors(True)
         self.table.setHorizontalHeaderLabels(_HEADINGS)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setTabKeyNavigation(False)
@@ -46,7 +49,6 @@ class Recordings(QWidget):
         self.table.setWordWrap(False)
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
-        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.rates = QComboBox()
         self.rates.setAccessibleName("Rate")
@@ -93,6 +95,11 @@ class Recordings(QWidget):
             table.setColumnWidth(column, table.columnWidth(column) + _GAP)
         table.blockSignals(False)
         self._show_choice()
+
+    def selected_source(self) -> str | None:
+        """That of the first selected recording."""
+        rows = self.table.selectionModel().selectedRows()
+        return self._rows[rows[0].row()].source if rows else None
 
     def _chosen(self) -> Sequence[Row]:
         """The selected rows, or else all."""

@@ -12,7 +12,7 @@ from app.ui import theme
 from app.ui.common.plain import plain_caption, plain_tooltip
 from app.ui.playback.audition import Audition
 from app.ui.playback.typing_keys import TypingKeys
-from app.ui.widgets.buttons import Button, menu_button
+from app.ui.widgets.buttons import PlayButton, menu_button
 from app.ui.widgets.keyboard import Keyboard
 from app.ui.widgets.labels import ElidedLabel
 from app.ui.widgets.meter import Meter
@@ -31,9 +31,7 @@ class Transport(QWidget):
         self._midi_input: str | None = None
         self._source: str | None = None  # of the instrument that is loaded
         self.keyboard, self.typing = Keyboard(), TypingKeys(self)
-        self.play = Button("Play", audition.toggle, "play")
-        self.play.setAccessibleName("Play")
-        self.play.setToolTip("Play the selection, or stop it (Space)")
+        self.play = PlayButton(audition.toggle, "the selection")
         self.status, self.meter = ElidedLabel(muted=True), Meter()
         self.symbol = QLabel(pixmap=theme.icon("oddity").pixmap(14))
         self.status.setAccessibleName("State of the sound")
@@ -59,7 +57,6 @@ class Transport(QWidget):
     def _arrange(self) -> None:
         self.volume.setFixedWidth(110)
         self.meter.setFixedWidth(90)
-        self.play.setFixedWidth(self.play.sizeHint().width())
         line = QHBoxLayout()
         line.setSpacing(6)
         for widget in (
@@ -114,9 +111,7 @@ class Transport(QWidget):
         self.midi_inputs.setToolTip(plain_tooltip(f"MIDI input: {state.midi_input or 'none'}"))
 
     def _show_playing(self) -> None:
-        is_playing = self._audition.is_playing
-        self.play.setText("Stop" if is_playing else "Play")
-        self.play.setIcon(theme.icon("stop" if is_playing else "play"))
+        self.play.show_playing(self._audition.is_playing)
 
     def _show_zones(self) -> None:
         instrument = self._audition.instrument

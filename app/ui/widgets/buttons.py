@@ -32,6 +32,20 @@ class Button(QPushButton):
         return claims(event, Qt.Key.Key_Space) or super().event(event)
 
 
+class PlayButton(Button):
+    """Says Stop while its note is held."""
+
+    def __init__(self, action: Callable[[], object], what: str) -> None:
+        super().__init__("Play", action, "play")
+        self.setAccessibleName("Play")
+        self.setToolTip(f"Play {what}, or stop it (Space)")
+        self.setFixedWidth(self.sizeHint().width())
+
+    def show_playing(self, is_playing: bool) -> None:
+        self.setText("Stop" if is_playing else "Play")
+        self.setIcon(icon("stop" if is_playing else "play"))
+
+
 class IconButton(QToolButton):
     def __init__(self, symbol: str, name: str, action: Callable[[], object]) -> None:
         super().__init__()

@@ -86,7 +86,9 @@ class Piano:
 def _faces(x: float, y: float, width: float, height: float, low: int, high: int) -> list[tuple[int, QRectF]]:
     """The keys' faces, in the order of drawing."""
     piano = Piano(QRectF(x, y, width, height), low, high)
-    keys = sorted(range(low, high + 1), key=is_black)
+    keys = sorted(
+        range(low - is_black(low), high + 1 + is_black(high)), key=is_black
+    )  # a white key reaches under a black
     return [
         (key, piano.rect(key) if is_black(key) else piano.rect(key).adjusted(1, 1, 0, -1)) for key in keys
     ]

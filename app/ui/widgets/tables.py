@@ -27,7 +27,7 @@ class _RowTitles(QHeaderView):
         write(painter, QRectF(rect).adjusted(4, 0, 0, 0), title, theme.colours().muted)
 
 
-class _ColumnTitles(QHeaderView):
+class ColumnTitles(QHeaderView):
     """Plain text over a line."""
 
     def paintSection(self, painter: QPainter, rect: QRect, column: int) -> None:
@@ -61,7 +61,7 @@ class CalmTable(QTableView):
         rows.setSectionsClickable(True)
         rows.setDefaultSectionSize(self.fontMetrics().height() + 8)
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        columns = _ColumnTitles(Qt.Orientation.Horizontal, self)
+        columns = ColumnTitles(Qt.Orientation.Horizontal, self)
         self.setHorizontalHeader(columns)
         columns.setSectionsClickable(True)
         columns.setStretchLastSection(True)

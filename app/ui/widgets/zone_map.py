@@ -70,6 +70,9 @@ class ZoneMap(Canvas):
         self.blocks = blocks_of(instrument.zones if instrument else ())
         self.fit()
 
+    def caption(self) -> str:
+        return "Click to hear it, or play the letter keys"
+
     def show_notes(self, keys: set[int]) -> None:
         self.sounding = keys
         self.update()
