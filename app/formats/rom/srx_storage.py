@@ -24,6 +24,7 @@ from app.formats.schema.record import Layout
 
 TABLE_TYPES = {"sample": Type.SAMPLE, "multisample": Type.MULTISAMPLE, "patch": Type.PATCH}
 TABLE_TYPES |= {"kit": Type.KIT, "tone": Type.KIT}
+MOST_PATCHES = 475  # in a table of any real board
 NEW_CODE, NEW_NUMBER = "User", 99  # no board of Roland's has it, so that no patch takes a new ROM for another
 
 
@@ -153,7 +154,7 @@ class SrxStorage(WaveRom):
         for what, count, most in (
             ("samples", len(self.sample_rows), 4690),
             ("multisamples", table.count if table else 0, 951),
-            ("patches in one table", max((len(t.rows) for t in self.tables_of("patch")), default=0), 475),
+            ("patches in one table", max((len(t.rows) for t in self.tables_of("patch")), default=0), MOST_PATCHES),
             ("bytes of multisamples", table.entry.length if table else 0, 76808),
             ("key ranges in one multisample", (longest - SRX_MULTISAMPLE_HEAD) // SRX_RANGE_SIZE, 88),
         ):

@@ -28,6 +28,7 @@ from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 from app.formats.sound.fitting import loudest
 from app.formats.sound.instrument import Instrument, Zone
+from app.formats.words import counted
 
 _NO_PATCH = (
     "Layers became separate multisamples, numbered from the softest, and stereo halves end in L and R. "
@@ -56,6 +57,8 @@ def add(
         stored.append((slots.values(), addition.patches(composition.tones, slots, own_name)))
     addition.store(progress)
     added = Added(losses=addition.losses, rates=addition.rates)
+    if any(rows for _, rows in stored) and (plain := sum(bool(own and not rows) for own, rows in stored)):
+        added.losses.append(f"The table of patches is full, so {counted(plain, 'instrument')} got none.")
     for own_slots, rows in stored:
         multisamples = [editor.rom.at("multisample", slot) for slot in own_slots]
         added.players.append([editor.item_at("patch", row) for row in rows] or multisamples)

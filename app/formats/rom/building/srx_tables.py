@@ -26,7 +26,7 @@ from app.formats.rom.directory import (
 )
 from app.formats.rom.multisample import KEYS
 from app.formats.rom.records import SRX_SAMPLE_SIZE, srx_multisample, srx_multisample_size
-from app.formats.rom.srx_storage import TABLE_TYPES, SrxStorage
+from app.formats.rom.srx_storage import MOST_PATCHES, TABLE_TYPES, SrxStorage
 from app.formats.rom.synth import xv
 from app.formats.rom.synth.models import Model
 from app.formats.rom.synth.patches import Patch
@@ -155,7 +155,7 @@ class SrxEditor(TableEditor):
     @property
     def makes_patches(self) -> bool:
         """Roland's boards have a table for each synthesizer, and those are left in step with each other."""
-        return self._is_home_made and len(self.listing("patch").records) < MOST[Type.PATCH]
+        return self._is_home_made and len(self.listing("patch").records) < MOST_PATCHES
 
     @property
     def keeps_numbers(self) -> bool:

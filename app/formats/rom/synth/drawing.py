@@ -1,7 +1,7 @@
 """The pictures of a patch, a drum tone or a JV's kit."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from app.formats.pictures import (
@@ -71,23 +71,31 @@ class _Drawn:
     def _key(self, key: str) -> str | None:
         return field.key if (field := self._field(key)) else None
 
-    def _band(self, low: str | None, high: str | None) -> Band:
-        wave, switch = f"{self.part.prefix}wave", f"{self.part.prefix}on"
-        link = wave if isinstance(self.record.layout.fields[wave], Link) else None
+    def _band(self, what: str) -> Band:
+        wave = f"{self.part.prefix}wave"
         return Band(
-            self.part.label, link, low, high, switch=switch, level=self._key("level"), pan=self._key("pan")
+            self.part.label,
+            wave if isinstance(self.record.layout.fields[wave], Link) else None,
+            self._key(f"low_{what}"),
+            self._key(f"high_{what}"),
+            self._key(f"{what}_fade_low"),
+            self._key(f"{what}_fade_high"),
+            switch=self._key("on"),
+            level=self._key("level"),
+            pan=self._key("pan"),
+            fades_outside=True,
         )
 
     def keys(self) -> Band:
-        return self._band(self._key("low_key"), self._key("high_key"))
+        return self._band("key")
 
     def velocities(self) -> Band:
         """A JD-990's tone has one point, and sounds above it, below it or everywhere."""
         if not (point := self._key("velocity_point")):
-            return self._band(self._key("low_velocity"), self._key("high_velocity"))
+            return self._band("velocity")
         side = self.record[f"{self.part.prefix}velocity_range"]
         low, high = (point if side == each else None for each in (terms.ABOVE, terms.BELOW))
-        return self._band(low, high)
+        return replace(self._band("velocity"), low=low, high=high)
 
     def shapes(self, owner: str) -> Iterator[Picture]:
         for label in _ENVELOPES:
