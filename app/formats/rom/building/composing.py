@@ -190,7 +190,7 @@ class _Voicer:
 
     def tone(self, piece: _Piece, halves: Halves) -> Tone:
         """The most typical zone sets the tone. Among drums the longest does, so that none is cut short."""
-        zones = piece.zones()
+        zones = _distinct(piece.zones())
         zone = zones[int(self._misses(zones).argmin())]
         pan = _balance(piece, zone)
         if self._are_drums:
