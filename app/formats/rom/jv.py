@@ -1,17 +1,18 @@
 """An SR-JV80 board or an SO-PCM1 card: a dump, or one built here."""
 
 from app.formats.item import Item
-from app.formats.medium import AudioFormat, Room
+from app.formats.medium import AudioFormat, Room, ZoneLimits
 from app.formats.rom.board import Board
 from app.formats.rom.building.jv_tables import MOST, JvEditor, is_jv
 from app.formats.rom.building.new_sample import MAX_FRAMES
 from app.formats.rom.dpcm import BITS
 from app.formats.rom.header import Header
 from app.formats.rom.jv_storage import JvStorage
-from app.formats.rom.multisample import Multisample, key_slots, runs
+from app.formats.rom.multisample import KEYS, Multisample, key_slots, runs
 from app.formats.rom.records import JV_RATE, RATES
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.sample import RomSample
+from app.formats.rom.synth.models import TONES
 from app.formats.rom.synth.patches import JvKit, Patch
 
 # Roland's boards keep to about 17 of the 18 bits, and other programs clip what lies beyond.
@@ -30,6 +31,12 @@ class JvRom(JvStorage, Board):
         ping_pong=False,
         ceiling=_CEILING,
     )
+
+    @property
+    def zone_limits(self) -> ZoneLimits:
+        """A patch has four tones. How many key ranges it has depends on how many of them a layer can take."""
+        most = MOST["sample"]
+        return ZoneLimits(range(KEYS), len(TONES), stacks=None, zones=most, samples=most, segment_frames=1)
 
     def editor(self) -> JvEditor:
         return JvEditor(self)
