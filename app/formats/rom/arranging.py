@@ -129,8 +129,8 @@ class BoardArranger(Arranger):
         return [key for key in self.link_keys(item) if _parts(item)[key] not in used]
 
     def _open_parts(self, patch: Patch, landing: Landing) -> list[Part]:
-        keys = dict.fromkeys([*filter(None, [landing.link]), *self.free_links(patch)])
-        return [_parts(patch)[key] for key in keys]
+        keys = [*filter(None, [landing.link]), *self.free_links(patch)]
+        return list(dict.fromkeys(_part_of(patch, key) for key in keys))
 
     def link_all(self, children: Sequence[Item], landing: Landing) -> None:
         """Multisamples that are named as left and right share a tone, or else are panned apart."""
@@ -165,7 +165,7 @@ class BoardArranger(Arranger):
             super().move_link(item, key, to)
             return
         order = list(item.model.parts)
-        old, new = (order.index(_parts(item)[each.removesuffix("_right")]) for each in (key, to))
+        old, new = (order.index(_part_of(item, each)) for each in (key, to))
         order.insert(new, order.pop(old))
         _copy_parts(item, dict(zip(item.model.parts, order, strict=True)))
 
@@ -177,6 +177,10 @@ def arranger(medium: Medium) -> Arranger:
 def _parts(item: Item) -> dict[str, Part]:
     """The tones of a patch, by the keys of their waves."""
     return {part.prefix + WAVES[0]: part for part in item.model.parts} if isinstance(item, Patch) else {}
+
+
+def _part_of(item: Item, key: str) -> Part:
+    return _parts(item)[key.removesuffix("_right")]
 
 
 def _copy_parts(patch: Patch, sources: Mapping[Part, Part]) -> None:

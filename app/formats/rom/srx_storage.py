@@ -154,7 +154,11 @@ class SrxStorage(WaveRom):
         for what, count, most in (
             ("samples", len(self.sample_rows), 4690),
             ("multisamples", table.count if table else 0, 951),
-            ("patches in one table", max((len(t.rows) for t in self.tables_of("patch")), default=0), MOST_PATCHES),
+            (
+                "patches in one table",
+                max((len(t.rows) for t in self.tables_of("patch")), default=0),
+                MOST_PATCHES,
+            ),
             ("bytes of multisamples", table.entry.length if table else 0, 76808),
             ("key ranges in one multisample", (longest - SRX_MULTISAMPLE_HEAD) // SRX_RANGE_SIZE, 88),
         ):

@@ -135,6 +135,28 @@ def test_no_drum_is_left_out_of_a_jv_and_none_is_cut_at_key_off():
     )
 
 
+def test_drums_also_get_an_xvs_kit_in_which_each_keeps_its_own_settings():
+    def drum(key, hertz, **fields):
+        return zone_of(
+            sine(32000, hertz, 0.4, rate=32000, name=f"Drum {key}"),
+            keys=Span(key, key),
+            key_follow=0,
+            one_shot=True,
+            **fields,
+        )
+
+    zones = [drum(36, 220.5, velocities=Span(0, 40)), drum(36, 441, velocities=Span(41, 127))]
+    zones += [
+        drum(38, 661.5, velocities=Span(0, 99), pan=-0.5),
+        drum(38, 882, velocities=Span(100, 127), pan=-0.5),
+    ]
+    zones += [drum(key, hertz, group=1, pan=0.5) for key, hertz in ((42, 1323), (46, 1764))]
+    ((kit,),) = add(board := Document.new("srx"), *zones).players
+    assert_alike(kit, zones)
+    assert [tone.name for tone in kit.uses()] == ["Silence", *(f"Drum {key}" for key in (36, 38, 42, 46))]
+    assert (ids(board.medium.items("patch")), add(board, *zones).players) == (["patch:0"], [[kit]])
+
+
 def test_an_instrument_that_is_there_is_not_added_again(board):
     first, before = add(board, zone_of(held())), contents(board)
     assert (add(board, zone_of(held())).players, contents(board)) == (first.players, before)

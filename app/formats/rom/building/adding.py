@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from string import ascii_uppercase
 
 import numpy as np
@@ -12,9 +12,10 @@ from app.formats.medium import Added
 from app.formats.names import fit_name
 from app.formats.progress import Progress, watched
 from app.formats.rom import from_instrument, laws
-from app.formats.rom.building.composing import Composition, Tone, compose
+from app.formats.rom.building.composing import Composition, Tone, compose, drum_on
 from app.formats.rom.building.new_sample import NewSample
 from app.formats.rom.building.rewriting import no_room
+from app.formats.rom.building.srx_tables import with_keys
 from app.formats.rom.building.tables import TableEditor, TableRow
 from app.formats.rom.dpcm import GROUP, GUARD
 from app.formats.rom.from_instrument import Layer
@@ -22,6 +23,7 @@ from app.formats.rom.multisample import runs, with_runs
 from app.formats.rom.records import NAME_LENGTH
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.space import footprint
+from app.formats.rom.synth import xv
 from app.formats.rom.synth.models import Model, Part, WaveSet
 from app.formats.rom.synth.tone_fitting import common_values
 from app.formats.schema.fields import NO_LINK
@@ -49,20 +51,17 @@ def add(
     editor: TableEditor, instruments: Sequence[Instrument], name: str, progress: Progress, top: str = "patch"
 ) -> Added:
     """`top` is the kind of the items that are reported as the new ones."""
-    addition, stored = Addition(editor, instruments), []
-    for instrument in instruments:
-        own_name, model = instrument.name or name, editor.models["patch"]
-        composition = addition.compose(instrument, own_name, model if editor.makes_patches else None)
-        slots = addition.multisamples(composition.multisamples, own_name)
-        stored.append((slots.values(), addition.patches(composition.tones, slots, own_name)))
+    addition = Addition(editor, instruments)
+    stored = [addition.include(instrument, instrument.name or name) for instrument in instruments]
     addition.store(progress)
     added = Added(losses=addition.losses, rates=addition.rates)
-    if any(rows for _, rows in stored) and (plain := sum(bool(own and not rows) for own, rows in stored)):
+    for rows in stored:
+        items = {kind: [editor.item_at(kind, row) for row in own] for kind, own in rows.items()}
+        added.players.append(items["kit"] or items["patch"] or items["multisample"])
+        added.items += items[top]
+    plain = sum(bool(rows["multisample"] and not rows["patch"]) for rows in stored)
+    if plain and any(rows["patch"] for rows in stored):
         added.losses.append(f"The table of patches is full, so {counted(plain, 'instrument')} got none.")
-    for own_slots, rows in stored:
-        multisamples = [editor.rom.at("multisample", slot) for slot in own_slots]
-        added.players.append([editor.item_at("patch", row) for row in rows] or multisamples)
-        added.items += added.players[-1] if top == "patch" else multisamples
     return added
 
 
@@ -120,10 +119,21 @@ class Addition:
         self._loudest = loudest(instruments)  # a level can only turn a sample down
         self._stored = _StoredAudio(self.rom)
         self._names = {
-            kind: {item.name for item in self.rom.items(kind)} for kind in ("multisample", "patch")
+            kind: {item.name for item in self.rom.items(kind)} for kind in ("multisample", "patch", "kit")
         }
         self._slots: dict[Hashable, int] = {}
         self._uses: dict[int, _Use] = {}
+
+    def include(self, instrument: Instrument, name: str) -> dict[str, list[TableRow]]:
+        """The rows of an instrument's multisamples, patches and kit, by their kinds."""
+        editor = self.editor
+        composition = self.compose(instrument, name, editor.models["patch"] if editor.makes_patches else None)
+        slots = self.multisamples(composition.multisamples, name)
+        return {
+            "multisample": [(editor.multisamples, slot) for slot in slots.values()],
+            "patch": self._patches(composition.tones, slots, name),
+            "kit": self._kit(slots, name) if composition.are_drums else [],
+        }
 
     def compose(self, instrument: Instrument, name: str, model: Model | None, room: int = 0) -> Composition:
         """The multisamples of an instrument; with a model also its tones, `room` of them or else four."""
@@ -148,7 +158,7 @@ class Addition:
         rows = self._named("multisample", records, name, [layer.suffix for layer in layers])
         return {layer: slot for layer, (_, slot) in zip(layers, rows, strict=True)}
 
-    def patches(self, tones: Sequence[Tone], slots: Mapping[Layer, int], name: str) -> list[TableRow]:
+    def _patches(self, tones: Sequence[Tone], slots: Mapping[Layer, int], name: str) -> list[TableRow]:
         model, wave_set, records = self.editor.models["patch"], self.rom.wave_set, []
         for first in range(0, len(tones), len(model.parts)):
             zones = [zone for tone in tones for zone in tone.halves[0].zones if zone]
@@ -163,6 +173,28 @@ class Addition:
         return self._named(
             "patch", records, name, [f" {letter}" for letter in ascii_uppercase[: len(records)]]
         )
+
+    def _kit(self, slots: Mapping[Layer, int], name: str) -> list[TableRow]:
+        """Drums also get an XV's kit, in which each keeps its own settings. It shares the patch's waves."""
+        model, layers = self.editor.models.get("tone"), list(slots)
+        keys = {key for layer in layers for key, zone in enumerate(layer.zones) if zone}
+        if not model or not keys <= set(xv.KIT_KEYS):
+            return []
+        listing, wave_set, numbers = self.editor.listing("kit"), self.rom.wave_set, {}
+        for key in sorted(keys):
+            if not (tones := drum_on(key, layers, model, len(model.parts))):
+                continue
+            zone = tones[-1].halves[0].zones[key]
+            title = fit_name(zone.name or zone.sample.name.removesuffix(" L") if zone else name, NAME_LENGTH)
+            record = model.form.with_values(model.blank(wave_set, title), tones[-1].values | {"level": 127})
+            for part, tone in zip(model.parts, tones, strict=False):
+                record = with_tone(
+                    model, record, part, replace(tone, values=tone.values | {"pan": 0}), wave_set, slots
+                )
+            numbers[key] = listing.include("tone", record.data)
+        head = self.editor.models["kit"].blank(wave_set, "")
+        data = with_keys(listing, head.data, [numbers.get(key) for key in xv.KIT_KEYS])
+        return self._named("kit", [Record(head.layout, data)], name, [""])
 
     def _named(
         self, kind: str, records: Sequence[Record], name: str, suffixes: Sequence[str]

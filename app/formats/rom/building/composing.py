@@ -12,7 +12,7 @@ from app.formats.rom.from_instrument import Layer, has_splits
 from app.formats.rom.multisample import KEYS
 from app.formats.rom.synth.models import Model
 from app.formats.rom.synth.terms import Values
-from app.formats.rom.synth.tone_fitting import tone_values, velocity_values
+from app.formats.rom.synth.tone_fitting import range_values, tone_values, velocity_values
 from app.formats.rom.to_instrument import CENTRE
 from app.formats.sound.instrument import Instrument, Span, Zone
 from app.formats.sound.sample import PANS
@@ -34,6 +34,7 @@ class Composition:
     multisamples: list[Layer]
     tones: list[Tone] = field(default_factory=list)  # more than one patch has, if a drum set needs them
     losses: list[str] = field(default_factory=list)
+    are_drums: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class _Piece:
 
 def compose(name: str, layers: Sequence[Layer], model: Model, most_ranges: int, room: int) -> Composition:
     """Fit the layers to `room` tones, whose multisamples have `most_ranges` key ranges each."""
-    stack = [tuple(halves) for _, halves in groupby(layers, lambda layer: layer.number)]
+    stack = _stack(layers)
     width = 1 if model.has("wave_right") else max(map(len, stack))
     places, are_drums = max(room // width, 1), _are_drums(layers)
     # Drums give up velocity layers before keys; a pitched sound can stretch its samples instead.
@@ -59,7 +60,7 @@ def compose(name: str, layers: Sequence[Layer], model: Model, most_ranges: int, 
     kept = _spread(stack, max(places // needed, 1))
     losses = []
     if len(kept) < len(stack):
-        losses.append(f"{name}: a {model.name} patch has room for {len(kept)} of its {len(stack)} layers.")
+        losses.append(f"{name}: its patch has room for {len(kept)} of its {len(stack)} layers.")
     pieces = []
     for whole in kept:
         thinned = whole if are_drums else _thinned(whole, places // len(kept), most_ranges)
@@ -71,9 +72,36 @@ def compose(name: str, layers: Sequence[Layer], model: Model, most_ranges: int, 
     voicer = _Voicer(model, are_drums)
     pieces = voicer.divided(pieces, places)
     if model.has("low_key"):
-        return Composition(list(layers), [voicer.tone(piece, piece.halves) for piece in pieces], losses)
+        return Composition(
+            list(layers), [voicer.tone(piece, piece.halves) for piece in pieces], losses, are_drums
+        )
     tones = [tone for piece in pieces for tone in voicer.mono_tones(piece, _letter(piece, pieces))]
-    return Composition([half for tone in tones for half in tone.halves], tones, losses)
+    return Composition([half for tone in tones for half in tone.halves], tones, losses, are_drums)
+
+
+def drum_on(key: int, layers: Sequence[Layer], model: Model, room: int) -> list[Tone]:
+    """What a kit's key plays: up to `room` waves. Each has the shared values and its own range."""
+    distinct = {id(zone): halves for halves in reversed(_stack(layers)) if (zone := halves[0].zones[key])}
+    keys = range(key, key + 1)
+    own = {tuple(half.cut_to(keys, "") for half in halves): halves for halves in reversed(distinct.values())}
+    if not own:
+        return []
+    pieces = _spread(list(own), room)
+    loudest = pieces[-1].zones()[0]
+    shared = tone_values(loudest, model) | {
+        "note": key,
+        "sustain": not loudest.one_shot,
+        "assign": loudest.mono,
+    }
+    shared |= velocity_values(loudest, Span(pieces[0].velocities.low, pieces[-1].velocities.high), model)
+    shared |= {"pan": 64 * _balance(pieces[-1], loudest), "mute_group": loudest.group}
+    if loudest.one_shot and shared["tva_level_3"] == shared["tva_level_2"]:  # it runs on without a sustain
+        shared["tva_time_3"] = 127
+    return [Tone(own[piece.halves], shared | range_values(piece.velocities, model)) for piece in pieces]
+
+
+def _stack(layers: Sequence[Layer]) -> list[Halves]:
+    return [tuple(halves) for _, halves in groupby(layers, lambda layer: (layer.number, layer.letter))]
 
 
 def _distinct(zones: Sequence[Zone | None]) -> list[Zone]:

@@ -53,10 +53,11 @@ def tone_values(zone: Zone, model: Model) -> Values:
         "random_pitch": 2 * zone.random_tune,
         "delay": min(zone.delay / laws.DELAY_STEP, _LONGEST),
     }
+    is_xv = any("tvf_level_0" in numbers for numbers in model.form.numbers.values())
     if zone.pitch:
-        values |= _pitch(zone.pitch, model.has("pitch_level_0"))
+        values |= _pitch(zone.pitch, is_xv)
     if zone.filter:
-        values |= _filter(zone.filter, model.has("tvf_level_0"))
+        values |= _filter(zone.filter, is_xv)
     for prefix, lfo in zip(LFOS, zone.lfos, strict=False):
         values |= {prefix + key: value for key, value in _lfo(lfo).items()}
     return values
@@ -73,13 +74,16 @@ def common_values(zones: list[Zone]) -> Values:
 
 
 def velocity_values(zone: Zone, played: Span, model: Model) -> Values:
-    """The range of velocities, and the level across it. A JV-80 switches in the middle of a fade."""
+    """The range of velocities, and the level across it."""
     (sense, curve), gain = _level_response(zone.velocity, played.low, played.high)
+    level = {"tva_velocity": sense, "tva_curve": curve, "level": nearest(laws.tone_gain, gain)}
+    return level | range_values(played, model)
+
+
+def range_values(played: Span, model: Model) -> Values:
+    """The fades lie outside the range. A JV-80 has none, and switches in their middle."""
     share = 1 if model.has("velocity_fade_low") else 1 / 2
     return {
-        "tva_velocity": sense,
-        "tva_curve": curve,
-        "level": nearest(laws.tone_gain, gain),
         "low_velocity": max(played.low + math.floor(share * played.fade_low), 1),
         "high_velocity": played.high - math.ceil(share * played.fade_high),
         "velocity_fade_low": played.fade_low,
