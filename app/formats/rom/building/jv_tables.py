@@ -155,7 +155,8 @@ class JvEditor(TableEditor):
         space = self.rom.free_space()
         for listing in sorted(moving, key=lambda listing: listing.entry.place):
             self._enter(listing.entry, before, len(listing.records), self._place(listing.data(), space))
-            self._chain(listing.entry.block)
+            if not listing.entry.count:
+                self._chain(listing.entry.block)
 
     def _enter(self, entry: HeaderEntry, before: list[HeaderEntry], count: int, address: int) -> None:
         """Give a table its count and address, also in the entries that repeat them."""
