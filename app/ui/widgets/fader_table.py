@@ -37,6 +37,12 @@ class FaderTable(LinkTable):
             if any(field.key in self._faders for field in model.fields_in(column)):
                 self.widen(column, self.track_width + self.fontMetrics().horizontalAdvance("Centre") + 24)
 
+    def refresh(self) -> None:
+        if self._fader_drag:  # only the selected faders move
+            self.viewport().update(self.visualRegionForSelection(self.selectionModel().selection()))
+        else:
+            super().refresh()
+
     def track(self, index: Index) -> QRectF:
         cell = QRectF(self.visualRect(index))
         return QRectF(cell.left() + 7, cell.top(), self.track_width, cell.height())

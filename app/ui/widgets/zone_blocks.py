@@ -13,6 +13,8 @@ from app.ui import theme
 from app.ui.widgets.canvas import Align, draw_change_mark, faded, write
 from app.ui.widgets.outlines import Outline
 
+SHADE = 100  # how opaque a block's colour is, of 255
+
 _MOST_WAVES = 2  # on one block, as for a stereo pair
 _TALLEST_WAVE = 110  # pixels
 _NARROW = 36  # pixels, under which every name runs upward
@@ -78,7 +80,7 @@ def render(block: Block, outlines: Sequence[Outline], size: QSize, font: QFont, 
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         colour = colours.fault if face.is_missing else colours.zone(face.colour)
         painter.setPen(QPen(colour, 1, Qt.PenStyle.DashLine) if face.is_missing else Qt.PenStyle.NoPen)
-        for fill in (faded(colours.canvas, 170), faded(colour, 30 if face.is_missing else 100)):
+        for fill in (faded(colours.canvas, 170), faded(colour, 30 if face.is_missing else SHADE)):
             painter.setBrush(fill)
             painter.drawRoundedRect(area, 2, 2)
         ink = wave_ink(colour)

@@ -14,7 +14,7 @@ from app.ui.widgets.buttons import IconButton
 from app.ui.widgets.canvas import MARGIN, Align, Canvas, faded, small, write
 from app.ui.widgets.outlines import Outlines
 from app.ui.widgets.piano import PIANO_KEYS, Piano, is_black
-from app.ui.widgets.zone_blocks import Block, blocks_of, render
+from app.ui.widgets.zone_blocks import SHADE, Block, blocks_of, render
 
 ZOOM_HELP = "The wheel, + and − zoom, and 0 shows all the keys. Shift+wheel scrolls."
 USUAL_VELOCITY = 100
@@ -24,6 +24,7 @@ _BAR = 11  # the height of the scroll bar
 _BUTTON = 22
 _FEWEST_KEYS = 12
 _FEWEST_AT_FIRST = 25
+_RENDERED_IN_A_FRAME = 24  # blocks
 _ZOOM = 1.4
 _BAR_STYLE = """
     QScrollBar { background: transparent; border: none; }
@@ -48,7 +49,7 @@ class ZoneMap(Canvas):
         self.backlog = Backlog(self)
         self.backlog.progressed.connect(self.update)
         self._outlines = Outlines(self.backlog)
-        self._pixmaps: dict[Hashable, QPixmap] = {}
+        self._renderings: dict[Hashable, tuple[QPixmap | None, int]] = {}  # each with its number of waves
         self._turned = 0  # of the wheel, and not yet a whole step
         self._bar = QScrollBar(Qt.Orientation.Horizontal, self)
         self._bar.setStyleSheet(_BAR_STYLE)
@@ -162,12 +163,7 @@ class ZoneMap(Canvas):
     def draw(self, painter: QPainter) -> None:
         piano, lanes = self.piano(), self.lanes()
         self._draw_grid(painter, piano, lanes)
-        kept, self._pixmaps = self._pixmaps, {}
-        for block in self.blocks:
-            if (room := self.place(piano, lanes[block.lane], block.keys, block.velocities)).width() > 0:
-                painter.setOpacity(self.opacity(block))
-                painter.drawPixmap(room.topLeft(), self._pixmap(block, room, kept))
-        painter.setOpacity(1)
+        self._draw_blocks(painter, piano, lanes)
         piano.draw(painter, {**self.lit_keys(), **dict.fromkeys(self.sounding, theme.colours().playhead)})
         self._draw_roots(painter, piano, self.rooted())
         self.backlog.resume()
@@ -204,17 +200,28 @@ class ZoneMap(Canvas):
                 painter.setBrush(colours.zone(colour))
                 painter.drawEllipse(QPointF(piano.x(root + 0.5), piano.area.top() + 8), radius, radius)
 
-    def _pixmap(self, block: Block, room: QRectF, kept: dict[Hashable, QPixmap]) -> QPixmap:
-        """A block is drawn again only when it changes, so that a drag among 88 of them stays smooth."""
-        found = (self._outlines.get(sample, 2 * len(self.blocks)) for sample in block.face.samples)
-        outlines = [outline for outline in found if outline]
-        size, ratio = room.size().toSize(), self.devicePixelRatioF()
-        is_dark = theme.colours() is theme.DARK
-        key = (block.face, len(block.keys), len(outlines), size.width(), size.height(), ratio, is_dark)
-        if (pixmap := kept.get(key)) is None:
-            pixmap = render(block, outlines, size, small(self.font()), ratio)
-        self._pixmaps[key] = kept[key] = pixmap
-        return pixmap
+    def _draw_blocks(self, painter: QPainter, piano: Piano, lanes: list[QRectF]) -> None:
+        """A block is rendered again only when it changes, and only so many in a frame: the others follow."""
+        kept, self._renderings, spare = self._renderings, {}, _RENDERED_IN_A_FRAME
+        colours, ratio = theme.colours(), self.devicePixelRatioF()
+        for block in self.blocks:
+            if (room := self.place(piano, lanes[block.lane], block.keys, block.velocities)).width() <= 0:
+                continue
+            found = (self._outlines.get(sample, 2 * len(self.blocks)) for sample in block.face.samples)
+            outlines, size = [outline for outline in found if outline], room.size().toSize()
+            look = (block.face, len(block.keys), size.width(), size.height(), ratio, colours is theme.DARK)
+            pixmap, waves = self._renderings.get(look) or kept.get(look, (None, -1))
+            if waves != len(outlines) and (spare := spare - 1) >= 0:
+                pixmap, waves = render(block, outlines, size, small(self.font()), ratio), len(outlines)
+            self._renderings[look] = pixmap, waves
+            painter.setOpacity(self.opacity(block))
+            if pixmap:
+                painter.drawPixmap(room.topLeft(), pixmap)
+            else:
+                painter.fillRect(room, faded(colours.zone(block.face.colour), SHADE))
+        painter.setOpacity(1)
+        if spare < 0:
+            self.backlog.add("blocks", self.update)
 
     # Mouse and keys
 

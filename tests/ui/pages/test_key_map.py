@@ -6,9 +6,10 @@ from PySide6.QtWidgets import QApplication
 
 from app.formats.pictures import KeyMap
 from app.formats.schema.fields import NO_LINK
+from app.formats.sound.instrument import Instrument, Span, Zone
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.key_runs import with_split_moved
-from tests.ui.pages.rig import click, disk, drag, drop, kit, on, over, pick, wheel
+from tests.ui.pages.rig import click, disk, drag, drop, kit, on, over, pick, sample, wheel
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
@@ -143,3 +144,22 @@ def test_the_map_is_edited_by_keyboard(rig, keys):
         QTest.keyClick(keys, Key.Key_Right, Modifier.ControlModifier)
     QTest.keyClick(keys, Key.Key_Left, Modifier.ControlModifier | Modifier.ShiftModifier)
     assert keys_of(rig, "Low")[-6:] == [47, 60, 61, 62, 63, 64]
+
+
+def test_all_of_88_zones_get_their_waves_and_then_the_drawing_rests(rig, qtbot):
+    zones = (Zone(sample(f"Key {key}", key, 6100), keys=Span(key, key)) for key in range(21, 109))
+    rig.open(disk(Instrument("Grand", tuple(zones))))
+    rig.visit("patch", "Grand")
+    keys = rig.shown(KeyMapEditor)
+
+    def is_finished():
+        image = keys.grab().toImage()
+        for key in range(21, 109):
+            room = keys.lane_rect(0, range(key, key + 1)).toRect()
+            wave, ground = (
+                image.pixelColor(room.center().x(), y) for y in (room.top() + 20, room.bottom() - 1)
+            )
+            assert abs(wave.lightness() - ground.lightness()) > 20, key
+        assert not keys.backlog.jobs
+
+    qtbot.waitUntil(is_finished, timeout=30_000)
