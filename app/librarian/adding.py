@@ -66,8 +66,9 @@ def add_fitted(
                 found = compared_on_trial(asked, conformed, medium, edit, excerpts, stage(progress, 3, 4))
         if found and isinstance(target, Landing):
             found = on_its_keys(found, asked, target)
-        told = [_NOT_COMPARED] if found is None else [*report(found), *_reasons_for_silence(found, limits)]
-        losses = [*notes, *changes, *told, *added.losses]
+        told = [_NOT_COMPARED] if found is None else report(found)
+        reasons = _reasons_for_silence(found or (), conformed, limits)
+        losses = [*notes, *changes, *told, *reasons, *added.losses]
         return Arrival(added.items, losses, added.players, conformed, found or ())
 
     playable = [within_layers(instrument, form, limits, excerpts) for instrument in instruments]
@@ -86,12 +87,15 @@ def add_fitted(
         return _first_that_fits(economy, budget, store, error)
 
 
-def _reasons_for_silence(found: Sequence[Difference], limits: ZoneLimits) -> Iterator[str]:
-    silent = {key for each in found if each.aspect is Aspect.SILENCE for key, _ in each.notes}
+def _reasons_for_silence(
+    found: Sequence[Difference], stored: Sequence[Instrument], limits: ZoneLimits
+) -> Iterator[str]:
+    silent = {key for each in found if each.aspect is Aspect.SILENCE for key in each.keys}
     if silent.difference(limits.keys):
         yield f"This machine's keys go from {note_name(limits.keys[0])} to {note_name(limits.keys[-1])}."
-    if silent.intersection(limits.keys) and limits.highest_interval:
-        yield f"This machine plays a sample at most {limits.highest_interval} semitones above its root key."
+    tops = (zone.cents(zone.keys.high) for instrument in stored for zone in instrument.zones)
+    if silent and (most := limits.highest_interval) and any(cents > 100 * most for cents in tops):
+        yield f"This machine plays a sample at most {most} semitones above its root key."
 
 
 def _first_that_fits(

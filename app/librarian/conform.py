@@ -67,6 +67,7 @@ class Conformer:
     ) -> None:
         self._form, self._as_stored = form, as_stored
         self._rates = [rate for rate in sorted(form.rates) if rate <= (reduction.rate or rate)]
+        self._is_lowering = bool(reduction.rate)  # whoever asked for that tells of it
         self._mono = reduction.mono or is_mono(form)
         self._boosts: dict[Audio, float] = {}
         self._converted: dict[Hashable, Halves] = {}
@@ -124,7 +125,8 @@ class Conformer:
             self._changes.setdefault("mixed to mono", []).append(name)
             halves = (_mixed(*halves),)
         if rate != halves[0].rate:
-            self._changes.setdefault(f"resampled to {rate:,} Hz", []).append(name)
+            if not self._is_lowering:
+                self._changes.setdefault(f"resampled to {rate:,} Hz", []).append(name)
             halves = tuple(self._resampled(half, rate) for half in halves)
         if not self._form.fractional_loops:
             halves = tuple(map(_with_whole_loops, halves))

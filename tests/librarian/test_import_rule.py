@@ -95,7 +95,7 @@ def gaps(source, heard, offset, loudest):
 def untold(sources, takes, notes, differences):
     """The notes that sound different without a word about it."""
     peaks = np.array([[take.levels().max() for take in each] for each in (sources, takes)])
-    even = [not any(note in each.notes and each.aspect in LEVEL for each in differences) for note in notes]
+    even = [not any(each.notes[note] and each.aspect in LEVEL for each in differences) for note in notes]
     fair = (peaks[0] > peaks[0].max() - 30) & (even if any(even) else True)
     offsets = (peaks[1] - peaks[0])[fair]
     offset = (offsets.max() + offsets.min()) / 2 if len(offsets) else 0
@@ -103,7 +103,7 @@ def untold(sources, takes, notes, differences):
         (note, what, excess)
         for note, source, heard in zip(notes, sources, takes, strict=True)
         for what, excess in gaps(source, heard, offset, peaks[0].max()).items()
-        if not any(note in each.notes and each.aspect in TOLD_BY[what] for each in differences)
+        if not any(each.notes[note] and each.aspect in TOLD_BY[what] for each in differences)
     ]
 
 

@@ -96,6 +96,6 @@ def _import(document: Document, args: Namespace) -> Added:
     if args.dry_run:
         for line in plan.lines():
             say(line)
-    elif (load := plan.load) and not load.fits:
-        arrival.losses.append(f"{load.sentence} --memory {plan.megabytes} makes it smaller.")
+    elif (load := plan.load) and load.memory.used > load.memory.total:
+        arrival.losses.append(f"--memory {plan.megabytes} would make the audio fit the sampler.")
     return arrival

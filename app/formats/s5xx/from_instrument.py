@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from app.formats.s5xx import laws, to_instrument
 from app.formats.s5xx.records.patch import KeyMode
 from app.formats.s5xx.records.tone import MAX_FRAMES, Mode
+from app.formats.sound.contours import Voice
 from app.formats.sound.filter_fitting import cutoff_and_depth, shifted, velocity_as_sweep
 from app.formats.sound.fitting import (
     fewer_stages,
@@ -25,6 +28,7 @@ from app.formats.sound.sample import Sample
 Values = dict[str, float]
 
 _CURVES = range(6)
+_USUAL_HOLD = 0.7  # seconds
 _HIGHEST_AUDIBLE = 15_000  # hertz, at the higher of the two rates
 
 
@@ -70,7 +74,8 @@ def _pitch_values(zone: Zone) -> Values:
     }
 
 
-def _envelope_values(name: str, envelope: Envelope) -> Values:
+def _envelope_values(name: str, envelope: Envelope, let_go_at: float | None = None) -> Values:
+    """The machine has rates, so a release lasts as long as it should only from one level: `let_go_at`."""
     release = fewer_stages(envelope.release, 2) or [Stage(0, 0)]
     attack = fewer_stages(envelope.attack, 8 - len(release)) or [Stage(0, envelope.start)]
     values: Values = {
@@ -82,6 +87,7 @@ def _envelope_values(name: str, envelope: Envelope) -> Values:
     level, halvings = 0.0, min(max(envelope.attack_by_velocity, 0), 127 * laws.VELOCITY_HALVINGS)
     attack[0] = replace(attack[0], seconds=attack[0].seconds / 2**halvings)  # its time at velocity 127
     for number, stage in enumerate([*attack, *release], 1):
+        level = let_go_at if let_go_at and number == len(attack) + 1 else level
         way = 1 if envelope.by_rate else abs(stage.level - level) or 1
         rate = nearest(to_instrument.TIMES[name], seconds_as(stage, Shape.LINEAR) / way, range(127, 0, -1))
         values |= {f"{name}_rate_{number}": rate, f"{name}_level_{number}": 127 * stage.level}
@@ -146,7 +152,9 @@ def tone_values(zone: Zone, loudest: float, s50: bool = False) -> Values:
     amplitude = zone.amplitude
     if zone.one_shot:  # there is no such switch, but a release can be too slow to hear
         amplitude = replace(amplitude, release=(Stage(60, 0),))
-    values = _pitch_values(zone) | _envelope_values("tva", amplitude) | _lfo_values(zone)
+    [level] = Voice(replace(zone, delay=0), middle_key(zone), 64).levels(np.array([_USUAL_HOLD]))
+    let_go_at = max(float(level), 0.1) if level < 0.9 and len(amplitude.attack) > 1 else None
+    values = _pitch_values(zone) | _envelope_values("tva", amplitude, let_go_at) | _lfo_values(zone)
     under_tremolo = 1 if s50 else laws.tremolo(int(values.get("lfo_level", 0)))[0]
     return values | _tvf_values(zone, values["root_key"]) | _level_values(zone, loudest * under_tremolo)
 

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
+
+import numpy as np
 
 from app.formats.s7xx import laws, to_instrument
 from app.formats.s7xx.records.partial import FILTER_OFF
@@ -12,6 +14,7 @@ from app.formats.s7xx.records.sample import LOOP_GAP, SHORTEST_LOOP, Mode
 from app.formats.s7xx.storage import TAIL_FRAMES
 from app.formats.sound.filter_fitting import cutoff_and_depth, velocity_as_sweep
 from app.formats.sound.fitting import (
+    Curves,
     fewer_stages,
     level_of,
     lfo_onset,
@@ -22,7 +25,7 @@ from app.formats.sound.fitting import (
     seconds_as,
     with_guard,
 )
-from app.formats.sound.instrument import Curve, Envelope, Shape, Stage, Zone
+from app.formats.sound.instrument import Envelope, Shape, Stage, Zone
 from app.formats.sound.sample import Sample
 
 Values = dict[str, float]
@@ -122,6 +125,7 @@ def _three_stages(envelope: Envelope) -> list[Stage]:
     return [*first, *[pause] * (2 - len(first)), last]
 
 
+@lru_cache(maxsize=256)
 def _envelope_values(name: str, envelope: Envelope) -> Values:
     envelope = envelope.timed()
     stages = [*_three_stages(envelope), *(fewer_stages(envelope.release, 1) or [Stage(0, 0)])]
@@ -139,8 +143,8 @@ def _envelope_values(name: str, envelope: Envelope) -> Values:
 
 
 @cache
-def _velocity_curves() -> list[Curve]:
-    return [laws.velocity(*setting) for setting in _CURVE_SETTINGS]
+def _velocity_curves() -> Curves:
+    return np.array([laws.velocity(*setting) for setting in _CURVE_SETTINGS])
 
 
 def _mix_values(zones: Sequence[Zone], loudest: float) -> Values:

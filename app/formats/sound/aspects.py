@@ -158,6 +158,8 @@ def _length(asked: Voice, got: Voice) -> Iterator[Gap]:
         yield Gap(Aspect.LOOP, was, f"a loop stands in for the end of samples of up to {time_text(was)}")
     elif math.isinf(was):
         yield Gap(Aspect.LENGTH, 1e6, "samples no longer loop")
+    elif now > was:
+        yield Gap(Aspect.LENGTH, now - was, f"samples last {time_text(now)}, not {time_text(was)}")
     else:
         yield Gap(
             Aspect.LENGTH, abs(was - now), f"samples of up to {time_text(was)} end after {time_text(now)}"

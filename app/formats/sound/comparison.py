@@ -5,15 +5,16 @@ It knows no machine and no format, so nothing that one of them drops can go unno
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.formats.exchange.stereo import paired
 from app.formats.sound.aspects import DECIBELS, Aspect, Gap, level_gap, pan_gaps, sound_gaps
 from app.formats.sound.contours import Voice
-from app.formats.sound.excerpts import Excerpts, likeness
+from app.formats.sound.excerpts import Excerpt, Excerpts, likeness
 from app.formats.sound.instrument import Instrument, Span, Zone
 from app.formats.sound.notes import note_name
 from app.formats.words import counted, first_few
@@ -26,7 +27,7 @@ _OVERALL = 6  # decibels by which a whole instrument may be louder or quieter, a
 _VELOCITIES = (12, 24, 48, 80)  # tried besides the ends of each layer
 _SILENT = "some notes are silent"
 
-Notes = frozenset[tuple[int, int]]  # keys and velocities
+Notes = NDArray[np.bool_]  # a row for each key, and a column for each velocity
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,12 @@ class Difference:
     aspect: Aspect
     size: float
     words: str  # on the worst of its notes
-    notes: Notes
+    notes: Notes = field(compare=False, repr=False)
     where: str  # "keys C2–G3, velocities 1–40"; empty if it is everywhere
+
+    @property
+    def keys(self) -> set[int]:
+        return next(_keys_and_velocities(self.notes))
 
     def __str__(self) -> str:
         return f"{self.instrument}: {self.words}{f' ({self.where})' if self.where else ''}."
@@ -49,7 +54,8 @@ def differences(asked: Instrument, got: Instrument, excerpts: Excerpts | None = 
 
 def silence(instrument: str, keys: Sequence[int]) -> Difference:
     """The difference that these keys do not sound."""
-    notes, everywhere = (frozenset(itertools.product(each, range(1, 128))) for each in (keys, range(128)))
+    notes, everywhere = np.zeros((2, 128, 128), bool)
+    notes[list(keys), 1:] = everywhere[:, 1:] = True
     return Difference(instrument, Aspect.SILENCE, 1, _SILENT, notes, _where(notes, everywhere))
 
 
@@ -70,7 +76,7 @@ def _sounds(zone: Zone) -> bool:
 def report(found: Iterable[Difference]) -> list[str]:
     """A sentence for each aspect. Of several instruments it tells the worst, and names the others."""
     by_aspect: dict[Aspect, list[Difference]] = {}
-    for difference in sorted(found, key=lambda each: (each.aspect.value, -each.size, -len(each.notes))):
+    for difference in sorted(found, key=lambda each: (each.aspect.value, -each.size, -int(each.notes.sum()))):
         by_aspect.setdefault(difference.aspect, []).append(difference)
     sentences = []
     for worst, *others in by_aspect.values():
@@ -114,6 +120,7 @@ class _Comparison:
         self._excerpts = excerpts
         self._gaps: dict[Aspect, Gap] = {}
         self._cells: dict[Aspect, dict[int, _Cell]] = {}
+        self._known: dict[Hashable, list[Gap]] = {}
         self._is_like = self._resemblances()
 
     def run(self) -> list[Difference]:
@@ -213,11 +220,21 @@ class _Comparison:
                 own = whole if note.strangers or is_missing else error(self._power(asked), self._power(got))
                 if abs(own) > DECIBELS:
                     yield level_gap(own)
-                yield from pan_gaps(asked, got)
+                if not note.strangers:  # one of them may be the other half of this pair
+                    yield from pan_gaps(asked, got)
                 excerpt = self._excerpts[asked[0].zone.sample]
                 for voice in got:
                     half = min(asked, key=lambda each: abs(each.pan - voice.pan))
-                    yield from sound_gaps(half, voice, excerpt, own * (abs(own) <= DECIBELS))
+                    yield from self._sound_gaps(half, voice, excerpt, own * (abs(own) <= DECIBELS))
+
+    def _sound_gaps(self, asked: Voice, got: Voice, excerpt: Excerpt, level_error: float) -> list[Gap]:
+        """Most zones have one shape at every velocity, so this is worked out once for each key."""
+        shaping = [voice.velocity for voice in (asked, got) if _is_shaped_by_velocity(voice.zone)]
+        level_error = round(2 * level_error) / 2
+        key = (id(asked.zone), id(got.zone), asked.key, level_error, *shaping)
+        if key not in self._known:
+            self._known[key] = list(sound_gaps(asked, got, excerpt, level_error))
+        return self._known[key]
 
     def _compare_chokes(self, notes: Sequence[_Note]) -> None:
         """Groups may have other numbers, so what counts is which keys stop a key."""
@@ -249,6 +266,10 @@ class _Comparison:
     def _difference(self, gap: Gap, everywhere: Notes) -> Difference:
         notes = _notes_of(self._cells[gap.aspect].values())
         return Difference(self._name, gap.aspect, gap.size, gap.words, notes, _where(notes, everywhere))
+
+
+def _is_shaped_by_velocity(zone: Zone) -> bool:
+    return bool(zone.filter or zone.pitch or zone.amplitude.attack_by_velocity)
 
 
 def _distance(voice: Voice, asked: Sequence[Voice], taken: Sequence[Voice]) -> tuple[bool, float]:
@@ -290,21 +311,28 @@ def _pieces(ranges: Iterable[range]) -> list[range]:
 
 
 def _notes_of(cells: Iterable[_Cell]) -> Notes:
-    return frozenset(note for cell in cells for note in itertools.product(cell.keys, cell.velocities))
+    notes = np.zeros((128, 128), bool)
+    for cell in cells:
+        notes[cell.keys.start : cell.keys.stop, cell.velocities.start : cell.velocities.stop] = True
+    return notes
+
+
+def _keys_and_velocities(notes: Notes) -> Iterator[set[int]]:
+    return (set(np.flatnonzero(notes.any(axis=axis)).tolist()) for axis in (1, 0))
 
 
 def _where(notes: Notes, everywhere: Notes) -> str:
     places = []
-    keys, velocities = ({note[axis] for note in notes} for axis in (0, 1))
-    if keys != {key for key, _ in everywhere}:
+    (keys, velocities), (all_keys, all_velocities) = map(_keys_and_velocities, (notes, everywhere))
+    if keys != all_keys:
         runs = [_run_text(note_name(low), note_name(high)) for low, high in _runs(keys)]
         named = f"{'key' if len(keys) == 1 else 'keys'} {', '.join(runs)}"
         spread = f"{counted(len(keys), 'key')} from {note_name(min(keys))} to {note_name(max(keys))}"
         places.append(named if len(runs) <= 3 else spread)
-    if not velocities >= {velocity for _, velocity in everywhere} and len(_runs(velocities)) <= 3:
+    if not velocities >= all_velocities and len(_runs(velocities)) <= 3:
         runs = [_run_text(str(low), str(high)) for low, high in _runs(velocities)]
         places.append(f"{'velocity' if len(velocities) == 1 else 'velocities'} {', '.join(runs)}")
-    if not places and (share := len(notes) / len(notes | everywhere)) < 0.9:
+    if not places and (share := notes.sum() / (notes | everywhere).sum()) < 0.9:
         places.append(f"{max(share, 0.01):.0%} of the notes")
     return "; ".join(places)
 

@@ -1,7 +1,9 @@
 """Tells recordings apart by their first moments, whatever their rate, level and emphasis."""
 
+import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,7 @@ from app.formats.sound.sample import Sample
 SECONDS = 0.2
 BANDS = 25 * 2 ** (np.arange(60) / 6)  # hertz
 
+_SWELL = 4  # so many excerpts may pass before a bowed or blown note is at its loudest
 _SHAPE_BINS = round(4000 * SECONDS)  # every rate holds what lies below 4 kHz
 _AUDIBLE = 1e-3  # of full scale; the loudness of anything less is mostly that of its dither
 
@@ -20,7 +23,7 @@ _AUDIBLE = 1e-3  # of full scale; the loudness of anything less is mostly that o
 class Excerpt:
     spectrum: NDArray[np.complex64]  # its low end, with the phases, which tell one take from another
     powers: NDArray[np.float64]  # in each of the bands
-    loudness: float  # the root mean square; 0 if it is too quiet to tell
+    loudness: float  # the root mean square where it has swelled; 0 if it is too quiet to tell
 
     @property
     def is_telling(self) -> bool:
@@ -29,15 +32,23 @@ class Excerpt:
 
     @staticmethod
     def of(sample: Sample) -> "Excerpt":
-        signal = _opening(sample)
-        whole = np.fft.rfft(signal * np.hanning(len(signal)) ** 0.25) / len(signal)
-        hertz = np.arange(1, len(whole)) / SECONDS
-        bands = np.clip(np.rint(6 * np.log2(hertz / BANDS[0])), 0, len(BANDS) - 1).astype(int)
+        longer = _opening(sample).reshape(_SWELL, -1)
+        window, bands = _analysis(longer.shape[1])
+        whole = np.fft.rfft(longer[0] * window)
         spectrum = np.zeros(_SHAPE_BINS, np.complex64)
         spectrum[: len(whole) - 1] = whole[1 : _SHAPE_BINS + 1]
-        powers = np.bincount(bands, np.abs(whole[1:]) ** 2, len(BANDS)).astype(np.float64)
-        loudness = float(signal.std())
+        powers = np.bincount(bands, whole.real[1:] ** 2 + whole.imag[1:] ** 2, len(BANDS)).astype(np.float64)
+        variances = [row @ row / len(row) - (row.sum() / len(row)) ** 2 for row in longer]
+        loudness = math.sqrt(max(*variances, 0))
         return Excerpt(spectrum, powers, loudness if loudness > _AUDIBLE else 0)
+
+
+@lru_cache(maxsize=32)
+def _analysis(frames: int) -> tuple[Floats, NDArray[np.intp]]:
+    """The window for an excerpt of so many frames, and the band of each of its frequencies."""
+    hertz = np.arange(1, frames // 2 + 1) / SECONDS
+    bands = np.clip(np.rint(6 * np.log2(hertz / BANDS[0])), 0, len(BANDS) - 1).astype(np.intp)
+    return (np.hanning(frames) ** 0.25 / frames).astype(np.float32), bands
 
 
 class Excerpts:
@@ -76,7 +87,7 @@ def _normalised(spectra: Sequence[NDArray[np.complex64]]) -> NDArray[np.complex6
 
 def _opening(sample: Sample) -> Floats:
     """The first moments as they are played: backward if need be, and round a short loop."""
-    frames, loop = max(round(SECONDS * sample.rate), 2), sample.loop
+    frames, loop = _SWELL * max(round(SECONDS * sample.rate), 2), sample.loop
     if sample.reverse:
         signal = _played(sample, max(sample.end - frames, sample.start), sample.end)[::-1]
     else:
@@ -86,7 +97,7 @@ def _opening(sample: Sample) -> Floats:
             cycle = np.concatenate([cycle[::-1], cycle])
         cycle = cycle[::-1] if sample.reverse else cycle
         signal = np.concatenate([signal, np.resize(cycle, frames - len(signal))])
-    return np.pad(signal, (0, frames - len(signal)))
+    return signal if len(signal) == frames else np.pad(signal, (0, frames - len(signal)))
 
 
 def _played(sample: Sample, start: int, stop: int) -> Floats:

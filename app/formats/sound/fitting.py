@@ -6,12 +6,14 @@ from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.formats.sound.instrument import Curve, Instrument, Lfo, Shape, Stage, Zone
 from app.formats.sound.pcm import Audio, Pcm
 from app.formats.sound.sample import Sample, forward
 
 T = TypeVar("T")
+Curves = Sequence[Curve] | NDArray[np.float64]
 
 # The area under what remains of a stage: stages of equal area sound about equally long.
 _AREAS = {Shape.LINEAR: 1 / 2, Shape.QUADRATIC: 1 / 3, Shape.EXPONENTIAL: 1 / math.log(1000)}
@@ -27,12 +29,12 @@ def nearest_curve(law: Callable[[T], Curve], wanted: Curve, settings: Iterable[T
     return min(settings, key=lambda setting: math.dist(law(setting)[7::12], wanted[7::12]))
 
 
-def nearest_response(curves: Sequence[Curve], zones: Sequence[Zone], scale: float) -> tuple[int, list[float]]:
+def nearest_response(curves: Curves, zones: Sequence[Zone], scale: float) -> tuple[int, list[float]]:
     """The index of the one velocity curve, and a gain up to 1 for each zone, that come closest to the zones.
 
     Each zone counts in decibels over its own velocities, and more where it is loud. `scale` divides gains.
     """
-    offered = np.log(np.maximum(np.array(curves), _SOFTEST))
+    offered = np.log(np.maximum(curves, _SOFTEST))
     errors, gains = np.zeros(len(curves)), []
     for zone in zones:
         played = slice(

@@ -69,8 +69,12 @@ def to_integers(floats: Floats, bits: int) -> Pcm:
 def remove_emphasis(floats: Floats) -> Floats:
     if not len(floats):
         return floats
-    taps = np.array([SIDE_TAP, CENTRE_TAP, SIDE_TAP], np.float32)
-    return np.convolve(np.pad(floats, 1, mode="edge"), taps, "valid").astype(np.float32, copy=False)
+    padded = np.concatenate([floats[:1], floats, floats[-1:]])
+    played = padded[:-2] + padded[2:]
+    played *= SIDE_TAP / CENTRE_TAP
+    played += floats
+    played *= CENTRE_TAP
+    return played.astype(np.float32, copy=False)
 
 
 def add_emphasis(floats: Floats) -> Floats:

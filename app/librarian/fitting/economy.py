@@ -5,9 +5,10 @@ worked out from the lengths alone. Its harm is the sum of a figure for each of t
 what a careful listener notices. The figures are our own judgement, scaled by what the audio holds.
 """
 
+import heapq
 import itertools
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,7 +64,7 @@ class _Layout:
 class _Way:
     layout: _Layout
     rate: int
-    frames: int  # the most of one sample
+    length: int  # the most of one sample, as an index of the lengths that are tried
     size: Vacancy
     harm: float
 
@@ -117,14 +118,15 @@ class Economy:
         ways = filter(None, (self._best_for(layout, budget) for layout in self._layouts))
         if not (way := min(ways, key=lambda each: each.harm, default=None)):
             return None
-        columns, cuts = self._shortened(way, progress)
+        lengths, frames = self._with_the_rest_spent(way, budget)
+        columns, cuts = self._shortened(way, lengths, progress)
         instruments = list(map(rebuilt, self._instruments, columns))
         sounds = _recordings(way.layout.columns).values()
         is_lowered = any(self._rate(s, way.rate) < self._rate(s, self._rates[0]) for s in sounds)
         mono = way.layout.mono and not is_mono(self._form) and any(len(sound) > 1 for sound in sounds)
         reduction = Reduction(way.rate if is_lowered else None, mono)
         clauses = [*self._layout_clauses(way.layout), str(reduction), *_cut_clauses(cuts)]
-        return Fitted(instruments, reduction, way.size, list(filter(None, clauses)))
+        return Fitted(instruments, reduction, replace(way.size, frames=frames), list(filter(None, clauses)))
 
     def _longest_frames(self) -> list[int]:
         """The lengths that are tried for a sample. Each fills its last segment."""
@@ -196,10 +198,35 @@ class Economy:
         if np.isinf(harm := float(harms[rate, length])):
             return None
         size = Vacancy(int(frames[rate, length]), int(widths.sum()))
-        return _Way(layout, self._rates[rate], self._lengths[length], size, layout.harm + harm)
+        return _Way(layout, self._rates[rate], int(length), size, layout.harm + harm)
+
+    def _with_the_rest_spent(self, way: _Way, budget: Vacancy) -> tuple[dict[Hashable, int], int]:
+        """The most frames of each recording, and the frames of all.
+
+        One length for all leaves room over. That goes step by step to the recording that gains most by it.
+        """
+        sounds, rate = _recordings(way.layout.columns), self._rates.index(way.rate)
+        tables = [self._table(sound)[:, rate] for sound in sounds.values()]
+        widths = [1 if way.layout.mono else len(sound) for sound in sounds.values()]
+        lengths, total = [way.length] * len(sounds), way.size.frames
+        offers: list[tuple[float, int, int]] = []
+
+        def offer(index: int) -> None:
+            (frames, harms), at = tables[index], lengths[index]
+            if at and (cost := widths[index] * int(frames[at - 1] - frames[at])):
+                heapq.heappush(offers, ((harms[at - 1] - harms[at]) / cost, index, cost))
+
+        for index in range(len(sounds)):
+            offer(index)
+        while offers:
+            _, index, cost = heapq.heappop(offers)
+            if total + cost <= budget.frames:
+                lengths[index], total = lengths[index] - 1, total + cost
+                offer(index)
+        return {key: self._lengths[at] for key, at in zip(sounds, lengths, strict=True)}, total
 
     def _shortened(
-        self, way: _Way, progress: Progress
+        self, way: _Way, lengths: Mapping[Hashable, int], progress: Progress
     ) -> tuple[list[list[Column]], list[tuple[Halves, Halves]]]:
         """The way's columns with their tails cut, and each recording before and after."""
         may_loop = {
@@ -210,7 +237,7 @@ class Economy:
         cuts, changes = {}, []
         for key, sound in watched(_recordings(way.layout.columns).items(), progress):
             halves, rate = tuple(zone.sample for zone in sound), self._rate(sound, way.rate)
-            seconds = min(way.frames / rate, tails.needed_seconds(halves[0]) + 1 / halves[0].rate)
+            seconds = min(lengths[key] / rate, tails.needed_seconds(halves[0]) + 1 / halves[0].rate)
             cuts[key] = tails.cut(halves, seconds, rate, may_loop[key])
             changes.append((halves, cuts[key].halves))
         made = {id(s): tails.with_cut(s, cuts[_recording(s)]) for s in _sounds(way.layout.columns)}

@@ -120,7 +120,9 @@ class Plan:
             stays = f"stays at {counted(floppies, 'floppy', 'floppies')}"
             sentences.append(f"The image {grown if self.adds_floppies else stays}.")
         if load := self.load:
-            sentences.append(f"It {load.verdict}.")
+            sentences.append(
+                f"It fits a sampler with {load.megabytes} MB." if load.fits else f"It {load.verdict}."
+            )
         return sentences
 
     def lines(self) -> Iterator[str]:

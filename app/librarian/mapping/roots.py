@@ -22,7 +22,7 @@ MIDDLE_CS = {"C3": 12, "C4": 0, "C5": -12}
 _SHIFTS = {**MIDDLE_CS, "C2": 24}
 _CLOSE = 0.7  # semitones by which a recording may be out of tune and still be its note
 _TOP_NOTES = 96
-_LISTENED, _WINDOWS = 0.8, 3  # the seconds of each file, and the windows in them
+_LISTENED = 0.8  # seconds of each file
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,10 @@ class _Claims:
     numbers: tuple[int, ...]
     bare_note: int | None
     heard: float | None = None
+
+    @property
+    def is_named(self) -> bool:
+        return bool(self.notes or self.numbers) or self.bare_note is not None
 
     def sounds_like(self, key: int) -> bool:
         return self.heard is not None and abs(self.heard - key) < _CLOSE
@@ -71,24 +75,28 @@ def with_roots(
 
 
 def _listened(files: Sequence[AudioFile], by_ear: bool, progress: Progress) -> list[_Claims]:
-    """Of the layers and takes that claim one key, only one is listened to."""
-    pitches: dict[Hashable, float | None] = {}
-    found = []
-    for file in watched(files, progress):
-        name = name_of(file)
-        claims = _Claims(
+    """Of the layers and takes that claim one key, only one is listened to, and none of an evident kit."""
+    found = [
+        _Claims(
             root_of(file) if file.has_root else None,
             tuple(file_names.notes_in(name)),
             tuple(file_names.key_numbers_in(name)),
             file_names.bare_note_in(name),
         )
-        is_claimed = claims != _Claims(None, (), (), None)
-        kin = (claims.stated, claims.notes) if claims.notes else name
-        if (is_claimed or by_ear) and pitches.get(kin) is None:
+        for file, name in zip(files, map(name_of, files), strict=True)
+    ]
+    stated = {each.stated for each in found} - {None}
+    is_stated = len(stated) > 1 or len(stated) == len(files)
+    if not (by_ear or is_stated or _most([each.is_named for each in found])):
+        return found
+    pitches: dict[Hashable, float | None] = {}
+    for index, (file, claims) in enumerate(zip(watched(files, progress), found, strict=True)):
+        kin = (claims.stated, claims.notes) if claims.notes or len(stated) > 1 else index
+        if (by_ear or claims.is_named or claims.stated is not None) and pitches.get(kin) is None:
             sample = file.halves[0]
-            pitch = detect_pitch(opening_of(file, _LISTENED), sample.rate, _WINDOWS)
+            pitch = detect_pitch(opening_of(file, _LISTENED), sample.rate, roughly=True)
             pitches[kin] = pitch.root_key + (pitch.cents + sample.tune) / 100 if pitch else None
-        found.append(replace(claims, heard=pitches.get(kin)))
+        found[index] = replace(claims, heard=pitches.get(kin))
     return found
 
 
