@@ -43,11 +43,12 @@ class _Author:
         chance = self.chance
         unfollowed = chance.choice(UNFOLLOWED) if self.maybe(0.7) else {}
         # Without the hint, sfizz reads in the background, and cuts notes short on a busy computer.
-        control = {"hint_ram_based": 1, "set_cc20": chance.randrange(128)}
+        control = {"hint_ram_based": 1, "set_cc20": chance.randrange(255) / 2}
         lines = [("control", control), ("global", self.shaping(1))]
         splits = sorted(chance.sample(range(LOWEST + 2, HIGHEST, 2), chance.choice((0, 0, 1, 2))))
         for low, beyond in itertools.pairwise([LOWEST, *splits, HIGHEST + 1]):
-            lines.append(("group", {"lokey": low, "hikey": beyond - 1} | self.shaping(0.25)))
+            fade = self.some(0.1, {"xfin_lokey": low - 1, "xfin_hikey": beyond - 1})
+            lines.append(("group", {"lokey": low, "hikey": beyond - 1} | fade | self.shaping(0.25)))
             for layer in self.layers():
                 root = {"pitch_keycenter": chance.randrange(low, beyond)}
                 lines.append(("region", layer | root | self.sample() | self.tuning() | self.shaping(0.15)))
@@ -70,7 +71,7 @@ class _Author:
 
     def layers(self):
         chance = self.chance
-        match chance.choice(("one", "one", "split", "split", "fade", "stack", "alternatives")):
+        match chance.choice(("one", "one", "split", "split", "fade", "stack", "alternatives", "switches")):
             case "split":
                 tops = sorted(chance.sample(range(20, 120, 8), chance.choice((1, 1, 2, 5))))
                 return [{"lovel": a + 1, "hivel": b} for a, b in itertools.pairwise([0, *tops, 127])]
@@ -82,6 +83,10 @@ class _Author:
                 return [{}, {"volume": -chance.randrange(6, 12)}]
             case "alternatives":
                 return [{"hicc20": 63}, {"locc20": 64}, {"trigger": "legato"}]
+            case "switches":
+                return [
+                    {"sw_lokey": 24, "sw_hikey": 25, "sw_default": 25, "sw_last": key} for key in (24, 25)
+                ]
         return [{}]
 
     def sample(self):
@@ -144,7 +149,6 @@ class _Author:
             {"amplitude": chance.randrange(20, 100)},
             {"amp_keytrack": round(chance.uniform(-0.6, 0.6), 2)},
             {"amp_velcurve_1": 0.3, "amp_velcurve_64": round(chance.random(), 2)},
-            {"xfin_lokey": LOWEST - 4, "xfin_hikey": 60},
             {
                 "pitcheg_depth": chance.randint(-600, 600),
                 "pitcheg_decay": between(0.1, 2),
@@ -152,6 +156,15 @@ class _Author:
             },
             {"pitchlfo_freq": between(2, 8), "pitchlfo_depth": chance.randrange(5, 60)},
             {"amplfo_freq": between(1, 6), "amplfo_depth": chance.randint(1, 4)},
-            {f"{knob[0]}_oncc20": knob[1]},
+            {f"{knob[0]}_oncc20": knob[1], f"{knob[0]}_curvecc20": chance.choice((0, 0, 2, 4, 5))},
+            {"tune_oncc20": 1200, "tune_curvecc20": 1},
+            {"group_volume": chance.randint(-9, 0)},
+            {"xfin_locc20": 0, "xfin_hicc20": 127},
+            {"position": chance.randint(-100, 100)},
+            {"lfo1_freq": between(2, 8), "lfo1_wave": 1, "lfo1_pitch": chance.randrange(5, 60)},
+            {"eg1_ampeg": 100, "eg1_sustain": 2, "eg1_level0": 0, "eg1_time0": 0}
+            | {"eg1_level1": 1, "eg1_time1": between(0.01, 0.3), "eg1_shape2": chance.choice((0, -1, -3, 2))}
+            | {"eg1_level2": between(0.2, 1), "eg1_time2": between(0.1, 1)}
+            | {"eg1_level3": 0, "eg1_time3": between(0.05, 1)},
         )
         return usual | rare

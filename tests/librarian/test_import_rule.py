@@ -66,7 +66,7 @@ class Take:
 
 def pitch_error(one, other, window):
     """How far one take's strongest tones are from the other's, a little earlier, then, or later."""
-    passes = [other.partials(max(window + shift, 0)) for shift in (-0.5, 0, 0.5)]
+    passes = [other.partials(max(window + shift, 0)) for shift in (-1, -0.5, 0, 0.5, 1)]
     errors = [0]
     for cents, decibels in one.partials(window).items():
         if decibels > -3:

@@ -122,7 +122,7 @@ def test_a_stand_in_is_known_by_its_audio():
     [difference] = compared([soft, loud], [replace(loud, velocities=Span())])
     assert str(difference) == "Pad: the sample of another key or layer stands in (velocities 1–63)."
     assert difference.aspect is Aspect.RECORDING
-    assert ((60, 63) in difference.notes, (60, 64) in difference.notes) == (True, False)
+    assert (difference.notes[60, 63], difference.notes[60, 64]) == (True, False)
 
 
 @pytest.mark.parametrize(
