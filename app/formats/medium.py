@@ -75,8 +75,6 @@ class Added:
     losses: list[str] = field(default_factory=list)  # sentences on what could not be carried
     # For each instrument that `add` was given, the items that together play it; none if it was left out.
     players: list[list[Item]] = field(default_factory=list)
-    # The true rate of samples, by their ids, on a medium that has one rate and makes up for it by tuning.
-    rates: dict[str, int] = field(default_factory=dict, kw_only=True)
 
 
 class Medium(ABC):

@@ -1,9 +1,7 @@
 """Reading back what a medium has just stored, and comparing it with what was asked for."""
 
-import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 
 from app.formats.arranging import Landing
 from app.formats.errors import NoRoomError, WavebankError
@@ -13,7 +11,7 @@ from app.formats.progress import Progress, watched
 from app.formats.sound.aspects import Aspect
 from app.formats.sound.comparison import Difference, differences, is_silent, silence
 from app.formats.sound.excerpts import Excerpts
-from app.formats.sound.instrument import Instrument, Zone
+from app.formats.sound.instrument import Instrument
 
 
 def read_back(added: Added) -> list[Instrument]:
@@ -21,17 +19,9 @@ def read_back(added: Added) -> list[Instrument]:
     found = []
     for items in added.players or [added.items]:
         played = filter(None, (item.instrument() for item in items))
-        zones = tuple(_at_true_rate(zone, added) for instrument in played for zone in instrument.zones)
+        zones = tuple(zone for instrument in played for zone in instrument.zones)
         found.append(Instrument(items[0].name if items else "", zones))
     return found
-
-
-def _at_true_rate(zone: Zone, added: Added) -> Zone:
-    """The same sound, in the terms in which it was asked for."""
-    sample = zone.sample
-    rate = added.rates.get(sample.source, sample.rate)
-    tune = sample.tune + 1200 * math.log2(sample.rate / rate)
-    return replace(zone, sample=replace(sample, rate=rate, tune=tune))
 
 
 def compared(

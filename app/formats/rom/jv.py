@@ -9,7 +9,7 @@ from app.formats.rom.dpcm import BITS
 from app.formats.rom.header import Header
 from app.formats.rom.jv_storage import JvStorage
 from app.formats.rom.multisample import KEYS, Multisample, key_slots, runs
-from app.formats.rom.records import JV_RATE, RATES
+from app.formats.rom.records import JV_RATE
 from app.formats.rom.rom import WaveRom
 from app.formats.rom.sample import RomSample
 from app.formats.rom.synth.models import TONES
@@ -22,9 +22,8 @@ _CEILING = 0.49
 class JvRom(JvStorage, Board):
     format = "sr-jv80"
     item_types = (Patch, JvKit, Multisample, RomSample, Header)
-    # The board has one rate. Audio at a lower one is tuned down to its pitch.
     audio_format = AudioFormat(
-        tuple(rate for rate in RATES if rate <= JV_RATE),
+        (JV_RATE,),
         BITS,
         emphasised=True,
         max_frames=MAX_FRAMES,

@@ -54,13 +54,6 @@ def test_an_instrument_becomes_samples_a_multisample_and_a_patch_where_emulators
     assert (patch.id, blank.medium.find("New").id, blank.medium.check()) == ("patch:0", "multisample:0", [])
 
 
-@pytest.mark.parametrize(("rate", "root", "fine"), [(32000, 69, 1024), (16000, 81, 1024), (24000, 74, 1044)])
-def test_a_lower_rate_is_made_up_for_by_the_root_key_and_the_fine_tune(blank, rate, root, fine):
-    add(blank, Zone(tone(rate=rate)))
-    (wave,), _ = roms.read_jv(contents(blank))
-    assert (wave.root, wave.fine) == (root, fine)
-
-
 def test_adding_to_a_dump_keeps_its_sounds_and_unknown_bytes(opened):
     rom = roms.jv_board()
     rom[0xB000:0xB400] = orphan = bytes(range(1, 129)) * 8
@@ -162,10 +155,11 @@ def test_a_home_made_board_closes_the_gap_and_can_be_emptied(kind, opened):
     assert ids(add(document, Zone(tone())).players[0]) == ["patch:0"]
 
 
-def test_audio_at_a_lower_rate_is_not_reported_as_another_sound(blank):
+def test_audio_at_a_lower_rate_is_resampled_and_keeps_its_root_key(blank):
     zones = [
         Zone(sine(9000, hertz, 0.2, rate=16000), keys=Span(key, key), velocity=FLAT)
         for key, hertz in ((60, 441), (61, 700))
     ]
     arrival = add_fitted(blank.medium, [Instrument("Low", tuple(zones))], "Low")
     assert [str(difference) for difference in arrival.differences] == []
+    assert {(wave.root, wave.fine) for wave in roms.read_jv(contents(blank))[0]} == {(69, 1024)}

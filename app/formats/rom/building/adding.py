@@ -54,7 +54,7 @@ def add(
     addition = Addition(editor, instruments)
     stored = [addition.include(instrument, instrument.name or name) for instrument in instruments]
     addition.store(progress)
-    added = Added(losses=addition.losses, rates=addition.rates)
+    added = Added(losses=addition.losses)
     for rows in stored:
         items = {kind: [editor.item_at(kind, row) for row in own] for kind, own in rows.items()}
         added.players.append(items["kit"] or items["patch"] or items["multisample"])
@@ -115,7 +115,6 @@ class Addition:
     def __init__(self, editor: TableEditor, instruments: Sequence[Instrument]) -> None:
         self.rom, self.editor = editor.rom, editor
         self.losses: list[str] = []
-        self.rates: dict[str, int] = {}  # as `Added` has them
         self._loudest = loudest(instruments)  # a level can only turn a sample down
         self._stored = _StoredAudio(self.rom)
         self._names = {
@@ -226,7 +225,6 @@ class Addition:
             else:
                 self._slots[key], self._uses[len(records)] = len(records), use
                 records.append(bytes(self.editor.samples.stride))
-        self.rates[self.rom.at("sample", self._slots[key]).id] = sample.rate
         return self._slots[key]
 
     def _record(self, use: _Use, start: int, gain: float) -> bytes:

@@ -17,13 +17,18 @@ from app.formats.rom.building.rewriting import copy_audio, shifted
 from app.formats.rom.building.tables import TableEditor, TableRow
 from app.formats.rom.dpcm import CELL
 from app.formats.rom.multisample import Multisample, key_slots, runs, with_runs
-from app.formats.rom.records import JV_MULTISAMPLE, NAME_LENGTH, ONE_SHOT
+from app.formats.rom.records import JV_MULTISAMPLE, JV_RATE, NAME_LENGTH, ONE_SHOT
 from app.formats.rom.sample import RomSample
 from app.formats.rom.space import footprint, merged
 from app.formats.rom.store import RecordItem
 from app.formats.rom.synth.patches import Patch
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
+
+_RETUNED = (
+    "An SR-JV80 has one rate, 32 kHz. Samples at another kept their bits, and got a root key and a fine tune "
+    "that make up for it: each key has its pitch, but an exported file plays at another speed."
+)
 
 
 def adopt(editor: TableEditor, items: Sequence[Item], progress: Progress) -> Added:
@@ -111,7 +116,8 @@ class _Adoption:
         else:
             numbers, shared = item.numbers, {key: old[key] for key in old if key in layout.fields}
             record = layout.blank.updated(shared).fitted({"rate": numbers.rate})
-            if "rate" in old:
+            if "rate" in old and numbers.rate != JV_RATE:
+                self.losses.append(_RETUNED)
                 record = tuned(record, numbers.root, numbers.fine_tune * laws.CENTS_A_STEP, numbers.rate)
         # An idle loop point may be anywhere, and must not leave the address space when it moves.
         points = item.points
