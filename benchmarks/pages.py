@@ -166,6 +166,7 @@ def _shaping(application: Application, path: Path) -> list[Row]:
     idle(1.5)
     selecting = _drawn((partial(workspace.reveal.emit, [patch]) for patch in medium.items("patch") * 3), 0.5)
     envelope, keys = _shown(application, EnvelopeView), _shown(application, KeyMapEditor)
+    idle(0.5, lambda: bool(keys.backlog.jobs))
     whole = _dragged(envelope, envelope.handles()[0].at, QPoint(1, 0))
     zone = _dragged(keys, keys.lane_rect(0, range(40, 41)).center(), QPoint(5, 0))
     one = _dragged(envelope, envelope.handles()[0].at, QPoint(1, 0))
