@@ -23,9 +23,9 @@ from app.ui.widgets.field_models import table_shape
 
 _SMALL_TABLE = 8  # rows
 _UNDER_WAVE = 20  # fields
-_UNDER_LAYERS = 20
-_MOST_ON_A_TAB = 50
-_OWN_INNER_TAB = 12
+_UNDER_LAYERS = 20  # fields
+_MOST_ON_A_TAB = 50  # fields, beyond which it is divided into inner tabs
+_OWN_INNER_TAB = 12  # fields, from which a subject has an inner tab to itself
 _SIGNAL_PATH = {"Pitch": 0, "TVF": 1, "TVA": 2, "LFO": 3}
 _SETTINGS = "Settings"
 _MAIN_PICTURES = (WavePicture, KeyMap, VelocityLayers, KeyRanges, Mixer)

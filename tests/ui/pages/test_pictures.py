@@ -7,13 +7,14 @@ from PySide6.QtWidgets import QApplication
 from app.audio.kernel.modulators import lfo_swing
 from app.formats.document import Document
 from app.formats.sound.instrument import Filter, FilterMode, Lfo, Waveform
+from app.paths import demo_images
 from app.ui.widgets.envelope import EnvelopeView
 from app.ui.widgets.filter_curve import FilterView, response
 from app.ui.widgets.layers import LayersView
 from app.ui.widgets.lfo_curve import LfoView, swing
 from app.ui.widgets.mixer import MixerTable
 from tests.specimens import ALL
-from tests.ui.pages.rig import click, drag, drop
+from tests.ui.pages.rig import click, drag, drop, pick
 
 Key, Modifier = Qt.Key, Qt.KeyboardModifier
 
@@ -134,4 +135,23 @@ def test_a_tone_that_is_switched_off_has_no_layer(rig, tmp_path):
     before = len(rig.shown(LayersView).handles())
     assert patch.record["tone_1_on"]
     rig.host.binding.set({"tone_1_on": 0})
-    assert len(rig.shown(LayersView).handles()) == before - 2
+    assert len(rig.shown(LayersView).handles()) == before - 4
+
+
+def test_an_xv_tones_fade_lies_beyond_its_range(rig, tmp_path):
+    rig.open(Document.open(ALL["srx"](tmp_path)))
+    patch = rig.select(rig.medium.items("patch")[0])
+    view = rig.shown(LayersView)
+    fade, low = view.handles()[4:6]  # the second tone's, which begins at velocity 100
+    drag(view, fade.at + QPointF(0, 2), fade.at + QPointF(-20 * view.area().width() / 127, 2))
+    assert [patch.record[handle.across.key] for handle in (fade, low)] == [20, 100]
+    assert view.handles()[5].at == low.at
+
+
+def test_a_layer_that_is_added_is_switched_on(rig):
+    rig.open(Document.open(next(path for path in demo_images() if "SRX" in path.name)))
+    patch = rig.visit("patch", "Tine Piano")
+    view, before = rig.shown(LayersView), len(patch.instrument().zones)
+    click(view, view.lanes()[-1][1].center())
+    pick("Pluck Bass")
+    assert (len(patch.instrument().zones), rig.undo.count()) == (before + 1, 1)

@@ -57,7 +57,9 @@ def test_dragging_a_marker_is_one_undo_step_that_the_form_and_the_player_follow(
     assert (moved, rig.undo.count()) == (pytest.approx(3000, abs=15), 1)
     assert rig.editor("loop_start").text() == str(moved)
     qtbot.waitUntil(
-        lambda: moved in [played.zones[0].sample.loop.start for (played,) in rig.player.told("load")]
+        lambda: (
+            moved in [played.zones[0].sample.loop.start for (played,) in rig.player.told("load") if played]
+        )
     )
     drag_marker(rig, moved, 4000)
     rig.undo.undo()
