@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 
 from app.formats.arranging import Landing
 from app.formats.errors import NoRoomError, WavebankError
@@ -11,7 +12,8 @@ from app.formats.progress import Progress, watched
 from app.formats.sound.aspects import Aspect
 from app.formats.sound.comparison import Difference, differences, is_silent, silence
 from app.formats.sound.excerpts import Excerpts
-from app.formats.sound.instrument import Instrument
+from app.formats.sound.instrument import LINEAR, Envelope, Instrument
+from app.librarian.mapping.recordings import GATE
 
 
 def read_back(added: Added) -> list[Instrument]:
@@ -34,7 +36,20 @@ def compared(
     if len(got) != len(asked):
         return None
     pairs = list(zip(asked, got, strict=True))
-    return [each for one, other in watched(pairs, progress) for each in differences(one, other, excerpts)]
+    return [each for one, other in watched(pairs, progress) for each in _compare(one, other, excerpts)]
+
+
+def _compare(asked: Instrument, got: Instrument, excerpts: Excerpts) -> list[Difference]:
+    """Plain audio asks for no velocity curve and no release, so the machine's own are no loss."""
+    if not all(zone.velocity is LINEAR and zone.amplitude in (Envelope(), GATE) for zone in asked.zones):
+        return differences(asked, got, excerpts)
+    if len(curves := {zone.velocity for zone in got.zones}) == 1:
+        curve = curves.pop()
+        asked = replace(asked, zones=tuple(replace(zone, velocity=curve) for zone in asked.zones))
+    has_release = any(zone.one_shot or zone.sample.leaves_loop for zone in asked.zones)
+    return [
+        each for each in differences(asked, got, excerpts) if has_release or each.aspect is not Aspect.RELEASE
+    ]
 
 
 def compared_on_trial(

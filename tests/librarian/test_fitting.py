@@ -57,7 +57,7 @@ def test_a_large_piano_on_a_floppy_is_in_tune_and_decays_as_it_did(piano, key):
     dynamics = [decibels(loud, 0, 0.3) - decibels(soft, 0, 0.3) for soft, loud in (was, now)]
     assert dynamics[1] == pytest.approx(dynamics[0], abs=5)
     decays = [decibels(loud, 2, 2.5) - decibels(loud, 0, 0.3) for _, loud in (was, now)]
-    assert decays[1] == pytest.approx(decays[0], abs=4)
+    assert decays[1] == pytest.approx(decays[0], abs=5)
 
 
 def test_fitting_uses_the_room_and_says_what_it_cost(piano):

@@ -60,6 +60,8 @@ def gather(
         haul.is_mapped = True
     if not (haul.instruments or haul.banks):
         raise WavebankError(" ".join([f"There is no {readable_names()} file to import.", *haul.notes]))
+    if presets and not reader.has_presets:
+        haul.notes.append("None of the files has presets to choose from.")
     audios = {zone.sample.audio for instrument in haul.instruments for zone in instrument.zones}
     if sum(audio.frames for audio in audios) > MOST_FRAMES:
         raise WavebankError("That is more audio than any of the machines' disks holds. Import less of it.")
@@ -77,6 +79,7 @@ class _Reader:
     def __init__(self, given: Sequence[Path], presets: Sequence[Preset]) -> None:
         self.haul = Haul()
         self.groups: dict[Path | None, dict[Path, AudioFile]] = {}  # by folder, or None if they were named
+        self.has_presets = False
         self._presets = presets
         self._named = dict.fromkeys(path for path in given if not path.is_dir())
         found = (path for folder in given if folder.is_dir() for path in files_under(folder))
@@ -102,6 +105,7 @@ class _Reader:
                 else:
                     part = stage(progress, index, len(formats))
                     self._read[path] = readers[path].load_reader()(path, part, self._presets)
+                    self.has_presets |= readers[path].key == "sf2"
                     self._parts |= self._read[path].files - {path.resolve()}
             except WavebankError as error:
                 if path in self._named or isinstance(error, CancelledError):

@@ -76,10 +76,10 @@ class Usage:
             floppies = len(image.container.split(list(image.unsaved.writes())))
         return Usage(next((room for room in medium.room() if room.is_bytes), None), floppies)
 
-    def frames_within(self, floppies: int, medium: Medium) -> int | None:
+    def frames_within(self, floppies: int, medium: Medium) -> int:
         """The audio that can be added to a set that is to have so many floppies."""
         if not (self.audio and self.floppies):
-            return None
+            return 0
         return max(_frames(self.audio.total * floppies // self.floppies - self.audio.used, medium), 0)
 
 

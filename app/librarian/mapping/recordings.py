@@ -13,7 +13,8 @@ from app.formats.sound.sample import Sample
 from app.formats.words import counted, first_few
 from app.librarian.mapping.file_names import layer_of, notes_in, side_of, without_take
 
-_RELEASE = Envelope(release=(Stage(0.15, 0, Shape.QUADRATIC),))
+GATE = Envelope(release=(Stage(0.15, 0, Shape.QUADRATIC),))  # what a plain audio file is given
+
 _UNEVEN_HALVES = 0.05  # of their length. Beyond that, L and R on a drum are the drummer's hands.
 
 
@@ -108,7 +109,7 @@ def _take_of(file: AudioFile) -> str:
 
 def across_the_keys(file: AudioFile) -> Instrument:
     instrument = Instrument.of_sample(*file.halves)
-    zones = (replace(zone, id=zone.sample.side or "", amplitude=_RELEASE) for zone in instrument.zones)
+    zones = (replace(zone, id=zone.sample.side or "", amplitude=GATE) for zone in instrument.zones)
     return replace(instrument, zones=tuple(zones))
 
 

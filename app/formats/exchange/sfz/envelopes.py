@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from app.formats.exchange.adsr import decibel_fall
 from app.formats.exchange.sfz.opcodes import DISPUTED, NO_EFFECT, Opcodes
 from app.formats.exchange.sfz.writer import DECAY_DECIBELS
 from app.formats.sound.instrument import Envelope, Shape, Span, Stage, Sweep, velocity_curve
@@ -84,13 +85,7 @@ def _adsr(opcodes: Opcodes, prefix: str, sustain: float) -> Envelope:
 
 
 def _falling(seconds: float, level: float) -> list[Stage]:
-    """It falls by so many decibels a second, and stops short at `level`."""
-    if level < 0.005:
-        return [Stage(seconds * 60 / DECAY_DECIBELS, level, Shape.EXPONENTIAL)]
-    seconds *= -20 * math.log10(level) / DECAY_DECIBELS
-    if level < 0.06:
-        return [Stage(seconds / 2, each, Shape.QUADRATIC) for each in (math.sqrt(level), level)]
-    return [Stage(seconds, level, Shape.QUADRATIC if level < 0.4 else Shape.LINEAR)]
+    return decibel_fall(seconds * 60 / DECAY_DECIBELS, level)
 
 
 def _points(opcodes: Opcodes, prefix: str) -> Envelope:
