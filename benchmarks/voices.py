@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from app.audio.engine import Engine
-from app.formats.exchange.sf2.writer import Bank
+from app.formats.exchange.sf2.writer import Sf2Writer
 from app.formats.sound.instrument import Envelope, Filter, FilterMode, Instrument, Lfo, Stage, Sweep, Zone
 from app.formats.sound.pcm import Audio, Floats, to_integers
 from app.formats.sound.sample import Loop, Sample
@@ -75,7 +75,7 @@ class _FluidSynth:
     """Its library in this process, so that neither side pays for starting up or for writing a file."""
 
     def __init__(self, library: str, instrument: Instrument, path: Path) -> None:
-        bank = Bank(instrument.name, as_stored=True)
+        bank = Sf2Writer(as_stored=True).bank(instrument.name)
         bank.add(instrument)
         bank.write(path, lambda _: None)
         self._api = api = ctypes.CDLL(library)

@@ -7,14 +7,19 @@ from tests.sounds import cents, hertz
 
 WINDOW = 0.1  # seconds
 
-_LAGS = (-0.003, 0, 0.006)  # seconds: a player works in blocks, so its edges come a little early or late
+_LAGS = (
+    -0.003,
+    0,
+    0.004,
+    0.009,
+)  # seconds: a player works in blocks, so its edges come a little early or late
 
 
 def levels(take):
-    """The decibels of each window, both sides together."""
+    """The decibels of each window, both sides together, without what is too low to hear."""
     size = round(WINDOW * RATE)
-    windows = take[: len(take) // size * size].reshape(-1, 2 * size).astype(float)
-    return 10 * np.log10((windows**2).mean(1) + 1e-14)
+    windows = take[: len(take) // size * size].reshape(-1, size, 2).astype(float)
+    return 10 * np.log10(windows.var(1).mean(1) + 1e-14)
 
 
 def level_errors(own, theirs, offset=0.0, below_note=30, below_all=45):
@@ -45,7 +50,8 @@ def offset_between(own, theirs):
 def pitch_error(own, theirs, start, stop):
     """The cents by which the strongest partial of one take is higher in the other, between two times."""
     ours, others = (take[round(start * RATE) : round(stop * RATE)].sum(1) for take in (own, theirs))
-    return cents(hertz(others, RATE) / hertz(ours, RATE))
+    near = hertz(ours, RATE)
+    return cents(hertz(others, RATE, near) / near)
 
 
 def balance(take):

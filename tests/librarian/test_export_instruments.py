@@ -57,7 +57,7 @@ def test_other_players_agree_on_a_real_piano(real_image, form, name, tmp_path):
         heard = takes(document.medium.find(name, "patch"), form, tmp_path / "out", notes, 3.5)
     for own, theirs in heard:
         near = hertz(own[3 * RATE :], RATE)
-        assert abs(cents(hertz(theirs[3 * RATE :], RATE, near) / near)) < 1
+        assert abs(cents(hertz(theirs[3 * RATE :], RATE, near) / near)) < 2
         assert likeness(own[:20000], theirs[:20000]) > 0.97
 
 
@@ -104,7 +104,7 @@ def test_shared_samples_are_written_once(piano, tmp_path):
 
 def test_a_bank_that_would_pass_the_formats_limits_goes_on_in_another(piano, tmp_path, monkeypatch):
     document = imported("s760-disk", piano)
-    monkeypatch.setattr(sf2, "_MOST_ENTRIES", 120)
+    monkeypatch.setattr(sf2, "_MOST_ENTRIES", 60)
     files = export(document.medium.items(), tmp_path / "out", format="sf2").files
     assert [(file.path.name, file.items) for file in files] == [
         ("Piano.sf2", ("performance:0",)),

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Any
 
 import numpy as np
 
@@ -72,9 +73,8 @@ def _steps(level: float) -> list[tuple[float, float]]:
     return [(1 / count, (step + 1) / count) for step in range(count)]
 
 
-def held_levels(fall: Fall, shapes: Doubles, times: Doubles) -> Doubles:
-    """A row of levels for each row of `shapes`, which holds an attack, a hold, a decay and a sustain."""
-    attack, hold, decay, sustain = shapes.T[:, :, None]
+def held_levels(fall: Fall, times: Doubles, attack: Any, hold: Any, decay: Any, sustain: Any) -> Doubles:
+    """The levels of many envelopes at once: the times and their settings are arrays that broadcast."""
     rise, gone = np.minimum(times / attack, 1), np.maximum(times - attack - hold, 0) / decay
     if fall is Fall.DECIBELS:
         fallen = np.maximum(np.exp(-math.log(1000) * gone), sustain)
@@ -85,3 +85,12 @@ def held_levels(fall: Fall, shapes: Doubles, times: Doubles) -> Doubles:
         rise, fallen = np.interp(rise, shares, reached), np.maximum(1 - gone, sustain)
     levels: Doubles = rise * fallen
     return levels
+
+
+def released_levels(fall: Fall, levels: Doubles, gone: Doubles) -> Doubles:
+    """What is left of these levels when so many times the release's seconds have gone by."""
+    if fall is Fall.SWEEP:
+        return np.maximum(levels - gone, 0)
+    return levels * (
+        np.exp(-math.log(1000) * gone) if fall is Fall.DECIBELS else np.maximum(1 - gone, 0) ** 2
+    )

@@ -1,58 +1,108 @@
-"""Zones reduced to what an ordinary software sampler has, for SFZ and SF2 alike."""
+"""Zones in the simpler terms of a software sampler, as far as that changes nothing that is heard."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from app.formats.exchange.resampling import cents, retuned, whole_loop
-from app.formats.sound.instrument import Envelope, Filter, Shape, Span, Stage, Sweep, Waveform, Zone
-from app.formats.sound.sample import forward
+import numpy as np
+
+from app.formats.exchange.approximation.cells import Cell
+from app.formats.exchange.approximation.envelopes import on_note
+from app.formats.exchange.resampling import retuned, whole_loop
+from app.formats.exchange.stereo import paired
+from app.formats.exchange.trimming import trimmed
+from app.formats.sound.filter_fitting import shifted
+from app.formats.sound.instrument import (
+    Curve,
+    Envelope,
+    FilterMode,
+    Lfo,
+    Span,
+    Stage,
+    Sweep,
+    Target,
+    Waveform,
+    Zone,
+)
+from app.formats.sound.sample import Sample, forward
 
 BENDS = {Waveform.BEND_UP: -1, Waveform.BEND_DOWN: 1}  # where each begins
+STEREO_GAIN = math.sqrt(0.5)  # each side of a stereo file is as loud as that of a centred mono one
 
-_FOR_EVER = 100  # seconds
-_NEAR = 0.1  # a stage counts as over when this share of its way is left
-# The share of a stage's time after which it has gone all but a given share of its way.
-_TIME_UNTIL: dict[Shape, Callable[[float], float]] = {
-    Shape.LINEAR: lambda left: 1 - left,
-    Shape.QUADRATIC: lambda left: 1 - math.sqrt(left),
-    Shape.EXPONENTIAL: lambda left: min(-math.log10(max(left, 1e-9)) / 3, 1),
-}
+_MAPPED_STEPS = 6
+_OPEN = 15_000  # hertz
 
 
 @dataclass(frozen=True)
-class Adsr:
-    """Runs from `base` to `base + depth` and back. Decay and release are the seconds to fall by 20 dB."""
-
-    delay: float
-    attack: float
-    hold: float
-    decay: float
-    sustain: float
-    release: float
-    base: float
-    depth: float
+class Region:
+    zone: Zone
+    halves: tuple[Sample, ...]  # what its file holds
 
 
-def plain_zones(zones: Sequence[Zone], as_stored: bool) -> list[Zone]:
+def plain_zones(zones: Sequence[Zone], as_stored: bool, trim: bool = False) -> list[Zone]:
     """Simplify zones to forward loops on whole frames, no velocity map, and no gain above 1."""
     plain = [
-        _forward(_bent(each), as_stored)
+        _forward(_bent(_without_open_filter(each)), as_stored, trim)
         for zone in zones
+        if zone.sample.audio.length and zone.keys.low <= zone.keys.high
         for each in _unmapped(zone)
-        if zone.sample.audio.length
     ]
     loudest = max([1, *(zone.gain * zone.sample.gain for zone in plain)])
-    return [replace(zone, gain=zone.gain / loudest) for zone in plain]
+    return plain if loudest == 1 else [replace(zone, gain=zone.gain / loudest) for zone in plain]
 
 
-def _forward(zone: Zone, as_stored: bool) -> Zone:
-    sample = forward(zone.sample)
+def regions(zones: Sequence[Zone], mono: bool) -> Iterator[Region]:
+    """One for each plain zone; one for two that play a stereo pair alike."""
+    for pair in paired(zones):
+        if len(pair) == 2 and not mono and _play_alike(*pair):
+            left, right = pair
+            yield Region(replace(left, pan=0, gain=left.gain / STEREO_GAIN), (left.sample, right.sample))
+        else:
+            yield from (Region(zone, (zone.sample,)) for zone in pair)
+
+
+def without_release_loop(sample: Sample) -> Sample:
+    """No player has a second loop, so the first goes on."""
+    return replace(sample, release_loop=None, leaves_loop=False) if sample.release_loop else sample
+
+
+def unmodulated(zone: Zone) -> Zone:
+    """The zone for a player that has no LFO, no controllers and no chance, and bends by a whole tone."""
+    tune = zone.tune + sum(lfo.offset * lfo.pitch for lfo in zone.lfos)
+    lacking = ("lfos", "routes", "random_tune", "pan_mode", "mono", "bend_up", "bend_down")
+    return replace(zone, tune=tune, **{name: getattr(Zone, name) for name in lacking})
+
+
+def decibels(gain: float) -> float:
+    return 20 * math.log10(max(gain, 1e-7))
+
+
+def _play_alike(left: Zone, right: Zone) -> bool:
+    sample = replace(right.sample, audio=left.sample.audio, side="L", source=left.sample.source)
+    mirrored = replace(right, sample=sample, id=left.id, source=left.source, name=left.name, pan=-right.pan)
+    return left.pan == -1 and mirrored == left
+
+
+def _forward(zone: Zone, as_stored: bool, trim: bool) -> Zone:
+    sample, tune = forward(zone.sample), zone.tune
     sample = sample if as_stored else retuned(sample)
-    if sample.loop is None:
-        return replace(zone, sample=sample)
-    loop = whole_loop(sample.loop)
-    return replace(zone, sample=replace(sample, loop=replace(loop, tune=0)), tune=zone.tune + loop.tune)
+    if sample.loop and (sample.loop.tune or sample.loop.start % 1):
+        loop = whole_loop(sample.loop)
+        sample, tune = replace(sample, loop=replace(loop, tune=0)), tune + loop.tune
+    sample = trimmed(sample, as_stored) if trim else sample
+    return zone if sample is zone.sample else replace(zone, sample=sample, tune=tune)
+
+
+def _without_open_filter(zone: Zone) -> Zone:
+    """A low-pass that never closes, and has no resonance, does nothing."""
+    tvf = zone.filter
+    if tvf is None or tvf.mode is not FilterMode.LOW_PASS or tvf.q > 1.05 or tvf.velocity_cents:
+        return zone
+    is_routed = any(route.target in (Target.CUTOFF, Target.LFO_CUTOFF) for route in zone.routes)
+    if is_routed or any(lfo.cutoff for lfo in zone.lfos) or (tvf.sweep and tvf.sweep.cents < 0):
+        return zone
+    lowest = min(tvf.key_follow * (key - tvf.key_centre) for key in (zone.keys.low, zone.keys.high))
+    return replace(zone, filter=None) if shifted(tvf, min(lowest, 9600)).corner() > _OPEN else zone
 
 
 def _bent(zone: Zone) -> Zone:
@@ -60,90 +110,57 @@ def _bent(zone: Zone) -> Zone:
     lfo = next((lfo for lfo in zone.lfos if lfo.waveform in BENDS and lfo.pitch), None)
     if lfo is None:
         return zone
+    if zone.pitch and zone.pitch.cents:
+        offsets = tuple(replace(each, offset=0) if each is lfo else each for each in zone.lfos)
+        return replace(zone, lfos=offsets, tune=zone.tune + lfo.offset * lfo.pitch)
     lfos = tuple(replace(each, pitch=0) if each is lfo else each for each in zone.lfos)
-    glide = Envelope((Stage(1 / max(lfo.hertz, 0.01), 0),), (), start=BENDS[lfo.waveform])
-    pitch = zone.pitch if zone.pitch and zone.pitch.cents else Sweep(glide, lfo.pitch)
-    return replace(zone, lfos=lfos, pitch=pitch, tune=zone.tune + lfo.offset * lfo.pitch)
+    return replace(zone, lfos=lfos, pitch=Sweep(_glide(lfo), 2 * lfo.pitch))
+
+
+def _glide(lfo: Lfo) -> Envelope:
+    """Half the course of an LFO that bends once: with its offset, the whole can reach 2."""
+    turn, grown = 1 / max(lfo.hertz, 0.01), lfo.delay + lfo.fade
+    times = np.unique([0, turn, max(lfo.delay - 1e-3, 0), *np.linspace(lfo.delay, grown, 5)])
+    swings = np.interp(times, (0, turn), (BENDS[lfo.waveform], 0)) + lfo.offset
+    levels = (swings * np.interp(times, (lfo.delay - 1e-3, grown), (0, 1)) / 2).tolist()
+    return Envelope(tuple(map(Stage, np.diff(times).tolist(), levels[1:])), (), start=levels[0])
 
 
 def _unmapped(zone: Zone) -> Iterator[Zone]:
     """The zone in terms of the velocity that is played, if any reaches it."""
     table, span = zone.velocity_map, zone.velocities
     if table is None:
-        yield zone
-    elif played := [velocity for velocity in range(1, 128) if table[velocity] in span]:
-        full = [velocity for velocity in played if span.gain(table[velocity]) == 1] or played
-        velocities = Span(played[0], played[-1], full[0] - played[0], played[-1] - full[-1])
-        curve = tuple(zone.velocity[mapped] for mapped in table)
-        yield replace(zone, velocities=velocities, velocity=curve, velocity_map=None)
+        yield from [zone] * (max(span.low, 1) <= span.high)
+        return
+    if not (played := [velocity for velocity in range(1, 128) if table[velocity] in span]):
+        return
 
+    def mapped(curve: Curve) -> Curve:
+        return tuple(curve[velocity] for velocity in table)
 
-def adsr(envelope: Envelope, zone: Zone, from_zero: bool = False) -> Adsr:
-    """The nearest simple envelope, timed for the middle of the zone's keys. What it holds at is exact."""
-    envelope = envelope.timed()
-    stages = (Stage(0, envelope.start), *envelope.attack)
-    start, held = 0 if from_zero else envelope.start, stages[-1].level
-    top = max(range(len(stages)), key=lambda index: abs(stages[index].level - start))
-    peak = stages[top].level
-    base = start if min(start, peak) <= held <= max(start, peak) else held
-    first = next((index for index, stage in enumerate(stages) if stage.level != start), top)
-    last = next((index for index in range(top, len(stages)) if stages[index].level != peak), len(stages))
-    octaves = ((zone.keys.low + zone.keys.high) / 2 - envelope.key_centre) / 12
-    speed = 2 ** (envelope.time_by_key * octaves)
-    end = envelope.release[-1].level if envelope.release else held
-    release = _seconds_to_settle(envelope.release, held if held != end else peak, end)
-    return Adsr(
-        delay=sum(stage.seconds for stage in stages[:first]) / speed,
-        attack=sum(stage.seconds for stage in stages[first : top + 1]) / speed,
-        hold=sum(stage.seconds for stage in stages[top + 1 : last]) / speed if held != peak else 0,
-        decay=_seconds_to_settle(stages[last:], peak, held) / speed,
-        sustain=(held - base) / (peak - base) if peak != base else 1,
-        release=release / speed if envelope.release else _FOR_EVER,
-        base=base,
-        depth=peak - base,
+    def sweep_of(sweep: Sweep | None, velocity: int) -> Sweep | None:
+        return sweep and replace(
+            sweep, velocity=mapped(sweep.velocity), envelope=timed(sweep.envelope, velocity)
+        )
+
+    def timed(envelope: Envelope, velocity: int) -> Envelope:
+        return replace(
+            on_note(envelope, envelope.key_centre, table[velocity]), time_by_key=envelope.time_by_key
+        )
+
+    tvf = zone.filter
+    faded = tuple(
+        factor * span.gain(min(max(v, span.low), span.high)) for v, factor in enumerate(zone.velocity)
     )
-
-
-def _seconds_to_settle(stages: Sequence[Stage], level: float, end: float) -> float:
-    """Until the stages first come near the level where they end."""
-    near, seconds = end + _NEAR * (level - end), 0.0
-    for stage in stages:
-        if (level - near) * (stage.level - near) < 0:
-            return seconds + stage.seconds * _TIME_UNTIL[stage.shape](
-                (near - stage.level) / (level - stage.level)
-            )
-        seconds, level = seconds + stage.seconds, stage.level
-    return seconds
-
-
-def pitch_sweep(zone: Zone) -> Adsr | None:
-    """A zone's pitch envelope, in cents."""
-    return _in_cents(zone.pitch, zone) if zone.pitch and zone.pitch.cents else None
-
-
-def filter_sweep(zone: Zone, filter: Filter) -> tuple[float, Adsr | None]:
-    """The cutoff in hertz where the sweep begins, and the sweep in cents from there."""
-    if not filter.sweep or not filter.sweep.cents:
-        return _corner(filter, 0), None
-    sweep = _in_cents(filter.sweep, zone)
-    low, held = (_corner(filter, sweep.base + sweep.depth * share) for share in (0, sweep.sustain))
-    # The peak may lie above what can be heard: cutting it down would close the filter too early.
-    depth = max(sweep.depth, cents(held / low), key=abs)
-    return low, replace(sweep, base=0, depth=depth, sustain=cents(held / low) / depth) if depth else None
-
-
-def _in_cents(sweep: Sweep, zone: Zone) -> Adsr:
-    shape, scale = adsr(sweep.envelope, zone), sweep.cents * max(sweep.velocity)
-    return replace(shape, base=shape.base * scale, depth=shape.depth * scale)
-
-
-def _corner(filter: Filter, shift: float) -> float:
-    factor = 2 ** (shift / 1200)
-    if filter.clock is None:
-        return min(max(filter.cutoff * factor, 1), 20_000)
-    coefficient = min(2 * math.sin(math.pi * filter.cutoff / filter.clock) * factor, 1)
-    return max(replace(filter, cutoff=filter.clock / math.pi * math.asin(coefficient / 2)).corner(), 1)
-
-
-def decibels(gain: float) -> float:
-    return 20 * math.log10(max(gain, 1e-7))
+    zone = replace(zone, velocities=Span(played[0], played[-1]), velocity=mapped(faded), velocity_map=None)
+    envelopes = (zone.amplitude, *(sweep.envelope for sweep in (zone.pitch, tvf and tvf.sweep) if sweep))
+    steps = _MAPPED_STEPS if any(envelope.attack_by_velocity for envelope in envelopes) else 1
+    for cell in Cell.of(zone).by_velocities(steps):
+        yield replace(
+            zone,
+            velocities=cell.spans[1],
+            amplitude=timed(zone.amplitude, cell.velocity),
+            pitch=sweep_of(zone.pitch, cell.velocity),
+            filter=tvf
+            and replace(tvf, velocity=mapped(tvf.velocity), sweep=sweep_of(tvf.sweep, cell.velocity)),
+        )

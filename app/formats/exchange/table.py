@@ -22,7 +22,7 @@ class Holds(Enum):
 
     # reader(path) -> AudioFile; writer(path, Recording)
     AUDIO = auto()
-    # reader(path, progress) gives neutral instruments; the writer is one of those in `writers.py`
+    # reader(path, progress, presets) -> ReadInstruments; the writer is an `InstrumentWriter`
     INSTRUMENTS = auto()
     # A machine's own records, which never become zones. The writer is an `ItemWriter`.
     ITEMS = auto()
@@ -94,7 +94,7 @@ FORMATS = (
         "playable instruments with their WAVs",
         recogniser="exchange.sfz.parser:is_sfz",
         reader="exchange.sfz.reader:read_sfz",
-        writer="exchange.sfz.writer:WRITER",
+        writer="exchange.sfz.writer:SfzWriter",
     ),
     FileFormat(
         "sf2",
@@ -104,7 +104,31 @@ FORMATS = (
         "playable instruments as a SoundFont",
         recogniser="exchange.sf2.reader:is_sf2",
         reader="exchange.sf2.reader:read_sf2",
-        writer="exchange.sf2.writer:WRITER",
+        writer="exchange.sf2.writer:Sf2Writer",
+    ),
+    FileFormat(
+        "decent",
+        "DecentSampler",
+        (".dspreset",),
+        Holds.INSTRUMENTS,
+        "presets for that plug-in, with their WAVs",
+        writer="exchange.decent:DecentWriter",
+    ),
+    FileFormat(
+        "multisample",
+        "Multisample",
+        (".multisample",),
+        Holds.INSTRUMENTS,
+        "key maps for Bitwig Studio and Studio One",
+        writer="exchange.multisample:MultisampleWriter",
+    ),
+    FileFormat(
+        "exs",
+        "EXS24",
+        (".exs",),
+        Holds.INSTRUMENTS,
+        "instruments for Logic, with their WAVs",
+        writer="exchange.exs:ExsWriter",
     ),
     FileFormat(
         "syx",

@@ -21,7 +21,7 @@ def trimmed(sample: Sample, as_stored: bool = False) -> Sample:
     if loop and loop.start < start:  # play sets out inside the loop, so a whole pass follows the first
         stretches = [range(start, loop.end), range(int(loop.start), end)]
         start = int(loop.start) - len(stretches[0])
-    audio = _joined(sample.audio, stretches, as_stored)
+    audio = joined(sample.audio, stretches, as_stored)
     if loop:
         loop = replace(loop, start=loop.start - start, end=loop.end - start)
     release = sample.release_loop
@@ -30,7 +30,7 @@ def trimmed(sample: Sample, as_stored: bool = False) -> Sample:
     return replace(sample, audio=audio, start=0, end=audio.frames, loop=loop, release_loop=release)
 
 
-def _joined(source: Audio, stretches: Sequence[range], as_stored: bool) -> Audio:
+def joined(source: Audio, stretches: Sequence[range], as_stored: bool) -> Audio:
     """These stretches end to end. The pre-emphasis goes first, since its filter looks past their edges."""
 
     def read(start: int, stop: int) -> Pcm:

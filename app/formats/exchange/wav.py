@@ -29,7 +29,7 @@ _READ = (b"fmt ", b"data", b"ds64", b"smpl", b"inst", b"acid", b"WAVE")
 # Text, markers, padding, overviews and programs' own notes.
 _SOUNDLESS = (
     b"fact,LIST,list,cue ,bext,iXML,axml,_PMX,id3 ,ID3 ,cart,DISP,JUNK,junk,PAD ,FLLR,filr,PEAK,levl,"
-    b"LGWV,ResU,minf,elm1,regn,umid,DGDA,ovwf,AFAn,AFmd,SAUR,CDif,strc,tlst,chan,chna,Fake,SMED,xtra"
+    b"LGWV,ResU,minf,elm1,regn,umid,DGDA,ovwf,AFAn,AFmd,SAUR,CDif,strc,tlst,chan,chna,Fake,SMED,xtra,SyLp"
 ).split(b",")
 _MOST_CHUNKS = 10_000
 _CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
@@ -37,20 +37,26 @@ _CREATE = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | getattr(os, "O_BINARY", 0)
 
 def write_wav(path: Path, recording: Recording) -> None:
     """Write a WAV in few system calls: at each, an export's two threads hand the interpreter over."""
+    file = os.open(path, _CREATE, 0o666)
+    try:
+        for parts in wav_parts(recording):
+            _write(file, parts)
+    finally:
+        os.close(file)
+
+
+def wav_parts(recording: Recording) -> Iterator[list[bytes | memoryview]]:
+    """The file's bytes, a piece of audio at a time. Each list lasts until the next."""
     *head, tail = framing(recording)
     left = recording.size
     tail = bytes(left % 2) + tail
-    file = os.open(path, _CREATE, 0o666)
-    try:
-        for piece in recording.pieces():
-            body = piece.data.cast("B") if recording.width == 2 else _top_bytes(piece)
-            left -= len(body)
-            _write(file, [*head, body] if left else [*head, body, tail])
-            head = []
-        if head:
-            _write(file, [*head, tail])
-    finally:
-        os.close(file)
+    for piece in recording.pieces():
+        body = piece.data.cast("B") if recording.width == 2 else _top_bytes(piece)
+        left -= len(body)
+        yield [*head, body] if left else [*head, body, tail]
+        head = []
+    if head:
+        yield [*head, tail]
 
 
 def _write(file: int, parts: Sequence[bytes | memoryview]) -> None:

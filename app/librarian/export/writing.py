@@ -43,6 +43,8 @@ def write_plan(plan: Plan, folder: Path, force: bool, progress: Progress) -> lis
     """The outputs that were written. Those with a damaged source join the plan's warnings."""
     if not plan.outputs:
         return []
+    if folder.exists() and not folder.is_dir():
+        raise WavebankError(f"{folder} is a file, not a folder. Export to another place.")
     folders = {place: folder.joinpath(*place) for place in {output.place[:-1] for output in plan.outputs}}
     targets = [folders[output.place[:-1]] / output.place[-1] for output in plan.outputs]
     try:

@@ -1,0 +1,1 @@
+"""Brings zones as near as another program's envelopes and filters allow, and hears what still differs."""
