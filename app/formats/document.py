@@ -76,7 +76,7 @@ class Document:
         if not (blank := blanks().get(kind)):
             raise WavebankError(f"There is no kind {kind!r}. Choose from {', '.join(blanks())}.")
         if megabytes is not None and not blank.sizes:
-            raise WavebankError(f"A {blank.label} has a fixed size.")
+            raise WavebankError(f"Every {blank.label} has a fixed size.")
         document = Document.of(blank.format(blank.default_size if megabytes is None else megabytes))
         open_media.add(document.medium)
         return document

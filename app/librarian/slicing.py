@@ -98,6 +98,7 @@ def add_slices(
     old_patches = set(medium.items("patch"))
     with medium.image.editing():
         added = medium.add([instrument], instrument.name, progress)
-    # What a family reports as added may be the volume that it put the patch in.
-    new_patches = [patch for patch in medium.items("patch") if patch not in old_patches]
+    # What a family reports as added may be the volume that it put the patch in, or the patch's multisamples.
+    new_patches = [each for each in added.items if each.kind.key == "patch"]
+    new_patches = new_patches or [patch for patch in medium.items("patch") if patch not in old_patches]
     return Added(new_patches or added.items, added.losses)

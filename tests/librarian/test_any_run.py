@@ -33,6 +33,8 @@ def essence(item):
     """An item's own values and audio."""
     record, sample = item.record, item.sample()
     skipped = BOOKKEEPING | {link.key for link in item.layout.links}
+    if item.medium.format == "sr-jv80":  # a JV's tone loses its wave by being switched off
+        skipped |= {link.key.replace("wave", "on") for link in item.layout.links}
     values = tuple((k, record[k]) for k in record if k not in skipped and not k.startswith("list_"))
     return item.kind.key, values, sample and zlib.crc32(sample.audio.read().tobytes())
 

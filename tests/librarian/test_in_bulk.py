@@ -11,7 +11,7 @@ KINDS = ("s760-disk", "s760-floppy", "s550-floppy", "srx")
 
 
 def unlink(item):
-    if not item.kind.has_audio and (links := item.links()):
+    if not item.kind.has_audio and (links := item.links()) and links[0][0].allows(NO_LINK):
         editing.edit(item, {links[0][0].key: NO_LINK})
 
 

@@ -1,5 +1,7 @@
 """Images that hold one known wave, for the tests of the audio tools."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -15,6 +17,8 @@ STEP = 2**-10  # of the coarsest format, twice
 def holding(kind, *samples):
     """The first wave of a new image with these samples."""
     medium = blank(kind).medium
+    if len(rates := medium.audio_format.rates) == 1:  # so that its frames stay as they are
+        samples = [replace(sample, rate=rates[0]) for sample in samples]
     zones = tuple(Zone(sample, pan={"L": -1, "R": 1, None: 0}[sample.side]) for sample in samples)
     add_fitted(medium, [Instrument("Test", zones)], "Test")
     return next(item for item in medium.items() if item.kind.has_audio)

@@ -8,6 +8,7 @@ from app.formats.sound.instrument import FLAT, Instrument, Span, Zone
 from app.formats.sound.sample import Loop
 from app.librarian import rearrange
 from app.librarian.adding import add_fitted
+from app.librarian.slicing import add_slices
 from tests import roms
 from tests.differences import contents, faults
 from tests.formats.rom.probes import add, ids, sine
@@ -65,7 +66,7 @@ def test_adding_to_a_dump_keeps_its_sounds_and_unknown_bytes(opened):
     assert (data[0xB000:0xB400], data[MB + 0x84 : MB + 0x88]) == (orphan, data[0x8C:0x90])
     waves = roms.read_jv(rom)[0]
     assert [wave.stored(data) for wave in waves] == [wave.stored(rom) for wave in waves]
-    assert "A JD-990 lists only" in added.losses[0]
+    assert "higher number" in added.losses[0] and "A JD-990 lists only" in added.losses[1]
 
 
 def test_audio_stays_clear_of_the_tables_and_what_does_not_fit_changes_nothing(blank):
@@ -163,3 +164,8 @@ def test_audio_at_a_lower_rate_is_resampled_and_keeps_its_root_key(blank):
     arrival = add_fitted(blank.medium, [Instrument("Low", tuple(zones))], "Low")
     assert [str(difference) for difference in arrival.differences] == []
     assert {(wave.root, wave.fine) for wave in roms.read_jv(contents(blank))[0]} == {(69, 1024)}
+
+
+def test_slices_are_reported_as_their_own_patch_where_later_tables_move(dump):
+    (patch,) = add_slices(dump.medium.find("sample:0"), [256]).items
+    assert (patch.id, patch.name.endswith("Slices")) == ("patch:2", True)

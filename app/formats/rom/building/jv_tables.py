@@ -113,6 +113,8 @@ class JvEditor(TableEditor):
         for kind, models in MODELS.items():
             first, *later = models.values()
             held = [table.model for table in self.rom.tables_of(kind)]
+            if not grown.isdisjoint(held[:-1]):
+                cautions.append(f"Each {kind} of the board's later tables now has a higher number in its id.")
             for model in (model for model in later if model in held):
                 if model in grown and not (self.rom.wave_set.number and self._had(model)):
                     cautions.append(
