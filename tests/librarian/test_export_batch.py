@@ -87,3 +87,14 @@ def test_a_folder_without_images_is_refused(tmp_path):
     with pytest.raises(WavebankError, match="No image"):
         export_folder(tmp_path, tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_each_drive_of_a_card_gets_a_folder(tmp_path):
+    disks = (imported("s760-disk", tone(tmp_path / f"{name}.wav")).image for name in ("One", "Two"))
+    (tmp_path / "Cards").mkdir()
+    (tmp_path / "Cards" / "Card.img").write_bytes(b"".join(disk.read(0, disk.size) for disk in disks))
+    export_folder(tmp_path / "Cards", tmp_path / "out")
+    assert [(row["Image"], row["File"]) for row in listed(tmp_path / "out") if row["File"]] == [
+        ("Card.img, drive 1", "Card/Drive 1/One.wav"),
+        ("Card.img, drive 2", "Card/Drive 2/Two.wav"),
+    ]

@@ -48,7 +48,7 @@ def _export_folder(args: Namespace, options: dict[str, Any]) -> None:
     from app.librarian.export import FilesExistError
     from app.librarian.export.batch import CSV_NAME, export_folder
 
-    if args.items or args.member or args.disk or args.program_rom or args.names:
+    if any((args.items, args.member, args.drive, args.disk, args.program_rom, args.wave_rom, args.names)):
         raise WavebankError(f"{args.image} is a folder. Items and ways to open an image go with one image.")
     with progress_bar("Exporting") as progress:
         try:

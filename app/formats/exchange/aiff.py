@@ -13,7 +13,10 @@ _MARKER = struct.Struct(">HIB")  # id, position, length of its name
 _FORWARD, _ALTERNATING = 1, 2
 _READ = (b"COMM", b"SSND", b"INST", b"MARK")
 # Text, padding, overviews and programs' own notes.
-_SOUNDLESS = b"FVER,NAME,AUTH,ANNO,COMT,APPL,AESD,ID3 ,PEAK,CHAN,FLLR,LGWV,ResU,basc,trns,cate".split(b",")
+_SOUNDLESS = (
+    b"FVER,NAME,AUTH,ANNO,COMT,APPL,AESD,ID3 ,PEAK,CHAN,FLLR,LGWV,ResU,basc,trns,cate,"
+    b"minf,elm1,regn,ovwf,umid,DGDA"
+).split(b",")
 
 
 def aiff_metadata(data: FileView) -> Metadata:

@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from app.formats.containers import drives
 from app.formats.document import Document
 from app.formats.errors import CancelledError, ChoiceNeededError, WavebankError
 from app.formats.hints import Hints
@@ -98,7 +99,7 @@ class _Run:
     def _images_in(
         self, path: Path, hints: Hints, progress: Progress
     ) -> Iterator[tuple[str, RelativePath, Document]]:
-        """The file's image, or each of an archive's, with its label and the folder that it asks for."""
+        """Each image of a file, an archive or a card, with its label and the folder that it asks for."""
         relative = path.relative_to(self._source)
         label, place = relative.as_posix(), (*map(file_name, relative.parent.parts), path.stem)
         if hints.member:
@@ -118,7 +119,15 @@ class _Run:
             if not members:
                 self.batch.passed_over[label] = str(error)
         else:
+            others = drives.hints_for_others(document.image.container, document.hints)
+            if others:
+                label, place = (
+                    f"{label}, drive {hints.drive}",
+                    (*place[:-1], file_name(place[-1]), f"Drive {hints.drive}"),
+                )
             yield label, place, document
+            for other in others if hints.drive == 1 else ():
+                yield from self._images_in(path, other, progress)
 
     def _export(self, document: Document, label: str, place: RelativePath, progress: Progress) -> None:
         medium = document.medium

@@ -57,15 +57,20 @@ def _placed(selection: Selection) -> Iterator[tuple[Item, tuple[Item, ...]]]:
     ranks = {kind.key: rank for rank, kind in enumerate(kinds)}
     top = min((ranks[kind.key] for kind in kinds if kind.is_instrument), default=0)
     picked = sorted(selection.items, key=lambda item: ranks[item.kind.key])
+    lowest = max((ranks[kind.key] for kind in kinds if kind.is_instrument), default=0)
+
+    def holds_none(item: Item) -> bool:
+        return ranks.get(item.kind.key, 0) >= lowest
+
     holders = [item for item in picked if ranks[item.kind.key] < top]
-    wanted = {*picked, *(item for item in reach(holders) if item.kind.is_instrument)}
+    wanted = {*picked, *(item for item in reach(holders, holds_none) if item.kind.is_instrument)}
     seen: set[Item] = set()
 
     def descend(item: Item, ancestors: tuple[Item, ...]) -> Iterator[tuple[Item, tuple[Item, ...]]]:
         seen.add(item)
         if item.kind.is_instrument:
             yield item, ancestors
-        for used in item.uses():
+        for used in () if holds_none(item) else item.uses():
             if used.kind.is_instrument and used.kind != item.kind and used in wanted and used not in seen:
                 yield from descend(used, (*ancestors, item))
 

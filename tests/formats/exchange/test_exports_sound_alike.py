@@ -29,7 +29,7 @@ from app.formats.sound.instrument import (
 from app.formats.sound.pcm import to_integers
 from app.formats.sound.sample import Loop
 from tests.exported import written
-from tests.listening import balance, level_errors, levels, offset_between, pitch_error
+from tests.listening import WINDOW, balance, level_errors, levels, offset_between, pitch_error
 from tests.players import PLAYERS, ours
 from tests.sounds import sample_of, wave
 
@@ -152,10 +152,13 @@ def heard(seed, form, folder):
 @pytest.mark.parametrize("form", PLAYERS)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_export_sounds_as_its_source_or_says_how_it_differs(seed, form, tmp_path):
-    _, own, theirs, offset, gaps = heard(seed, form, tmp_path)
+    zone, own, theirs, offset, gaps = heard(seed, form, tmp_path)
     reported = {gap.aspect for gap in gaps}
     admitted = max((gap.size for gap in gaps if gap.aspect in LEVELS), default=0)
-    assert np.abs(level_errors(own, theirs, offset, below_note=25)).max() < 3 + admitted
+    errors = level_errors(own, theirs, offset, below_note=25)
+    if zone.delay and Aspect.RELEASE in reported:  # a release that comes early can be any amount quieter
+        errors = errors[:, : round(HOLD / WINDOW)]
+    assert np.abs(errors).max() < 3 + admitted
     for one, other in zip(own, theirs, strict=True):
         if levels(one)[6:9].min() > max(levels(one).max() - 15, -60):
             assert Aspect.PAN in reported or balance(other) == pytest.approx(balance(one), abs=3)

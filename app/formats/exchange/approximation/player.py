@@ -167,6 +167,7 @@ def polished(trial: Trial, start: Settings, free: list[int]) -> Settings:
     more than the brightness. A gain above the zone's own costs much: all other zones would have to give way.
     """
     floors = trial.floors * np.where(IS_HELD, 0.5, 4)  # the end of a release matters less than its outset
+    tails = trial.floors / 1000
     shares = np.sqrt(trial.powers / (trial.powers.max(axis=1, keepdims=True) + 100 * floors))
 
     def residuals(places: Doubles) -> Doubles:
@@ -177,6 +178,8 @@ def polished(trial: Trial, start: Settings, free: list[int]) -> Settings:
         )
         errors = 10 * np.log10((powers + floors) / (trial.powers + floors)) * USUAL
         parts = [errors * (1 + np.abs(errors)), 20 * np.maximum(raised - 1, 0)]
+        # A tail that is too quiet to count must not be cut off either.
+        parts.append(np.log((powers + tails) / (trial.powers + tails))[..., IS_HELD] * USUAL[IS_HELD])
         parts += [brightness * shares] if trial.response else []
         return np.concatenate(parts, axis=2).reshape(len(places), -1)
 

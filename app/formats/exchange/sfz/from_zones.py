@@ -18,6 +18,7 @@ from app.formats.sound.instrument import (
     PanMode,
     Shape,
     Source,
+    Span,
     Stage,
     Sweep,
     Target,
@@ -59,6 +60,11 @@ def steps(zone: Zone) -> Iterator[Step]:
 
 
 def _reduced(zone: Zone) -> Zone:
+    span = zone.velocities
+    if (span.fade_low and not span.low) or (span.fade_high and span.high == 127):
+        # A fade's opcodes name the velocity where it is silent, and here there is none.
+        faded = tuple(factor * span.gain(velocity) for velocity, factor in enumerate(zone.velocity))
+        zone = replace(zone, velocities=Span(span.low, span.high), velocity=faded)
     sources = {*CONTROLS, Source.CONTROLLER} - zone.ignores
     return replace(
         zone,
