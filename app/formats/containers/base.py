@@ -96,7 +96,7 @@ class Layer(Container):
         """`encode`, for an edit of any size."""
         if not (isinstance(writes, LazyWrites) and self.encodes_pages_apart):
             return self.encode(list(writes))
-        encoded = (joined(unloaded(self.encode([write]))) for write in writes)
+        encoded = (joined(unloaded(self.encode(batch))) for batch in writes.batches())
         return LazyWrites(
             LazyWrite(part.offset, part.length, spill(part.load()).read)
             for parts in encoded

@@ -51,6 +51,18 @@ class LazyWrites(Sequence[Write]):
             return LazyWrites(self.parts[index])
         return Write(self.parts[index].offset, self.parts[index].load())
 
+    def batches(self) -> Iterator[list[Write]]:
+        """The writes, loaded about a chunk at a time, for work that costs much to begin."""
+        batch: list[Write] = []
+        size = 0
+        for write in self:
+            batch.append(write)
+            if (size := size + len(write.data)) >= CHUNK:
+                yield batch
+                batch, size = [], 0
+        if batch:
+            yield batch
+
 
 def unloaded(writes: Sequence[Write]) -> list[LazyWrite]:
     """Any writes in the form that tells where they go without loading them."""

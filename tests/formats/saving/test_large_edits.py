@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.formats import image as image_module
-from app.formats.containers import spill
+from app.formats.containers import cd, spill
 from app.formats.containers.memory import Memory
 from app.formats.containers.writes import LazyWrites
 from app.formats.document import Document
@@ -66,6 +66,20 @@ def test_a_large_edit_reaches_its_file_unloaded_and_can_be_undone(tmp_path, form
     assert path.read_bytes() == FORMS[form](edited)
     travel([path], 1)
     assert path.read_bytes() == before
+
+
+def test_many_short_writes_into_a_raw_rip_get_their_error_codes_together(tmp_path, monkeypatch):
+    path, _ = disk(tmp_path, "raw")
+    sealed, seal = [], cd.seal
+    monkeypatch.setattr(cd, "seal", lambda sectors, mode: (sealed.append(len(sectors)), seal(sectors, mode)))
+    with Document.open(path) as document:
+        for at in range(0, len(AUDIO), 9 * PAGE):
+            document.image.write(AUDIO_AT + at, AUDIO[at : at + 8 * PAGE - 100])
+        edited = document.image.read(0, document.image.size)
+        assert len(document.image.unsaved.writes()) > 60
+        document.save()
+    assert len(sealed) == 2
+    assert path.read_bytes() == rips.raw(edited)
 
 
 def test_blanks_stay_unloaded_too_when_a_large_edit_is_undone_past_its_save(tmp_path):
