@@ -7,6 +7,7 @@ import errno
 import io
 import os
 import stat
+import sys
 import threading
 import weakref
 from collections.abc import Iterator, Sequence
@@ -112,7 +113,7 @@ class StoredFile(Source):
             return isinstance(error, OSError) and error.errno == errno.ENXIO  # no data follows
 
     def _read_at(self, offset: int, length: int) -> bytes:
-        if hasattr(os, "pread"):
+        if sys.platform != "win32" and hasattr(os, "pread"):
             return os.pread(self._file.fileno(), length, offset)
         with self._lock:
             self._file.seek(offset)

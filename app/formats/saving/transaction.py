@@ -5,6 +5,7 @@ import logging
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import replace
@@ -293,7 +294,7 @@ def _take_on_permissions(part: Path, path: Path, status: os.stat_result) -> bool
     """False if the new file cannot have the old one's owner."""
     own = part.stat()
     try:
-        if (own.st_uid, own.st_gid) != (status.st_uid, status.st_gid):
+        if sys.platform != "win32" and (own.st_uid, own.st_gid) != (status.st_uid, status.st_gid):
             os.chown(part, status.st_uid, status.st_gid)
     except OSError:
         return False
