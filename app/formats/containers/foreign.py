@@ -10,6 +10,8 @@ COPY_OFF = "If it holds image files, copy them off it."
 _LOOK = 512
 _ISO_9660_AT = 0x8001
 _LONGEST_HEADER = 8192
+_S7XX_FAT = range(0x80800, 0xA0800)
+_S7XX_FAT_TAIL = 20  # unused bytes, each FF or FE
 _ROLAND_DISK = re.compile(rb"\0{4}(S770 MR25A|S.{3} MT25[ABC]|W-30    )|\* ROLAND S-550 \*", re.DOTALL)
 
 _BY_HXC = "Load it in the HxC Floppy Emulator software, and export it as HFE."
@@ -82,7 +84,7 @@ class NoImageError(WavebankError):
 
 def refusal(file: Container) -> WavebankError | None:
     """The refusal of a file that no family has recognised, if anything is known about it."""
-    return by_name(file) or _behind_header(file)
+    return by_name(file) or _behind_header(file) or _without_first_sector(file)
 
 
 def by_name(file: Container) -> WavebankError | None:
@@ -108,6 +110,19 @@ def _behind_header(file: Container) -> WavebankError | None:
     return WavebankError(
         f"It holds a Roland disk behind {found.start():,} bytes of a kind that Wavebank does not know. "
         "Convert it to a plain sector image with the program that made it."
+    )
+
+
+def _without_first_sector(file: Container) -> WavebankError | None:
+    """A computer offers to initialise a sampler's disk, and then writes over its first sector."""
+    if file.size < _S7XX_FAT.stop:
+        return None
+    fat = file.read(_S7XX_FAT.start, len(_S7XX_FAT))
+    if not (fat.startswith(b"\xfa\xff") and set(fat[-_S7XX_FAT_TAIL:]) <= {0xFE, 0xFF}):
+        return None
+    return WavebankError(
+        "It is an S-7XX hard disk or CD whose first sector has been overwritten, as happens when a computer "
+        "initialises a disk. Its sounds may all be there, so keep it, and do not format it."
     )
 
 

@@ -122,3 +122,10 @@ def test_the_advised_command_gives_the_floppy_back(tmp_path, form):
 )
 def test_a_new_image_is_advised_only_for_a_file_without_data(tmp_path, data, is_blank):
     assert ("Make a new image" in refusal(tmp_path, data)) is is_blank
+
+
+@pytest.mark.parametrize("kind", ["s760-disk", "s770-disk"])
+@pytest.mark.parametrize("first", [bytes(512), bytes(510) + b"\x55\xaa"], ids=["wiped", "initialised"])
+def test_a_hard_disk_that_has_lost_its_first_sector_is_still_called_one(tmp_path, kind, first):
+    data = builders.saved(kind, tmp_path).read_bytes()
+    assert "S-7XX hard disk or CD whose first sector" in refusal(tmp_path, first + data[512:])
