@@ -11,7 +11,7 @@ from app.formats.saving.plans import files_of
 
 def require_no_input(outputs: Sequence[Path], own: Sequence[Path] = ()) -> None:
     """Refuse outputs that the running command reads. `own` are the files of the image that is being saved."""
-    existing = [path for path in outputs if path.exists() and not _is_among(path, own)]
+    existing = [path for path in outputs if path.is_file() and not _is_among(path, own)]
     if not existing:
         return
     inputs = [file for path in invocation().inputs for file in files_of(path)]

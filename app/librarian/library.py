@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import os
 import sys
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -68,7 +69,7 @@ class Library:
     """Reads images and never writes one. Any thread may search while another updates."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder = Path(folder).resolve()
+        self.folder = Path(os.path.realpath(folder))  # unlike `resolve`, it takes a link that leads to itself
         self._require_folder()
         name = hashlib.sha256(bytes(self.folder)).hexdigest()[:16]
         self._index = Index(data_folder() / "Libraries" / f"{name}.sqlite")

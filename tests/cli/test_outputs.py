@@ -123,3 +123,10 @@ def test_a_forced_export_never_writes_over_an_image(run, disk, exported):
     exported[1].write_bytes(image := disk.read_bytes())
     assert "is an image" in run("export", disk, "-o", "out", "--force", status=1)
     assert exported[1].read_bytes() == image and sum(old("out")) == len(exported) - 1
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="This system has no pipes among its files.")
+def test_a_pipe_as_the_output_of_an_import_is_refused_unread(run, disk):
+    write_wav(Path("a.wav"), sixteen(sine().audio.read()))
+    os.mkfifo("pipe")
+    assert "not an ordinary file" in run("import", disk, "a.wav", "-o", "pipe", status=1)
