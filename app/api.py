@@ -12,9 +12,13 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
+from app.formats.containers import drives
 from app.formats.document import Document
 from app.formats.errors import FieldError, WavebankError
+from app.formats.files import is_same_file
+from app.formats.hints import Hints
 from app.formats.item import Item
+from app.formats.words import first_few
 from app.librarian import export
 
 __all__ = ["Entry", "Image", "WavebankError", "open_image"]
@@ -33,6 +37,7 @@ class Image:
 
     def __init__(self, document: Document) -> None:
         self._document = document
+        self._changed: dict[str, dict[str, None]] = {}  # the keys that were set since the last save, by item
 
     def __enter__(self) -> Image:
         return self
@@ -45,7 +50,8 @@ class Image:
         return [Entry(i.id, i.kind.key, i.name, tuple(used.id for used in i.uses())) for i in items]
 
     def warnings(self) -> list[str]:
-        return self._document.warnings()
+        drive = drives.one_of_several(self._document.image.container)
+        return [*self._document.warnings(), *filter(None, [drive])]
 
     def fields(self, item: str) -> dict[str, int | str]:
         """Return an item's fields, as `wavebank show --json` prints them."""
@@ -53,7 +59,9 @@ class Image:
 
     def set(self, item: str, /, **values: SupportsIndex | str) -> None:
         """Change fields: all of them, or none. The file changes only at `save`."""
-        self._find(item).set({key: _value(key, given) for key, given in values.items()})
+        found = self._find(item)
+        found.set({key: _value(key, given) for key, given in values.items()})
+        self._changed.setdefault(found.id, {}).update(dict.fromkeys(values))
 
     def audio(self, item: str) -> tuple[NDArray[Any], int]:
         """A sample's or tone's mono audio as float32, without pre-emphasis, and its rate."""
@@ -72,10 +80,14 @@ class Image:
 
     def save(self, path: str | os.PathLike[str] | None = None) -> None:
         """Save the image in place, or under a new name that it then goes on with."""
+        edits = [f"{first_few(list(keys), 3)} of {item}" for item, keys in self._changed.items() if keys]
+        description = f"Python set {first_few(edits, 3)}" if edits else ""
         if path is None:
-            self._document.save()
+            self._document.save(description=description)
         else:
-            self._document.save_as(_path(path))
+            is_own = any(is_same_file(_path(path), file) for file in self._document.files)
+            self._document.save_as(_path(path), description=description if is_own else "")
+        self._changed.clear()
 
     def close(self) -> None:
         """Edits that were not saved are dropped."""
@@ -89,8 +101,11 @@ class Image:
         return self._document.medium.find(item)
 
 
-def open_image(path: str | os.PathLike[str]) -> Image:
-    return Image(Document.open(_path(path)))
+def open_image(path: str | os.PathLike[str], *, drive: SupportsIndex = 1) -> Image:
+    """Open an image. `drive` picks one of a card's drives, counting from 1."""
+    if not isinstance(drive, Integral):
+        raise WavebankError(f"A drive is given by its number, not by {drive!r}.")
+    return Image(Document.open(_path(path), Hints(drive=int(drive))))
 
 
 def _path(given: object) -> Path:

@@ -10,6 +10,7 @@ from app.cli.invocation import invocation
 from app.cli.options import hints_of
 from app.cli.outputs import require_no_input
 from app.cli.terminal import progress_bar, warn
+from app.formats.containers import drives
 from app.formats.document import Document
 from app.formats.errors import ChoiceNeededError, NoRoomError, NotWritableError, WavebankError
 from app.formats.files import is_same_file
@@ -43,18 +44,38 @@ def _flags(hints: Hints) -> str:
 
 
 @contextmanager
-def opened(args: Namespace, quiet: bool = False) -> Iterator[Document]:
+def opened(args: Namespace, quiet: bool = False, tells_of_drives: bool = True) -> Iterator[Document]:
+    """The command's own image. A quiet one gives no warnings of its own, since the command reports them."""
     with ExitStack() as stack:
         for path in getattr(args, "wave_rom", ()):
-            with about(path):
-                rom = Document.open(path, Hints(program_rom=args.program_rom, names=args.names))
-            warn(f"{path}: {warning}" for warning in stack.enter_context(rom).warnings())
-        with about(args.image), progress_bar("Opening") as progress:
-            document = stack.enter_context(Document.open(args.image, hints_of(args), progress))
-        with about(args.image, getattr(args, "fit", True) is False):
-            if not quiet:
-                warn(f"{args.image}: {warning}" for warning in document.warnings())
+            stack.enter_context(open_named(path, Hints(program_rom=args.program_rom, names=args.names)))
+        document = stack.enter_context(open_named(args.image, hints_of(args), quiet))
+        if tells_of_drives and not args.drive:
+            tell_of_drives(document, "--drive")
+        with about(args.image, _could_fit(args)):
             yield document
+
+
+def open_named(path: Path, hints: Hints | None = None, quiet: bool = False) -> Document:
+    """Open an image, so that its warnings and a refusal name its file."""
+    with about(path), ExitStack() as stack:
+        with progress_bar("Opening") as progress:
+            document = stack.enter_context(Document.open(path, hints, progress))
+        if not quiet:
+            warn(f"{path}: {warning}" for warning in document.warnings())
+        stack.pop_all()
+    return document
+
+
+def tell_of_drives(document: Document, option: str) -> None:
+    """A command that took a card's first drive unasked must not seem to have dealt with the whole card."""
+    if sentence := drives.one_of_several(document.image.container):
+        warn([f"{document.path}: {sentence} {option} N picks another, and `wavebank list` names them."])
+
+
+def _could_fit(args: Namespace) -> bool:
+    """Whether the command has --fit, and is not fitting already."""
+    return "fit" in args and not any(getattr(args, name, None) for name in ("fit", "floppies", "memory"))
 
 
 def save(document: Document, output: Path | None) -> None:

@@ -12,7 +12,7 @@ def add_image(parser: ArgumentParser, name: str = "IMAGE") -> None:
     parser.add_argument("image", type=Path, metavar=name)
     hints = parser.add_argument_group("when the file alone is not enough")
     hints.add_argument("--member", metavar="NAME", help="which image of an archive")
-    hints.add_argument("--drive", type=_drive, metavar="N", help="which drive of a card (1)")
+    hints.add_argument("--drive", type=drive_number, metavar="N", help="which drive of a card (1)")
     hints.add_argument(
         "--disk", type=Path, action="append", default=[], metavar="FILE", help="a disk of its set"
     )
@@ -33,7 +33,7 @@ def hints_of(args: Namespace) -> Hints:
     return Hints(args.member, tuple(args.disk), args.program_rom, args.names, args.drive or 1)
 
 
-def _drive(text: str) -> int:
+def drive_number(text: str) -> int:
     if not (text.isdecimal() and int(text) > 0):
         raise ArgumentTypeError(f"{text!r} is not a drive's number, which counts from 1")
     return int(text)

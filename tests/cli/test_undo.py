@@ -1,5 +1,6 @@
 import pytest
 
+import wavebank
 from app import log
 from app.formats.saving import history
 from tests.builders import saved
@@ -59,3 +60,16 @@ def test_the_log_has_saves_and_refusals_but_nothing_of_a_command_that_only_reads
     run("set", disk, "sample:0", "name=Changed")
     run("show", disk, "sample:99", status=1)
     assert log.text().count(disk.name + ".") == 1 and "There is no item 'sample:99'" in log.text()
+
+
+def test_the_list_says_what_each_save_from_python_changed(run, disk):
+    with wavebank.open_image(disk) as image:
+        image.set("sample:0", name="New", root_key=50)
+        image.set("patch:0", level=3)
+        image.save()
+        image.set("patch:0", pan=1)
+        image.save(disk)
+    assert [save["description"] for save in run("undo", disk, "--json")] == [
+        "Python set pan of patch:0",
+        "Python set name, root_key of sample:0, level of patch:0",
+    ]

@@ -19,7 +19,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    with opened(args) as document:
+    with opened(args, tells_of_drives=bool(args.item)) as document:
         if part := _part(document, args):
             with Document.of(part) as extracted:
                 write_new(extracted, args.output, args.form, args.force)

@@ -4,10 +4,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from app.cli.additions import destination, report
-from app.cli.images import about, opened, save
-from app.cli.options import ITEM, add_flags, add_image
+from app.cli.images import about, open_named, opened, save, tell_of_drives
+from app.cli.options import ITEM, add_flags, add_image, drive_number
 from app.cli.terminal import progress_bar, warn
-from app.formats.document import Document
+from app.formats.hints import Hints
 from app.formats.item import Item
 
 
@@ -15,6 +15,7 @@ def declare(parser: ArgumentParser) -> None:
     add_image(parser, "SOURCE")
     parser.add_argument("items", nargs="*", metavar="ITEM", help=f"{ITEM}; none means everything")
     parser.add_argument("--to", type=Path, required=True, metavar="IMAGE")
+    parser.add_argument("--to-drive", type=drive_number, metavar="N", help="which drive of that card (1)")
     add_flags(parser, "--fit", "--into", "-o")
 
 
@@ -23,7 +24,9 @@ def run(args: Namespace) -> None:
 
     with opened(args) as source:
         items = source.medium.find_all(args.items)
-        with about(args.to, can_fit=not args.fit), Document.open(args.to) as document:
+        with open_named(args.to, Hints(drive=args.to_drive or 1)) as document, about(args.to, not args.fit):
+            if not args.to_drive:
+                tell_of_drives(document, "--to-drive")
             with progress_bar("Copying") as progress:
                 target = arranging.landing_or_place(destination(document, args), items)
                 added = rearrange.copy(items, target, args.fit, progress)

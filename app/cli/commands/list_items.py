@@ -20,7 +20,7 @@ def declare(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> None:
-    with opened(args) as document:
+    with opened(args, tells_of_drives=False) as document:
         medium = document.medium
         marks = {item: [mark.message for mark in item.marks()] for item in medium.walk()}
         inner = [contents for item in medium.items() if (contents := item.contents())]

@@ -3,9 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from app.cli.images import about, opened, save
+from app.cli.images import open_named, opened, save
 from app.cli.options import add_flags, add_image
-from app.formats.document import Document
 
 
 def declare(parser: ArgumentParser) -> None:
@@ -18,6 +17,6 @@ def declare(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> None:
     with opened(args) as document:
         item = document.medium.find(args.item)
-        with about(args.source), Document.open(args.source) as source, about(args.image):
+        with open_named(args.source) as source:
             item.replace_with(source.medium)
         save(document, args.output)

@@ -109,6 +109,13 @@ def titled(name: str, container: Container) -> str:
     return name
 
 
+def one_of_several(container: Container) -> str:
+    """A sentence if the file holds other drives than this one."""
+    if isinstance(container, Drive) and container.count > 1:
+        return f"It holds {container.count} drives, and only drive {container.number} was opened."
+    return ""
+
+
 def _places(inner: Container, known: Sequence[int]) -> list[Place]:
     if inner.size < _S7XX_TABLES or not _may_hold_drives(inner):
         return []
