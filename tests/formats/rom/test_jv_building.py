@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from app.formats.document import Document
-from app.formats.errors import NoRoomError
+from app.formats.errors import NoRoomError, WavebankError
 from app.formats.sound.instrument import FLAT, Instrument, Span, Zone
 from app.formats.sound.sample import Loop
 from app.librarian import rearrange
@@ -169,3 +169,12 @@ def test_audio_at_a_lower_rate_is_resampled_and_keeps_its_root_key(blank):
 def test_slices_are_reported_as_their_own_patch_where_later_tables_move(dump):
     (patch,) = add_slices(dump.medium.find("sample:0"), [256]).items
     assert (patch.id, patch.name.endswith("Slices")) == ("patch:2", True)
+
+
+def test_a_table_that_overlaps_another_is_never_rewritten(opened):
+    rom = roms.jv_board()
+    rom[0x67] += 1  # one more patch, where the multisamples lie
+    document = opened(rom)
+    with pytest.raises(WavebankError, match="overlaps another"):
+        add(document, Zone(tone()))
+    assert not document.modified

@@ -80,6 +80,9 @@ class JvEditor(TableEditor):
 
     def _of(self, entry: HeaderEntry) -> JvListing:
         if (key := (entry.block, entry.place)) not in self._listings:
+            others = (table.span for table in self.rom.declared if table.stride and table != entry)
+            if any(max(span.start, entry.span.start) < min(span.stop, entry.span.stop) for span in others):
+                raise WavebankError(f"The board's {entry.kind} table overlaps another, so it is not changed.")
             records = entry.rows.records(self.rom.image) if entry.count else []
             self._listings[key] = JvListing(entry, records)
         return self._listings[key]
