@@ -1,4 +1,4 @@
-"""A full CD to WAV beside samplerdisc, whole process against whole process; and how the time grows."""
+"""A full CD to WAV beside samplerdisc and beside SFZ, each as a whole process; and how the time grows."""
 
 import compileall
 import shutil
@@ -16,9 +16,15 @@ _ROUNDS = 9
 def run(work: Path) -> list[Row]:
     compileall.compile_dir(Path(app.__file__).parent, quiet=1)  # as pip does, and has done for samplerdisc
     full, tenth = cd(work), cd(work, 260, 55)
-    peer, stored, played, small = _in_turns(
+    peer, stored, played, small, sfz = _in_turns(
         work,
-        [[script("samplerdisc"), "extract", full], _ours(full, "--as-stored"), _ours(full), _ours(tenth)],
+        [
+            [script("samplerdisc"), "extract", full],
+            _ours(full, "--as-stored"),
+            _ours(full),
+            _ours(tenth),
+            _ours(full, "--format", "sfz"),
+        ],
         _ROUNDS,
     )
     growth = played.peak_megabytes / small.peak_megabytes
@@ -28,6 +34,7 @@ def run(work: Path) -> list[Row]:
     return [
         _against("Full CD to WAV, as stored", stored, peer, 0.6),
         _against("The same, as played", played, peer, 1),
+        _against("Full CD to SFZ", sfz, played, 2, "as WAV"),
         Row(
             "Peak memory of that export",
             memory,
@@ -54,10 +61,10 @@ def _in_turns(work: Path, commands: Sequence[Sequence[str | Path]], rounds: int)
     return [Run(min(run.seconds for run in own), max(run.peak_megabytes for run in own)) for own in runs]
 
 
-def _against(work: str, ours: Run, peer: Run, most: float) -> Row:
+def _against(work: str, ours: Run, peer: Run, most: float, peer_name: str = "samplerdisc") -> Row:
     ratio = ours.seconds / peer.seconds
     return Row(
-        work, f"{ms(ours.seconds)}; samplerdisc {ms(peer.seconds)}; {ratio:.2f} ×", f"{most} ×", ratio <= most
+        work, f"{ms(ours.seconds)}; {peer_name} {ms(peer.seconds)}; {ratio:.2f} ×", f"{most} ×", ratio <= most
     )
 
 

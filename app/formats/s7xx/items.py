@@ -161,9 +161,7 @@ class Performance(Listed):
             played = self.medium.get("patch", record.number(f"part_{number}_patch"))
             if isinstance(played, Patch) and record[f"part_{number}_on"]:
                 pan = record.clamped(key) if (key := f"part_{number}_pan") in record else 0
-                zones += [
-                    cut for zone in played.zones(pan) for cut in to_instrument.in_part(zone, record, number)
-                ]
+                zones += to_instrument.in_part(played.zones(pan), record, number)
         return Instrument(self.title, tuple(zones), self.id)
 
     def pictures(self) -> Sequence[Picture]:
@@ -193,7 +191,14 @@ class Patch(Listed):
     def layout(self) -> Layout:
         return patch.layout(self.medium.on_disk)
 
-    def zones(self, part_pan: int = 0) -> Iterator[Zone]:
+    def zones(self, part_pan: int = 0) -> tuple[Zone, ...]:
+        """They are kept until the image changes, since an export asks for them again in each performance."""
+        everything = [Extent(0, self.medium.image.size)]
+        return self.medium.cached(
+            ("zones", self.slot, part_pan), everything, lambda: tuple(self._zones(part_pan))
+        )
+
+    def _zones(self, part_pan: int) -> Iterator[Zone]:
         record = self.record
         voiced: dict[int, list[Zone]] = {}
         runs = groupby(
@@ -207,7 +212,7 @@ class Patch(Listed):
             yield from (to_instrument.on_keys(zone, keys[0], keys[-1], assign) for zone in voiced[slot])
 
     def instrument(self) -> Instrument:
-        return Instrument(self.title, tuple(self.zones()), self.id)
+        return Instrument(self.title, self.zones(), self.id)
 
     def pictures(self) -> Sequence[Picture]:
         record = self.record

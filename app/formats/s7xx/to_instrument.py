@@ -1,7 +1,8 @@
 """Turns S-7XX records into the neutral instrument."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from functools import partial as bind
 from itertools import groupby
 
@@ -10,7 +11,7 @@ from app.formats.s7xx.records import partial as partials
 from app.formats.s7xx.records import patch as patches
 from app.formats.s7xx.records.common import SIDES
 from app.formats.s7xx.records.sample import POINTS, RATES, Mode
-from app.formats.schema.record import Record
+from app.formats.schema.record import Layout, Record
 from app.formats.sound.instrument import (
     Envelope,
     Filter,
@@ -57,6 +58,7 @@ TARGETS: dict[str, tuple[Target, Callable[[int], float]]] = {
     "lfo_cutoff": (Target.LFO_CUTOFF, lambda value: laws.LFO_CUTOFF_CENTS * value),
     "lfo_pan": (Target.LFO_PAN, lambda value: laws.SHARE * value),
 }
+_NAME_SIZE = 16
 _FILTERED = {
     "bend": Source.BEND,
     "modulation": Source.MODULATION,
@@ -191,12 +193,37 @@ def zones(
     partial: Record, samples: dict[int, Sample], patch: Record, source: str, part_pan: int = 0
 ) -> Iterator[Zone]:
     """A zone for each slot that has a sample, as the partial sounds in this patch, on all keys."""
+    settings, name = (partial.layout, _settings_of(partial)), str(partial["name"])
+    for number, shaped in _slots(*settings, patch.layout, patch.data, tuple(samples), part_pan).items():
+        yield shaped(samples[number], id=f"{source}/{number}", source=source, name=name)
+
+
+def _settings_of(partial: Record) -> bytes:
+    """A partial's bytes, with zeros for its list entry, its name and the samples that it plays."""
+    data, base = bytearray(len(partial.data)), partial.layout.fields["level"].base
+    own = slice(base + _NAME_SIZE, base + partials.SIZE)
+    data[own] = partial.data[own]
+    for number in partials.SLOTS:
+        link = partial.layout.fields[f"slot_{number}_sample"]
+        link.encoding.write(memoryview(data)[link.base :], 0)
+    return bytes(data)
+
+
+@lru_cache(maxsize=64)
+def _slots(
+    layout: Layout,
+    data: bytes,
+    patch_layout: Layout,
+    patch_data: bytes,
+    numbers: tuple[int, ...],
+    part_pan: int,
+) -> dict[int, Callable[..., Zone]]:
+    """What makes a zone of each slot's sample. A patch's partials often differ in their samples alone."""
+    partial, patch = Record(layout, data), Record(patch_layout, patch_data)
     value, outer = partial.clamped, patch.clamped
     lfo = lfo_of(partial)
     shared = bind(
         Zone,
-        source=source,
-        name=str(partial["name"]),
         random_tune=laws.ANALOG_FEEL_CENTS * outer("analog_feel"),
         gain_by_key=laws.LEVEL_KEY_DECIBELS * value("level_key_follow"),
         velocity=laws.velocity(value("tva_curve"), value("tva_curve_sense") + outer("velocity_offset")),
@@ -209,16 +236,16 @@ def zones(
         routes=routes(patch),
         controller=outer("controller"),
     )
-    for number, each in samples.items():
+    slots: dict[int, Callable[..., Zone]] = {}
+    for number in numbers:
         slot = f"slot_{number}_"
         pan = value(slot + "pan")
         swing = {partials.PAN_LFO_UP: 1, partials.PAN_LFO_DOWN: -1}.get(pan)
         velocities = Span(
             *(value(slot + key) for key in ("low_velocity", "high_velocity", "low_fade", "high_fade"))
         )
-        yield shared(
-            each,
-            id=f"{source}/{number}",
+        slots[number] = bind(
+            shared,
             velocities=velocities if value("velocity_control") else Span(),
             tune=_tune(partial, slot) + _tune(partial) + _tune(patch) + 1200 * outer("octave_shift"),
             key_follow=laws.key_follow(value(slot + "key_follow")),
@@ -227,6 +254,7 @@ def zones(
             pan_mode=PAN_MODES.get(pan, PanMode.FIXED),
             lfos=(replace(lfo, pan=swing * (lfo.pan or 1)) if swing else lfo,),
         )
+    return slots
 
 
 def on_keys(zone: Zone, low: int, high: int, assign: int) -> Zone:
@@ -235,23 +263,22 @@ def on_keys(zone: Zone, low: int, high: int, assign: int) -> Zone:
     )
 
 
-def in_part(zone: Zone, performance: Record, number: int) -> Iterator[Zone]:
-    """The zone cut to the part's keys. Keys in a fade get a zone each, as a span has only its own fades."""
+def in_part(zones: Iterable[Zone], performance: Record, number: int) -> Iterator[Zone]:
+    """The zones cut to the part's keys. Keys in a fade get a zone each, as a span has only its own fades."""
     value, part = performance.clamped, f"part_{number}_"
     span = Span(*(value(part + key) for key in ("low_key", "high_key", "low_fade", "high_fade")))
     channel = f"channel_{value(part + 'channel')}_"
-    keys = range(max(span.low, zone.keys.low), min(span.high, zone.keys.high) + 1)
-    for fade, run in groupby(keys, span.gain):
-        low, *rest = run
-        yield replace(
-            zone,
-            id=f"{number}/{zone.id}",
-            keys=Span(low, rest[-1] if rest else low),
-            gain=zone.gain * fade * laws.gain(value(part + "level")),
-            part=number - 1,
-            channel=value(part + "channel") - 1,
-            ignores=frozenset(
-                source for key, source in _FILTERED.items() if performance.get(channel + key) == 0
-            ),
-            velocity_map=laws.channel_velocities(value(channel + "velocity_curve")),
-        )
+    level, fades = laws.gain(value(part + "level")), [span.gain(key) for key in range(128)]
+    in_channel = bind(
+        replace,
+        part=number - 1,
+        channel=value(part + "channel") - 1,
+        ignores=frozenset(source for key, source in _FILTERED.items() if performance.get(channel + key) == 0),
+        velocity_map=laws.channel_velocities(value(channel + "velocity_curve")),
+    )
+    for zone in zones:
+        keys = range(max(span.low, zone.keys.low), min(span.high, zone.keys.high) + 1)
+        for fade, run in groupby(keys, fades.__getitem__):
+            low, *rest = run
+            cut = Span(low, rest[-1] if rest else low)
+            yield in_channel(zone, id=f"{number}/{zone.id}", keys=cut, gain=zone.gain * fade * level)
