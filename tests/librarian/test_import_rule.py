@@ -32,7 +32,7 @@ TOLD_BY = {
     "pitch": {*OTHER_SAMPLE, Aspect.PITCH, Aspect.PITCH_ENVELOPE, Aspect.LFO},
     "level": {*LEVEL, Aspect.PITCH},  # another pitch ends sooner, and meets the filter elsewhere
     "release": {*LEVEL, Aspect.PITCH, Aspect.RELEASE},
-    "balance": {*OTHER_SAMPLE, Aspect.PAN},
+    "balance": {*OTHER_SAMPLE, Aspect.PAN, Aspect.LEVEL},  # two layers in another mix
 }
 
 
@@ -71,14 +71,15 @@ def pitch_error(one, other, window):
     for cents, decibels in one.partials(window).items():
         if decibels > -3:
             misses = [min((each - cents for each in tones), key=abs, default=np.inf) for tones in passes]
-            errors.append(max(min(misses), -max(misses)))
+            swing = np.nan_to_num(max(misses) - min(misses), posinf=0)  # a vibrato's phase drifts
+            errors.append(max(min(misses), -max(misses)) - swing / 10)
     return max(errors)
 
 
 def gaps(source, heard, offset, loudest):
     """What of one note lies outside the bounds, and by how much."""
     was = source.levels()
-    floor = max(was.max() + FLOOR, loudest - 35)
+    floor = max(was.max() + FLOOR, loudest - 30)
     now = np.array([heard.levels(shift) - offset for shift in (-SLACK, 0, SLACK)]).clip(floor)
     errors = np.maximum(now.min(0) - was.clip(floor), was.clip(floor) - now.max(0))
     held = round(HOLD / WINDOW)

@@ -290,7 +290,7 @@ def _lfos(asked: Voice, got: Voice) -> Iterator[Gap]:
             continue
         if not (was and now):
             yield Gap(Aspect.LFO, 3, f"the {effect} is {'missing' if was else 'new'}")
-        elif abs(after - before) > max(least, before / 10):
+        elif abs(after - before) > (least if effect == "vibrato" else max(least, before / 10)):
             yield Gap(Aspect.LFO, 2, f"the {effect} is {after / before:.0%} as deep")
         elif words := _lfo_change(*(max(lfos, key=lambda lfo: abs(depth(lfo))) for lfos in (was, now))):
             yield Gap(Aspect.LFO, 1, f"the {effect} {words}")
