@@ -31,7 +31,7 @@ class Spreader:
         places = max(min(most, self._slots // max(widths)), 1)
         key = column.keys[len(column.keys) // 2]
         levels = np.array([self._levels(sound, key) for sound in column.sounds])
-        voices = list(_voices(levels))
+        voices = list(itertools.islice(_voices(levels), places + 1))
         peaks = [levels[members].max() for members in voices]
         beside = sum(peak >= _BESIDE * peaks[0] for peak in peaks[1 : (places + 1) // 2 + (places == 2)])
         kept: list[Sound] = []
