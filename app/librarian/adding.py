@@ -60,6 +60,9 @@ def add_fitted(
         with medium.image.editing():
             with medium.image.editing() as edit:
                 added = taker.add(conformed, title, stage(progress, 2, 4))
+            if most_frames is not None:  # the medium may have stored some audio twice
+                taken = room.frames - (medium.vacancy() or room).frames
+                require_room(Shortfall("frames of audio", taken, most_frames, is_audio=True))
             if added.players or taker is medium:
                 found = compared(asked, added, excerpts, stage(progress, 3, 4))
             else:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -108,3 +110,10 @@ def test_only_the_keys_that_a_sound_lands_on_count_as_silent():
     arrival = add_fitted(medium, [sound], "Low")
     assert "at most 24 semitones above its root key" in " ".join(arrival.losses)
     assert add_fitted(Landing(arrival.items[0], range(50, 51)), [sound], "Low").losses == []
+
+
+def test_a_limit_holds_where_one_recording_is_stored_under_several_roots():
+    sample, medium = note(60, 4), blank("s760-disk").medium
+    zones = (Zone(replace(sample, root_key=key), keys=Span(key, key + 5)) for key in (48, 54, 60))
+    add_fitted(medium, [Instrument("Thrice", tuple(zones))], "Thrice", fit=True, most_frames=200_000)
+    assert 0 < medium.room()[0].used <= 2 * 200_000
