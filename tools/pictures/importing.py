@@ -15,7 +15,10 @@ def _preview(studio: Studio, patches: list[str], kind: str) -> QPixmap:
     for name in patches:
         export([studio.demo().document.medium.find(name, "patch")], folder / name)
     place = Destination(studio.workspace.add(Document.new(kind)))
-    return studio.dialog(lambda: import_paths(studio.workspace, [folder], place))
+    return studio.dialog(
+        lambda: import_paths(studio.workspace, [folder], place),
+        lambda dialog: dialog.instruments.setCurrentRow(dialog.instruments.count() // 2),
+    )
 
 
 def import_preview(studio: Studio) -> QPixmap:
@@ -23,4 +26,4 @@ def import_preview(studio: Studio) -> QPixmap:
 
 
 def import_fitting(studio: Studio) -> QPixmap:
-    return _preview(studio, ["Tine Piano", "Warm Pad", "Drum Kit"], "s550-floppy")
+    return _preview(studio, ["Tine Piano", "Warm Pad", "Pluck Bass"], "s550-floppy")

@@ -14,6 +14,7 @@ from app.formats.progress import Progress, watched
 from app.formats.sound.notes import note_name
 from app.formats.words import first_few
 from app.librarian.mapping import file_names
+from app.librarian.mapping.general_midi import drum_keys
 from app.librarian.mapping.recordings import name_of, opening_of, root_of, rooted_at
 
 # For each name of MIDI note 60, what is added to a note that was read with C4 as that.
@@ -62,7 +63,8 @@ def with_roots(
             key = round(claim.heard)
             guessed.append(f"{name_of(file)!r} {note_name(key)}")
         rooted.append(file := file if key is None else rooted_at(file, min(max(key, 0), 127)))
-        if file.has_root and claim.heard is not None and claim.belies(root_of(file)):
+        is_drum = not claim.notes and drum_keys(name_of(file))  # its root key is only where it lies
+        if file.has_root and claim.heard is not None and claim.belies(root_of(file)) and not is_drum:
             heard, root = note_name(round(claim.heard)), note_name(root_of(file))
             doubts.append(f"{name_of(file)!r} is on {root} but sounds like {heard}")
     leads = {

@@ -73,7 +73,7 @@ class ImportPreview(Dialog):
         self.instruments.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._ticks = [
             Button(text, partial(self._tick_all, state))
-            for text, state in (("A&ll", Qt.CheckState.Checked), ("&None", Qt.CheckState.Unchecked))
+            for text, state in (("All", Qt.CheckState.Checked), ("None", Qt.CheckState.Unchecked))
         ]
         self.play, self._typing = (
             PlayButton(self._play, "the selected recording or instrument"),
