@@ -1,9 +1,12 @@
 """The one error type that bad input raises, and the few cases that a caller can act on."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from app.formats.hints import Hints
+
+_PLURAL = re.compile(r"^(place|segment|[\w ]+ slot)s\b")
 
 
 class WavebankError(Exception):
@@ -49,7 +52,8 @@ class Shortfall:
     is_audio: bool = False  # then a lower rate or mono may help
 
     def __str__(self) -> str:
-        return f"{self.needed:,} {self.what} needed, {self.free:,} free ({self.needed - self.free:,} short)"
+        what = _PLURAL.sub(r"\1", self.what) if self.needed == 1 else self.what
+        return f"{self.needed:,} {what} needed, {self.free:,} free ({self.needed - self.free:,} short)"
 
 
 class NoRoomError(WavebankError):

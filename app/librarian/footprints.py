@@ -33,10 +33,10 @@ def saving_text(before: Footprint, after: Footprint) -> str:
     """The difference in words: "1.1 MB instead of 2.1 MB, on 1 floppy instead of 2"."""
     if before.size == after.size:
         return f"{size_text(before.size)}, as before"
-    difference = (
-        f"{size_text(abs(before.size - after.size))} {'saved' if after.size < before.size else 'more'}"
-    )
-    text = f"{size_text(after.size)} instead of {size_text(before.size)} ({difference})"
+    now, then, change = size_text(after.size), size_text(before.size), abs(before.size - after.size)
+    amount = size_text(change) if change >= 1024 else counted(change, "byte")
+    difference = f"{amount} {'saved' if after.size < before.size else 'more'}"
+    text = f"{now} ({difference})" if now == then else f"{now} instead of {then} ({difference})"
     if after.floppies is None or after.floppies == before.floppies == 1:
         return text
     floppies = counted(after.floppies, "floppy", "floppies")

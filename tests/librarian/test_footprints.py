@@ -55,3 +55,8 @@ def test_a_real_disk_with_its_sub_tones(real_image):
 )
 def test_floppies_are_named_only_where_there_are_several(before, after, ending):
     assert saving_text(Footprint(3072, before), Footprint(2048, after)).endswith(ending)
+
+
+def test_a_saving_that_rounding_hides_is_still_told():
+    assert saving_text(Footprint(1_800_000, None), Footprint(1_772_352, None)) == "1.7 MB (27 KB saved)"
+    assert saving_text(Footprint(4096, None), Footprint(4196, None)) == "4 KB (100 bytes more)"

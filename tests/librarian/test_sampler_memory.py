@@ -67,3 +67,10 @@ def test_check_weighs_the_volumes_only_when_asked(tmp_path, capsys):
     assert main(["check", path, "--memory", "2", "--json"]) == 1
     [finding] = json.loads(capsys.readouterr().out)["findings"]
     assert finding["message"].startswith("“Long” does not fit a sampler with 2 MB")
+
+
+def test_check_warns_of_options_that_have_no_effect(tmp_path, capsys):
+    [path] = map(str, stocked("s550-floppy").write_copy(tmp_path / "disk.img"))
+    assert main(["check", path, "--memory", "4", "--oddities", "-o", str(tmp_path / "out.img")]) == 0
+    said = capsys.readouterr().err
+    assert said.count("does nothing without --repair") == 2 and "has no S-7XX volume" in said

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from app.cli.images import opened, save
 from app.cli.options import add_flags, add_image
-from app.cli.terminal import progress_bar, say, say_json
+from app.cli.terminal import progress_bar, say, say_json, warn
 from app.formats.errors import WavebankError
 from app.formats.findings import Finding
 from app.formats.words import counted
@@ -33,6 +33,9 @@ def _megabytes(text: str) -> int:
 
 
 def run(args: Namespace) -> None:
+    if not args.repair:
+        idle = {"-o": args.output, "--oddities": args.oddities}
+        warn(f"{option} does nothing without --repair." for option, is_given in idle.items() if is_given)
     with opened(args, quiet=True) as document:
         with progress_bar("Checking") as progress:
             findings = checking.check(document, progress)
@@ -45,6 +48,8 @@ def run(args: Namespace) -> None:
         if args.repair:
             save(document, args.output)
         loads = sampler_memory.loads_on(document.medium, args.memory) if args.memory else []
+        if args.memory and not loads:
+            warn(["--memory has nothing to measure: this image has no S-7XX volume."])
         findings += [Finding(load.sentence, fault=True) for load in loads if not load.fits]
         for load in loads:
             if load.fits and not args.json:

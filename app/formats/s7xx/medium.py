@@ -42,7 +42,8 @@ class S7xxMedium(Storage):
 
     def duplicate(self, items: Sequence[Item], progress: Progress = unwatched) -> list[Item]:
         if lone := [item for item in items if self.capacity.get(item.kind.key, 1) == 1]:
-            return super().duplicate(lone)
+            kind = lone[0].kind.label.lower()
+            raise WavebankError(f"{lone[0].title} cannot be duplicated: there is room for only one {kind}.")
         drafts, there = twins(self, watched(items, stage(progress, 0, 2)))
         return Placing(self, drafts).given(there).run(stage(progress, 1, 2), reuse=False).items
 

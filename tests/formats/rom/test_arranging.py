@@ -47,7 +47,7 @@ def test_sounds_that_are_dropped_on_a_patch_become_its_tones(document):
     for _ in range(4):
         Landing(patch).add([slow], "Slow")
     assert (patch.record["tone_4_tva_time_1"], ids(patch.uses())) == (64, ["multisample:0"])
-    with pytest.raises(NoRoomError, match="places in New Patch"), document.editing():
+    with pytest.raises(NoRoomError, match="1 place in New Patch"), document.editing():
         Landing(patch).add([slow], "Slow")
     assert len(document.medium.items("patch")) == 1
 
