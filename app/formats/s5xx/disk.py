@@ -111,8 +111,8 @@ class Area(Item):
 class LoneArea(Sounds):
     """One area in a file of its own, behind a 16-byte header, as sampler_file_manager saves it."""
 
-    def __init__(self, image: Image) -> None:
-        super().__init__(image, AREA_MODEL, 16)
+    def __init__(self, image: Image, model: Model = AREA_MODEL, base: int = 16) -> None:
+        super().__init__(image, model, base)
 
     def as_floppy(self) -> Container:
         return floppy.holding(self)

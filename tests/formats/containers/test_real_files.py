@@ -5,6 +5,9 @@ import pytest
 
 from app.cli.main import main
 from app.formats.document import Document
+from app.formats.sound.instrument import Instrument
+from app.librarian.adding import add_fitted
+from tests.builders import sine
 
 
 @pytest.mark.parametrize(
@@ -22,6 +25,14 @@ def test_hfe_v3_files_of_other_programs_hold_their_floppy_byte_for_byte(real_ima
             item.set({"name": new_name})
             document.save()
             assert (path.read_bytes() == before) is (new_name != "Other")
+
+
+def test_an_area_in_a_file_of_its_own_takes_new_sounds(real_image):
+    with Document.open(real_image("s5xx-area.s5xx")) as area:
+        with area.editing():
+            area.medium.remove(area.medium.items())
+            add_fitted(area.medium, [Instrument.of_sample(sine(440, 0.2, 30000, name="New"))], "New")
+        assert [tone.name for tone in area.medium.items("tone")] == ["New"]
 
 
 def test_a_real_area_gives_its_known_values_and_becomes_a_floppy(real_image, tmp_path):
