@@ -99,10 +99,10 @@ def take_out(items: Sequence[Item], holder: Item) -> None:
         arranger_of(holder.medium).replace_children(holder, {item.slot: NO_LINK for item in items})
 
 
-def move_zones(item: Item, layer: int, keys: range, to: int, keep_pitch: bool = True) -> None:
+def move_zones(item: Item, layer: int, keys: range, to: int) -> None:
     """Move what lies on these keys, so that the lowest is `to`. Zones that it covers whole swap with it."""
     with item.medium.image.editing():
-        arranger_of(item.medium).move_zones(item, layer, keys, to, keep_pitch)
+        arranger_of(item.medium).move_zones(item, layer, keys, to)
 
 
 def move_link(item: Item, key: str, to: str) -> None:

@@ -3,6 +3,7 @@
 import pytest
 
 from app.formats.arranging import Landing
+from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.sound.instrument import Instrument, Span, Zone
 from app.formats.sound.pcm import to_floats
@@ -269,3 +270,65 @@ def test_a_drum_that_cannot_keep_its_pitch_is_refused_and_nothing_changes():
     with pytest.raises(WavebankError, match="Hat cannot keep its pitch there"):
         arranging.move_zones(patch, 0, range(40, 41), 90)
     assert drums(patch) == before and faults(medium) == []
+
+
+@pytest.mark.parametrize("kind", KEYED)
+def test_a_moved_zone_of_a_pitched_instrument_stays_in_tune(kind):
+    medium = blank(kind).medium
+    notes = [("Piano A3", 57, 220, Span(52, 60)), ("Piano A4", 69, 440, Span(61, 72))]
+    zones = [
+        Zone(sine(hertz, 0.2, 30000, name=n, root_key=root), keys=keys) for n, root, hertz, keys in notes
+    ]
+    add_fitted(medium, [Instrument("Piano", tuple(zones))], "Piano")
+    patch = keyed(medium, "Piano")
+    arranging.move_zones(patch, 0, range(52, 61), 45)
+    heard = drums(patch)
+    assert (heard[45], heard[69]) == (110, 440) and 57 not in heard
+
+
+def parts(settings):
+    return [(settings.record[f"part_{p}_channel"], settings.record[f"part_{p}_patch"]) for p in "abc"]
+
+
+@pytest.mark.parametrize("source", ["s550-floppy", "s760-floppy"])
+def test_a_patch_goes_into_a_part_of_an_s550_and_turns_it_on(source):
+    medium, (_, patch) = blank("s550-floppy").medium, kit(source)
+    arranging.create(medium, "patch", "First")
+    [settings] = medium.settings()
+    arranging.put([patch], Landing(settings))
+    assert medium.at("patch", 1).name == "Kit" and parts(settings) == [(1, 0), (2, 1), (3, 2)]
+    settings.set({"part_a_channel": "Off", "part_c_channel": "Off"})
+    arranging.put([medium.at("patch", 1)], Landing(settings, link="part_c_patch"))
+    assert parts(settings) == [(17, 0), (2, 1), (1, 1)]
+
+
+@pytest.mark.parametrize("kind", KEYED)
+@pytest.mark.parametrize("source", ["s760-floppy", "s550-floppy", "srx"])
+def test_a_whole_patch_of_any_family_goes_into_another_only_on_its_keys(kind, source):
+    (_, target), (_, patch) = kit(kind), kit(source)
+    assert not arranging.takes(Landing(target), [patch])
+    assert arranging.takes(on_key(target, 60), [patch])
+
+
+def test_a_refusal_counts_one_slot_in_the_singular_and_says_why_a_floppy_has_no_second_volume():
+    medium = blank("s50-floppy").medium
+    with pytest.raises(WavebankError, match="1 patch slot needed, 0 free"):
+        for _ in range(9):
+            new_keyed(medium)
+    with pytest.raises(WavebankError, match="room for only one volume"):
+        arranging.duplicate_whole(kit("s760-floppy")[0].items("volume"))
+
+
+@pytest.mark.parametrize("kind", KEYED)
+def test_a_recording_with_a_note_in_its_name_is_pitched_whatever_is_left_of_the_name(kind):
+    patch = new_keyed(blank(kind).medium)
+    note = Instrument.of_sample(sine(220, 0.2, 30000, name="A very long piano A3", root_key=57))
+    add_fitted(on_key(patch, 50), [note], "Piano")
+    heard = drums(patch)
+    assert (heard[45], heard[57]) == (110, 220)
+
+
+def test_a_patch_that_is_made_on_a_blank_w30_disk_can_be_heard(real_image):
+    with Document.open(real_image("w30-blank.hfe")) as document:
+        new_keyed(document.medium)
+        assert not [fault for fault in faults(document.medium) if "level 0" in fault]

@@ -9,8 +9,10 @@ from app.formats.arranging.origins import (
     Origin,
     Sound,
     Stack,
+    is_kit,
     key_maps,
     keys_by_slot,
+    origin_of,
     sounds_among,
     sounds_on,
 )
@@ -95,7 +97,8 @@ class Arranger:
         if item.is_native_to(self.medium):
             return item.kind.key in below
         is_one_sound = item.kind.has_audio or (not item.kind.is_instrument and bool(item.pictures()))
-        return is_one_sound or any(kind.is_instrument for kind in self.medium.kinds if kind.key in below)
+        holds_instruments = any(kind.is_instrument for kind in self.medium.kinds if kind.key in below)
+        return is_one_sound or (holds_instruments and not key_maps(landing.item))
 
     def link_keys(self, item: Item) -> list[str]:
         """The fields of its parts, layers or rows. An item with a key map has none."""
@@ -244,16 +247,19 @@ class Arranger:
 
     # Moving and taking out
 
-    def move_zones(self, item: Item, layer: int, keys: range, to: int, keep_pitch: bool) -> None:
+    def move_zones(self, item: Item, layer: int, keys: range, to: int) -> None:
+        """A drum sounds the same on its new keys. A pitched zone stays in tune, and so is not retuned."""
         key_map = _key_map(item, layer)
         if not {*keys, to, to + len(keys) - 1} <= set(compass(key_map)):
             raise WavebankError("The zones would go past the end of the keyboard.")
         slots = dict.fromkeys([*keys, *range(to, to + len(keys))], NO_LINK)
         planned = moves(key_map, keys, to)
         self.move_key_settings(item, {key + move.distance: key for move in planned for key in move.keys})
+        are_drums = is_kit(list(keys_by_slot(key_map).values()))
         for move in planned:
             if child := self.medium.get(key_map.target, move.slot):
-                semitones = -move.distance if keep_pitch else 0
+                is_drum = are_drums or len(move.keys) == 1 or origin_of(child).is_drum
+                semitones = -move.distance if is_drum else 0
                 child = self._tuned(child, semitones, Landing(item, layer=layer), move.keys)
                 slots |= {key + move.distance: child.slot for key in move.keys}
         item.assign_keys(layer, slots)

@@ -98,7 +98,8 @@ def sounds_on(stacks: Mapping[int, Stack], source: Instrument | None = None) -> 
     """The zones of a key map, from the lowest up. A lone one is a sound like any other.
 
     The `source` that they were stored from says on which key a lone one has its own pitch. The stored root
-    key may not, since a machine with one rate moves it to make up for another.
+    key may not, since a machine with one rate moves it to make up for another. Likewise the stored name may
+    have lost the note that shows it to be pitched.
     """
     zones: dict[Stack, list[int]] = {}
     for key in sorted(stacks):
@@ -106,7 +107,10 @@ def sounds_on(stacks: Mapping[int, Stack], source: Instrument | None = None) -> 
     if len(zones) == 1:
         [stack] = zones
         origin = origin_of(stack[0])
-        return [Sound(stack, replace(origin, key=origin_in(source).key) if source else origin)]
+        if source:
+            given = origin_in(source)
+            origin = replace(origin, key=given.key, is_drum=origin.is_drum and given.is_drum)
+        return [Sound(stack, origin)]
     are_drums = is_kit(list(zones.values()))
     sounds = []
     for stack, keys in zones.items():

@@ -1,4 +1,4 @@
-"""Arranging on an S-5XX: patches hold tones, and a CD's groups hold areas."""
+"""Arranging on an S-5XX: the parts play patches, patches hold tones, and a CD's groups hold areas."""
 
 from collections.abc import Sequence
 from types import MappingProxyType
@@ -15,26 +15,30 @@ from app.formats.progress import Progress, unwatched
 from app.formats.s5xx import floppy, placing
 from app.formats.s5xx.disk import Area, Group
 from app.formats.s5xx.drafts import Drafts
-from app.formats.s5xx.items import Patch
+from app.formats.s5xx.items import Patch, Settings
 from app.formats.s5xx.medium import Sounds
 from app.formats.s5xx.placing import Placing
-from app.formats.s5xx.records import patch
+from app.formats.s5xx.records import patch, settings
 from app.formats.s5xx.storage import ROM_TONES, TONES
 from app.formats.s5xx.tone_item import Tone
 from app.formats.sound.instrument import Instrument
 
 
 class SoundsArranger(Arranger):
-    holds = MappingProxyType({"patch": "tone"})
+    holds = MappingProxyType({"settings": "patch", "patch": "tone"})
     creatable = (Patch.kind,)
     medium: Sounds
 
     def create(self, kind: str, name: str) -> Item:
         medium = self.medium
+        medium.prepare()
         free = distinct_name(name, patch.NAME_LENGTH, {item.name for item in medium.items("patch")})
         slot = placing.claim(medium, "patch")
         medium.store_in("patch", slot, medium.patch_layout.blank.updated({"name": free}))
         return medium.at("patch", slot)
+
+    def store(self, instruments: Sequence[Instrument], name: str, kind: str, progress: Progress) -> Added:
+        return self.medium.add(instruments, name, progress)
 
     def store_zones(
         self, instruments: Sequence[Instrument], landing: Landing, progress: Progress
@@ -60,6 +64,33 @@ class SoundsArranger(Arranger):
     def transpose(self, item: Item, semitones: int) -> None:
         item.set({"root_key": item.record.number("root_key") - semitones})
 
+    def link_keys(self, item: Item) -> list[str]:
+        return _references(item, "patch") if isinstance(item, Settings) else super().link_keys(item)
+
+    def free_links(self, item: Item) -> list[str]:
+        """A part always names a slot. It is free if that is empty, or if the part is off."""
+        record = item.record
+        return [
+            key
+            for key in self.link_keys(item)
+            if record[_channel_key(key)] == settings.OFF or not self.medium.has("patch", record.number(key))
+        ]
+
+    def link_all(self, children: Sequence[Item], landing: Landing) -> None:
+        """A new patch may have gone into the slot that a free part names, and then needs no other."""
+        if landing.link is None:
+            item = landing.item
+            played = {item.record[key] for key in {*self.link_keys(item)} - {*self.free_links(item)}}
+            children = [child for child in children if child.slot not in played]
+        super().link_all(children, landing)
+
+    def link(self, item: Item, key: str, child: Item) -> None:
+        """A part that is off gets a MIDI channel of its own."""
+        channels = {item.record[_channel_key(each)] for each in self.link_keys(item)}
+        if item.record[_channel_key(key)] == settings.OFF:
+            item.set({_channel_key(key): next(n for n in range(1, settings.OFF) if n not in channels)})
+        item.set({key: child.slot})
+
     def slots_for(self, item: Item) -> range:
         if isinstance(item, Tone) and item.slot >= TONES:
             return range(TONES, TONES + ROM_TONES)
@@ -82,6 +113,10 @@ class SoundsArranger(Arranger):
             values = {key: record.number(key) for key in _references(user, kind)}
             user.store(record.updated({key: swapped[old] for key, old in values.items() if old in swapped}))
         return medium.at(kind, slot)
+
+
+def _channel_key(patch_key: str) -> str:
+    return f"{patch_key.removesuffix('patch')}channel"
 
 
 def _references(item: Item, kind: str) -> list[str]:

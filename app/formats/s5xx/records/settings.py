@@ -12,6 +12,7 @@ from app.formats.words import cents_text
 
 LABEL_KEYS = [f"label_{line}" for line in range(1, 6)]
 LINE_LENGTH = 12
+OFF = 17  # as a part's channel
 LEVEL_KEYS = [f"part_{part}_level" for part in "abcdefgh"]
 PROGRAM_KEYS = [f"program_{patch}" for patch in range(32)]
 # How the W-30's settings differ from the S-550's on a new disk.
@@ -66,7 +67,7 @@ def _part(index: int, s50: bool, patches: Sequence[str]) -> list[Declaration]:
                 Int(0x11 + index, bias=1),
                 1,
                 16,
-                names={17: "Off"},
+                names={OFF: "Off"},
                 row=row,
                 default=index + 1,
             ),
