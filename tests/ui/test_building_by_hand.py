@@ -87,3 +87,15 @@ def test_four_patches_from_three_images_in_one_performance_on_a_new_hard_disk(us
             assert source.name in part.name
             assert heard(part, key) == pytest.approx(heard(source, key), rel=0.003)
         assert document.medium.check() == []
+
+
+def test_what_has_no_room_is_refused_before_its_name_is_asked_for(user, session):
+    user.do("new_volume", "OK")
+    assert "A floppy holds one volume" in user.read[0]
+
+
+def test_a_new_multisample_is_not_offered_to_a_kit_that_cannot_take_an_empty_one(user):
+    new_image(user, "srjv80")
+    user.do("new_kit", "Create")
+    user.do("new_multisample", "Create")
+    assert user.window.pages.binding.item.kind.key == "multisample"

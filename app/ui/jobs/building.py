@@ -1,10 +1,13 @@
 """Building sounds by hand: new items, and the order of what an item holds."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from app.formats.arranging import Landing
+from app.formats.errors import WavebankError
 from app.formats.item import Item, Kind
 from app.librarian import arranging
+from app.ui.common.messages import show_refusal
 from app.ui.dialogs.arranging import NewItemDialog, SlotDialog
 from app.ui.selection import Destination
 from app.ui.session import Session
@@ -16,12 +19,15 @@ def create(workspace: Workspace, place: Destination, kind: Kind) -> None:
     """The new item can go into the selected one or one above it, and can take in the selection."""
     workspace.commit.emit()
     selection, session, medium = workspace.selection, place.session, place.medium
+    if refusal := _refusal(place, kind):
+        show_refusal(workspace.window, f"New {kind.label}", refusal)
+        return
     rows = [
         row
         for row in selection.rows
         if arranging.child_kind(row) == kind and arranging.has_room(Landing(row))
     ]
-    holder = rows[0] if rows else None
+    holder = rows[0] if rows and not _refusal(replace(place, landing=Landing(rows[0])), kind) else None
     chosen = selection.local_sounds
     contents = chosen if arranging.could_hold(medium, kind, chosen) else []
     if not (dialog := NewItemDialog(workspace.window, kind, place, holder, contents).answered()):
@@ -41,6 +47,18 @@ def create(workspace: Workspace, place: Destination, kind: Kind) -> None:
             workspace.notify.emit(
                 Notice(f"{describe(made)} is made, with some changes", losses, session=session)
             )
+
+
+def _refusal(place: Destination, kind: Kind) -> WavebankError | None:
+    """Why an empty one cannot be made there, found on a fork before the user is asked for its name."""
+    fork = place.session.document.fork()
+    target = place.target_in(fork)
+    try:
+        with fork.editing():
+            arranging.create(target.item if isinstance(target, Landing) else target, kind.key)
+    except WavebankError as error:
+        return error
+    return None
 
 
 def move_child(workspace: Workspace, session: Session, holder: Item, child: Item, to: Item) -> None:
