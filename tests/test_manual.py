@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from app import api
+from app.cli.arguments import COMMANDS, command_parser
 from tests.builders import saved
 from tools.make_reference import TARGET, reference
 
@@ -52,6 +53,15 @@ def test_all_that_the_python_interface_offers_is_in_the_manual():
     page = (ROOT / "docs/python.md").read_text("utf-8")
     methods = [f"Image.{name}(" for name in vars(api.Image) if not name.startswith("_")]
     assert [name for name in [*api.__all__, *methods] if f"`{name}" not in page] == []
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_each_option_of_a_command_is_in_the_manual(command):
+    page = (ROOT / "docs/commands.md").read_text("utf-8")
+    [synopsis] = re.findall(rf"^wavebank {command} .*(?:\n  .*)*", page, re.M)
+    for_all = " ".join(re.findall(r"^\| (`--.*?) \|", page, re.M))
+    options = set(re.findall(r"--[\w-]+", command_parser(command).format_usage()))
+    assert options - set(re.findall(r"--[\w-]+", for_all)) == set(re.findall(r"--[\w-]+", synopsis))
 
 
 def test_the_parameter_reference_is_current():
