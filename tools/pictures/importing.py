@@ -26,4 +26,4 @@ def import_preview(studio: Studio) -> QPixmap:
 
 
 def import_fitting(studio: Studio) -> QPixmap:
-    return _preview(studio, ["Tine Piano", "Warm Pad", "Pluck Bass"], "s550-floppy")
+    return _preview(studio, ["Tine Piano", "Warm Pad", "Pluck Bass", "Drum Kit"], "s550-floppy")
