@@ -1,10 +1,11 @@
-"""`python -m tools.freeze_release FOLDER` records what this version stores and offers, for tests/released.
+"""`python -m tools.freeze_release FOLDER [ZIP]` records what this version stores and offers.
 
 Run it on the commit that is released. The stored files name FOLDER, so give an empty one with a neutral
-name, such as /media/card.
+name, such as /media/card. The record goes into tests/released, unless ZIP names another place.
 """
 
 import contextlib
+import hashlib
 import inspect
 import io
 import json
@@ -79,6 +80,23 @@ def _images(folder: Path) -> dict[str, Any]:
     return answers
 
 
+def _earlier_versions(folder: Path) -> dict[str, Any]:
+    """Three saves, of which the last is undone. Returns their list, and the SHA-1 of each version."""
+    path = folder / "saved.img"
+    path.write_bytes((folder / "s550-floppy.img").read_bytes())
+    digests = [hashlib.sha1(path.read_bytes()).hexdigest()]
+    for command, *rest in (("set", "tone:0", "name=Saved"), ("delete", "tone:0"), ("delete", "patch:0")):
+        _run(command, path, *rest)
+        digests.append(hashlib.sha1(path.read_bytes()).hexdigest())
+    _run("undo", path)
+    return {"file": str(path), "list": printed("undo", path), "digests": digests}
+
+
+def _run(*words: object) -> None:
+    if wavebank([*map(str, words)]):
+        sys.exit(f"The command {words[0]} failed.")
+
+
 def _unsaved_edit(folder: Path) -> None:
     document = Document.open(folder / "s760-floppy.img")
     document.medium.find("sample:0").set({"name": "Unsaved"})
@@ -128,7 +146,9 @@ def _settings(folder: Path) -> None:
     application.shutdown()
 
 
-def main(folder: Path) -> None:
+def main(folder: Path, output: Path = RELEASES / f"{__version__}.zip") -> None:
+    if output.exists():
+        sys.exit(f"{output.name} exists already, and a release is frozen only once. Raise the version first.")
     with tempfile.TemporaryDirectory() as home:
         os.environ["WAVEBANK_HOME"] = home
         offered = {
@@ -140,17 +160,18 @@ def main(folder: Path) -> None:
             },
             "images": _images(folder),
             "find": printed("find", folder, "Kick"),
+            "earlier versions": _earlier_versions(folder),
         }
         _unsaved_edit(folder)
         _torn_save(folder)
         _settings(folder)
-        with zipfile.ZipFile(RELEASES / f"{__version__}.zip", "w", zipfile.ZIP_LZMA) as archive:
+        with zipfile.ZipFile(output, "x", zipfile.ZIP_LZMA) as archive:
             archive.writestr("offered.json", json.dumps(offered, indent=1))
             for name, top in (("card", folder), ("home", Path(home))):
                 for path in sorted(top.rglob("*")):
-                    if path.is_file() and path.suffix not in (".lock", ".pointer"):
+                    if path.is_file() and path.suffix not in (".lock", ".pointer", ".log"):
                         archive.write(path, name / path.relative_to(top))
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(*map(Path, sys.argv[1:]))

@@ -2,14 +2,21 @@
 
 import hashlib
 import json
+import os
+import subprocess
+import sys
 import zipfile
+import zlib
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 
 from app import api
+from app.cli.main import main
 from app.formats.families import blanks, families
+from app.formats.saving import history
+from app.formats.saving.claims import key_of
 from app.librarian import recovery
 from app.librarian.library import Library
 from app.ui.playback.audition import Audition
@@ -19,9 +26,17 @@ from tests.ui.pages.rig import FakePlayer
 from tools.freeze_release import RELEASES, options, printed, signatures
 
 
-@pytest.fixture(scope="module", params=sorted(RELEASES.glob("*.zip")), ids=lambda path: path.stem)
-def archive(request):
-    with zipfile.ZipFile(request.param) as opened:
+@pytest.fixture(scope="module", params=[*sorted(path.stem for path in RELEASES.glob("*.zip")), "next"])
+def archive(request, tmp_path_factory):
+    """The next release is frozen on trial, so that the tool is known to work when it is needed."""
+    path = RELEASES / f"{request.param}.zip"
+    if request.param == "next":
+        if not hasattr(os, "fork"):
+            pytest.skip("Freezing a release needs fork.")
+        path = tmp_path_factory.mktemp("frozen") / "next.zip"
+        command = [sys.executable, "-m", "tools.freeze_release", tmp_path_factory.mktemp("card"), path]
+        subprocess.run(command, cwd=RELEASES.parents[1], input=b"", check=True)
+    with zipfile.ZipFile(path) as opened:
         yield opened
 
 
@@ -79,6 +94,48 @@ def test_images_give_the_same_ids_and_values(offered, unpack):
         for shown in released["show"]:
             fields = printed("show", path, shown["id"])["fields"]
             assert {key: fields.get(key) for key in shown["fields"]} == shown["fields"], (name, shown["id"])
+
+
+def test_check_mends_what_a_release_wrote_and_keeps_its_sounds(offered, unpack):
+    def sounds():
+        audible = [item["id"] for item in printed("list", path)["items"] if "frames" in item]
+        with api.open_image(path) as image:
+            return image.items(), [image.audio(each)[0].tobytes() for each in audible]
+
+    for name in offered["images"]:
+        path = unpack(f"card/{name}") / name
+        before = sounds()
+        assert printed("check", path, "--repair", "--oddities")["findings"] == [], name
+        assert sounds() == before, name
+
+
+def move_history(old, new):
+    """Earlier versions are kept under their file's path, which was another where they were frozen."""
+
+    def renamed(data):
+        return data.replace(json.dumps(old).encode(), json.dumps(str(new)).encode())
+
+    for marker in history.folder().glob(f"*.{key_of(old)}"):
+        description, journal = marker.with_suffix(".json"), marker.with_suffix(".bytes")
+        description.write_bytes(renamed(description.read_bytes()))
+        body = renamed(journal.read_bytes()[:-4])
+        journal.write_bytes(body + zlib.crc32(body).to_bytes(4, "little"))
+        marker.rename(marker.with_suffix(f".{key_of(str(new))}"))
+
+
+def test_earlier_versions_come_back(offered, unpack):
+    if not (kept := offered.get("earlier versions")):
+        pytest.skip("This release kept no earlier versions.")
+    path = (unpack("card/saved.img", "home/history") / "saved.img").resolve()
+    move_history(kept["file"], path)
+    assert [(save["description"], save["undone"]) for save in printed("undo", path)] == [
+        (save["description"], save["undone"]) for save in kept["list"]
+    ]
+    digests = []
+    for flags in (["--redo"], [], [], []):
+        assert main(["undo", str(path), *flags]) == 0
+        digests.append(hashlib.sha1(path.read_bytes()).hexdigest())
+    assert digests == kept["digests"][::-1]
 
 
 def test_a_save_that_was_cut_off_is_undone(unpack):
