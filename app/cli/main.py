@@ -16,6 +16,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _run(list(sys.argv[1:] if argv is None else argv))
     except KeyboardInterrupt:
         return _refuse("Stopped.")
+    except OSError as error:  # such as a full disk under what --help prints
+        return _refuse(_described(error))
 
 
 def _run(words: Sequence[str]) -> int:
@@ -51,7 +53,7 @@ def _run_command(words: Sequence[str]) -> int:
     except (RefusalError, WavebankError) as error:
         message = str(error)
     except OSError as error:
-        message = f"{error.filename}: {error.strerror}." if error.filename else f"{error}."
+        message = _described(error)
     except Exception as error:
         if os.environ.get("WAVEBANK_DEBUG"):
             raise
@@ -63,6 +65,10 @@ def _run_command(words: Sequence[str]) -> int:
     safe_point()  # a library may have turned an interruption into this error
     logger.warning("wavebank %s: %s", words[0], message)
     return _refuse(message)
+
+
+def _described(error: OSError) -> str:
+    return f"{error.filename}: {error.strerror}." if error.filename else f"{error}."
 
 
 def _refuse(message: str) -> int:

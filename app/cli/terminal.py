@@ -33,18 +33,25 @@ def standard_streams() -> Iterator[None]:
 
 def flush() -> None:
     for file in (sys.stdout, sys.stderr):
-        _print("", file, flush=True)
+        with _writing_to(file):
+            file.flush()
 
 
 def _print(text: str, file: TextIO, flush: bool = False) -> None:
+    with _writing_to(file):
+        print(text, end="", file=file, flush=flush)
+
+
+@contextmanager
+def _writing_to(file: TextIO) -> Iterator[None]:
     """When the reader has gone, as `head` does, the command goes on in silence to its own exit status."""
     try:
-        print(text, end="", file=file, flush=flush)
+        yield
     except OSError as error:
         with Path(os.devnull).open("w") as nowhere:  # or Python would try again as it exits
             os.dup2(nowhere.fileno(), file.fileno())
         if file is sys.stdout and error.errno not in _NOBODY_READS:
-            raise
+            raise OSError(error.errno, error.strerror, "Standard output") from error
 
 
 def say(text: str, file: TextIO | None = None) -> None:

@@ -67,3 +67,13 @@ def test_without_standard_streams_the_window_is_left_to_name_a_missing_file(monk
     monkeypatch.setattr("app.cli.main.end_on_signals", lambda: None)
     monkeypatch.setattr(sys, "stderr", None)
     assert main(["missing.img"]) == 0 and opened == [Path("missing.img")]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="This system has no device that is always full.")
+@pytest.mark.parametrize("words", ["--help", "list --help", "list s760-disk.img"])
+def test_a_full_disk_under_the_output_is_named_without_a_traceback(disk, monkeypatch, capsys, words):
+    monkeypatch.chdir(disk.parent)
+    with Path("/dev/full").open("w") as full, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", full)
+        assert main(words.split()) == 1
+    assert capsys.readouterr().err == "wavebank: Standard output: No space left on device.\n"

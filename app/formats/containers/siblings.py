@@ -11,6 +11,7 @@ from app.formats.containers.base import Container
 from app.formats.containers.floppy_set import PARAMETERS, FloppySet, SetPosition, position_of
 from app.formats.containers.folder import FolderEntry
 from app.formats.errors import ChoiceNeededError, WavebankError
+from app.formats.files import naming
 from app.formats.hints import Hints
 
 LARGEST_DISK = 6 << 20  # a high-density HFE has 4 MB
@@ -140,7 +141,8 @@ def join(first: Container, position: SetPosition, paths: Iterable[Path], open_di
     own = Label.of(first)
     try:
         for path in paths:
-            disk = open_disk(path)
+            with naming(path):
+                disk = open_disk(path)
             label = Label.of(disk)
             if (
                 not label

@@ -146,3 +146,5 @@ def test_a_named_disk_of_another_kind_is_refused(tmp_path):
     path = rips.lay(tmp_path, {"a": disks()[0], "b": "text"})
     with pytest.raises(WavebankError, match="b is not a disk of this set"):
         opened(path, disks=(tmp_path / "b",))
+    with pytest.raises(WavebankError, match="mistyped: It cannot be read"):
+        opened(path, disks=(tmp_path / "mistyped",))
