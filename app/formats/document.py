@@ -34,6 +34,10 @@ _SHARED = (
     "The file holds other drives too, and overwriting it would take back what was changed on them. "
     "Open it again, or keep your edits by saving under another name."
 )
+_UNMARKED = (
+    "This save wrote over sectors that were marked as unreadable. A sound that had lost audio there and "
+    "was only moved or edited still lacks it, though Check can no longer tell."
+)
 _MIXED = "This copy has your edits laid over a file that had changed on disk meanwhile. Check it before use."
 
 
@@ -107,6 +111,17 @@ class Document:
     def warnings(self) -> list[str]:
         return [*self._notes, *self.save_notes, *self.image.container.warnings, *self.medium.warnings()]
 
+    def damage(self) -> list[str]:
+        """A sentence if parameters are missing. No item can say so, since zeros read as an empty slot."""
+        gaps = self.image.container.gaps
+        for offset, length in self.medium.save_order() if gaps else ():
+            if gap := next((gap for gap in gaps if gap.start < offset + length and offset < gap.end), None):
+                return [
+                    f"Some of its parameters are missing: {gap.reason}. Sounds may be gone or wrong, "
+                    "so read the disk again before you repair it."
+                ]
+        return []
+
     def editing(self) -> AbstractContextManager[Edit]:
         """One undo step. If the block raises, nothing has changed."""
         return self.image.editing()
@@ -168,10 +183,11 @@ class Document:
                 replace(output, patch=None) if output.path in disturbed else output for output in outputs
             ]
             if changed := [output for output in whole if output.patch is None or output.patch]:
-                label = Label(description or "Saved", time.time())
+                label, missing = Label(description or "Saved", time.time()), _missing(container)
                 self.save_notes = transaction.write(changed, progress, self._release, label)
                 self.save_notes += _left_over(self.files if isinstance(container, FloppySet) else (), outputs)
                 self._go_on_with(self.path or outputs[0].path, outputs)
+                self.save_notes += [_UNMARKED] if _missing(self.image.container) < missing else []
 
     def save_as(
         self, path: Path, form: str | None = None, progress: Progress = unwatched, description: str = ""
@@ -278,6 +294,10 @@ def _left_over(disks: Iterable[Path], outputs: Sequence[Output]) -> list[str]:
         for disk in disks
         if not any(is_same_file(disk, output.path) for output in outputs)
     ]
+
+
+def _missing(container: Container) -> int:
+    return sum(gap.end - gap.start for gap in container.gaps)
 
 
 def _hold(container: Container) -> None:

@@ -10,6 +10,7 @@ from app.formats.progress import Progress, unwatched
 def check(document: Document, progress: Progress = unwatched) -> list[Finding]:
     """Faults first, then harmless oddities."""
     about_the_file = [Finding(warning, fault=False) for warning in document.warnings()]
+    about_the_file += [Finding(sentence, fault=True) for sentence in document.damage()]
     return sorted([*about_the_file, *document.medium.check(progress)], key=lambda finding: not finding.fault)
 
 

@@ -46,6 +46,24 @@ def test_a_filled_sector_is_a_fault_and_silence(tmp_path, filler, kind, form):
     assert copy.read_bytes() == path.read_bytes()
 
 
+@pytest.mark.parametrize(("kind", "at"), [("s550-floppy", 0x10E00), ("s760-floppy", 0x18E00)])
+def test_a_filled_sector_among_the_parameters_is_a_fault(tmp_path, kind, at):
+    data = (path := builders.saved(kind, tmp_path)).read_bytes()
+    path.write_bytes(data[:at] + FILLERS[0] * 32 + data[at + 512 :])
+    with Document.open(path) as document:
+        assert any(f.fault and "parameters are missing" in f.message for f in check(document))
+
+
+@pytest.mark.parametrize(("at", "is_told"), [(0x12400, True), (0x12000, False)])
+def test_a_save_that_takes_a_filler_away_says_so(tmp_path, at, is_told):
+    data = (path := builders.saved("s550-floppy", tmp_path)).read_bytes()
+    path.write_bytes(data[:0x12400] + FILLERS[0] * 32 + data[0x12600:])
+    with Document.open(path) as document:
+        document.image.write(at, b"edit")
+        document.save()
+        assert any("Check can no longer tell" in note for note in document.save_notes) is is_told
+
+
 def test_only_an_edit_in_a_filled_sector_takes_its_filler_away(tmp_path):
     data = rips.noise(1024) + FILLERS[0] * 64 + rips.noise(1024)
     path = rips.lay(tmp_path, {"a.img": data})
