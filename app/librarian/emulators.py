@@ -130,6 +130,9 @@ def remarks(document: Document, setup: Setup) -> list[str]:
         found.append("With older firmware in the emulator, an S-550 or W-30 stalls on ID 0.")
     if gaps := document.image.container.gaps:
         found.append(f"Part of the image is missing, and will be silence: {gaps[0].reason}.")
+    if medium.format in _FLOPPIES:  # a hard disk would keep the user waiting
+        mendable = [finding for finding in medium.check(unwatched) if finding.fault and finding.repair]
+        found += [f"{finding.message} Check can repair that first." for finding in mendable[:1]]
     return found
 
 

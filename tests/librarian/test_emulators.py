@@ -5,6 +5,7 @@ import pytest
 from app.formats.containers.memory import Memory
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
+from app.formats.s5xx.storage import DISK_TYPE_AT, FLOPPY_PARAMETERS_AT
 from app.formats.saving.undo import travel
 from app.formats.sound.instrument import Instrument
 from app.librarian import emulators
@@ -165,3 +166,13 @@ def test_the_image_that_it_replaced_can_be_brought_back(card):
 def test_what_an_emulator_cannot_take_is_refused(card, kind, emulator):
     with pytest.raises(WavebankError, match="cannot take"):
         emulators.write(blank(kind), Setup(emulator, card))
+
+
+def test_a_fault_that_check_can_repair_is_named_before_the_floppy_goes_to_a_sampler(card):
+    with Document.new("s330-floppy") as document:
+        setup = Setup(Emulator.GOTEK, card, name="Old")
+        assert emulators.remarks(document, setup) == []
+        document.image.write(DISK_TYPE_AT, b"\x04")  # as release 0.1.0 wrote it: the S-550's, and no tables
+        document.image.write(0x80, bytes(FLOPPY_PARAMETERS_AT - 0x80))
+        [remark] = emulators.remarks(document, setup)
+    assert "disk type" in remark and "Check can repair" in remark
