@@ -5,7 +5,7 @@ from functools import cache
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPalette
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QWidget
 
 from app.paths import resource
 
@@ -110,6 +110,8 @@ def apply_theme(name: str) -> None:
         palette.setColor(QPalette.ColorRole.Window, DARK.muted)
     for widget in ("QCheckBox", "QRadioButton"):
         QApplication.setPalette(palette, widget)  # type: ignore[arg-type]
+    for styled in filter(QWidget.styleSheet, QApplication.allWidgets()):
+        styled.setStyleSheet(styled.styleSheet())  # it would keep the colours that it had when this was set
 
 
 def _palette(theme: Colours) -> QPalette:

@@ -8,7 +8,15 @@ from collections import Counter
 import pytest
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QAction, QTextDocument
-from PySide6.QtWidgets import QAbstractButton, QAbstractItemView, QApplication, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractItemView,
+    QApplication,
+    QLabel,
+    QLineEdit,
+    QToolButton,
+    QWidget,
+)
 
 from app.formats.errors import WavebankError
 from app.librarian.recovery import pending
@@ -144,6 +152,17 @@ def test_it_fits_a_small_screen_with_both_panels_open(user, session):
     user.select(session.document.medium.items("sample")[0])
     smallest = user.window.minimumSizeHint()
     assert smallest.width() <= 1280 and smallest.height() <= 660
+
+
+def test_a_button_with_a_style_sheet_follows_a_change_of_theme(user, session):
+    user.select(session.document.medium.items("sample")[0])
+    [tools] = [button for button in user.window.findChildren(QToolButton) if button.text() == "Tools"]
+    apply_theme("light")
+    tools.grab()
+    apply_theme("dark")
+    ink = tools.palette().buttonText().color()
+    apply_theme("light")
+    assert ink == DARK.text
 
 
 def test_the_theme_and_the_layout_are_remembered(start):
