@@ -36,7 +36,7 @@ _ITEM_MENU = (
     " | move_up move_down move_to_slot take_out | slice resample replace_audio replace_image"
 )
 _IMAGE_MENU = (
-    "new_item import import_folder export | copy paste copy_to | resample system check supply"
+    "new_item import import_folder export | copy paste copy_to | slice resample system check supply"
     " | save save_as save_for_emulator versions close"
 )
 _LIBRARY_MENU = "| play | export | copy copy_to | duplicate rename delete"
@@ -82,18 +82,13 @@ class Menus(QObject):
         menu.addActions(first)
         rows = _LIBRARY_MENU if selection.is_elsewhere else _ITEM_MENU if selection.items else _IMAGE_MENU
         keys = rows.split() if selection.has_sounds or not first else []
-        self._fill(menu, (key for key in keys if key == "|" or self._applies(key)))
+        self._fill(menu, (key for key in keys if key == "|" or self._entries[key].isEnabled()))
         return menu
 
     def pop_up(self, position: QPoint, first: Sequence[QAction] = ()) -> None:
         menu = self.context_menu(first)
         menu.exec(position)
         menu.deleteLater()
-
-    def _applies(self, key: str) -> bool:
-        """The sample tools work on what the page shows, which a list's selection is not."""
-        is_on_page = self._workspace.selection is self._workspace.shown
-        return self._entries[key].isEnabled() and (is_on_page or key not in ("slice", "resample"))
 
     def _fill(self, target: QMenu | QToolBar, keys: Iterable[str]) -> None:
         for key in keys:

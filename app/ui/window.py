@@ -113,6 +113,7 @@ class MainWindow(QMainWindow):
     def _connect(self) -> None:
         workspace = self.workspace
         workspace.selected.connect(self._show_page)
+        workspace.picked.connect(self._follow_pick)
         workspace.changed.connect(self._show_state)
         workspace.commit.connect(self.pages.commit)
         workspace.releasing.connect(self.pages.release)
@@ -144,6 +145,11 @@ class MainWindow(QMainWindow):
             self.pages.show_items(selection.session, selection.local_items)
         else:
             self.pages.clear()
+
+    def _follow_pick(self) -> None:
+        selection, shown = self.workspace.selection, self.workspace.shown
+        is_on_page = selection is not shown and selection.session is shown.session
+        self.pages.pick(selection.local_sounds if is_on_page else [])
 
     def _show_state(self) -> None:
         session, is_empty = self.workspace.shown.session, not self.workspace.sessions

@@ -6,10 +6,13 @@ from PySide6.QtGui import QGuiApplication
 
 from app.ui.common.mime import ItemsMime
 from app.ui.widgets.contents import Contents
+from app.ui.widgets.items_table import ItemsTable
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.mixer import MixerTable
+from app.ui.widgets.slot_table import SlotTable
 from app.ui.workspace import Notice
 from tests.builders import blank, saved
+from tests.specimens import ALL as SPECIMENS
 from tests.ui.pages.rig import cell, on
 from tests.ui.user import LEFT, PLAIN, files_mime, press, typed
 
@@ -301,3 +304,68 @@ def test_a_rom_gets_keys_from_its_empty_page_and_a_drum_on_one_of_them(user, sto
     assert user.drop(ItemsMime([drum]), on=keys, at=on(keys, 40))
     [zone] = user.workspace.shown.item.instrument().zones
     assert (zone.keys.low, zone.keys.high, session.undo_stack.count()) == (40, 40, 2)
+
+
+def test_a_patch_is_dropped_on_a_part_of_an_s550(user, stocked):
+    medium = stocked("s550-floppy")
+    [settings], hit = medium.settings(), medium.find("Hit", "patch")
+    user.select(settings)
+    table = user.shown(SlotTable)
+    at = table.visualRect(cell(table, 5, "Level")).center()
+    assert user.drop(ItemsMime([hit]), on=table.viewport(), at=at)
+    assert settings.record["part_f_patch"] == hit.slot
+    user.do("undo")
+    assert settings.record["part_f_patch"] == 5
+
+
+def test_the_sample_tools_work_on_the_rows_that_are_selected_in_a_table(user, stocked):
+    medium = stocked()
+    samples = medium.items("sample")
+    before = [sample.sample().audio.read().tobytes() for sample in samples]
+    user.select(*samples)
+    click_row(user, user.shown(ItemsTable), 1)
+    user.choose("Sample", "Normalise")
+    is_changed = [
+        item.sample().audio.read().tobytes() != old for item, old in zip(samples, before, strict=True)
+    ]
+    assert is_changed == [number == 1 for number in range(len(samples))]
+
+
+def test_parameters_are_pasted_into_and_reverted_in_the_selected_rows_alone(user, stocked):
+    first, second, third = stocked().items("partial")[:3]
+    group, usual = first.field("level").group, second.record["level"]
+    user.workspace.sessions[0].edit("Level", lambda: first.set({"level": 11}))
+    user.select(first)
+    user.window.pages.clipboard.copy(group)
+    user.select(first, second, third)
+    click_row(user, user.shown(ItemsTable), 1)
+    user.window.pages.clipboard.paste_action.trigger()
+    assert [item.record["level"] for item in (first, second, third)] == [11, 11, usual]
+    user.window.pages.comparison.revert_all.trigger()
+    assert [item.record["level"] for item in (first, second)] == [11, usual]
+
+
+def test_a_row_of_an_images_page_is_resampled_and_sliced_from_its_menu(user, stocked):
+    medium = stocked("s550-floppy")
+    view = user.shown(Contents)
+    click_row(user, view, view.rows_of([hit := medium.find("Hit", "patch")])[0])
+    offered = {action.text(): action for action in user.window.menus.context_menu().actions()}
+    user.expect("Resample")
+    offered["Resa&mple…"].trigger()
+    user.settle()
+    assert [tone for tone in medium.items("tone") if tone.sample().rate == 15000] == hit.uses()
+    user.expect("Cancel")
+    offered["Sl&ice…"].trigger()
+    user.settle()
+    assert "Slice “Hit”" in user.read[-1]
+
+
+def test_a_dropped_sysex_file_opens_unless_it_falls_on_a_board(user, tmp_path):
+    sysex = SPECIMENS["syx"](tmp_path)
+    assert user.drop(files_mime(sysex))
+    assert [session.document.path for session in user.workspace.sessions] == [sysex]
+    board = user.open(SPECIMENS["srx"](tmp_path)).document.medium
+    count = len(board.items("patch"))
+    user.select(board.items("patch")[0])
+    assert user.drop(files_mime(sysex), at=QPoint(900, 60), answers=["Import"])
+    assert len(board.items("patch")) == count + 2

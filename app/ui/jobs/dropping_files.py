@@ -1,6 +1,7 @@
-"""What becomes of dropped files: images open, and audio goes into what it fell on."""
+"""What becomes of dropped files: images open, audio goes into what it fell on, and patches onto a board."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -54,12 +55,16 @@ def _is_one_recording(paths: Sequence[Path]) -> bool:
 def take(workspace: Workspace, paths: Sequence[Path], place: Destination | None, item: Item | None) -> None:
     """`item` is the row or the page that they fell on."""
 
-    def sort(audio: list[Path]) -> None:
-        _take_images(workspace, [path for path in paths if path not in audio], place, item)
+    def sort(found: tuple[list[Path], list[Path]]) -> None:
+        audio, banks = found
+        _take_images(workspace, [path for path in paths if path not in (*audio, *banks)], place, item)
+        if banks and place:
+            importing.import_paths(workspace, banks, replace(place, landing=None))
         if audio:
             _take_audio(workspace, audio, place, item)
 
-    run_task(workspace.window, f"Looking at {describe_files(paths)}", lambda _: _audio_among(paths), sort)
+    family = place.medium.family if place and place.medium.audio_format else None
+    run_task(workspace.window, f"Looking at {describe_files(paths)}", lambda _: _sorted(paths, family), sort)
 
 
 def take_chosen(workspace: Workspace, place: Destination) -> None:
@@ -67,10 +72,19 @@ def take_chosen(workspace: Workspace, place: Destination) -> None:
         _take_audio(workspace, paths, place, None)
 
 
-def _audio_among(paths: Sequence[Path]) -> list[Path]:
+def _sorted(paths: Sequence[Path], family: str | None) -> tuple[list[Path], list[Path]]:
+    """The audio, and the banks of patches that this family takes. Other banks open as images do."""
+    from app.formats.exchange.table import Holds, format_of_file
     from app.librarian.importing import is_importable
 
-    return [path for path in paths if is_importable(path)]
+    audio, banks = [], []
+    for path in filter(is_importable, paths):
+        form = format_of_file(path) if path.is_file() else None
+        if not (form and form.holds is Holds.ITEMS):
+            audio.append(path)
+        elif family and form.load_reader()(path).family == family:
+            banks.append(path)
+    return audio, banks
 
 
 def _take_images(

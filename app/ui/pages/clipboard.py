@@ -1,6 +1,6 @@
 """Copying a group of parameters from one item, and pasting it into others."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -49,7 +49,7 @@ class GroupClipboard(QObject):
         items, copied = self._binding.items, self._copied
         self.copy_menu.setEnabled(len(items) == 1)
         self.copy_here.setEnabled(len(items) == 1)
-        self.paste_action.setEnabled(bool(items and self._fitting(items[0])))
+        self.paste_action.setEnabled(bool(self._targets()))
         what = plain_caption(f"{copied.group} from “{copied.source}”") if copied else "Parameters"
         self.paste_action.setText(f"Paste {what}")
 
@@ -73,7 +73,12 @@ class GroupClipboard(QObject):
     def paste(self) -> None:
         self._commit()
         if self._copied:
-            self._binding.set_each(f"Paste {self._copied.group}", self._fitting)
+            self._binding.set_each(f"Paste {self._copied.group}", self._fitting, items=self._targets())
+
+    def _targets(self) -> Sequence[Item]:
+        """The selected rows of a list if they have the group, and else the page's items."""
+        choices = (self._binding.picked, self._binding.items)
+        return next((items for items in choices if items and self._fitting(items[0])), ())
 
     def _fitting(self, item: Item) -> dict[str, Value]:
         """The copied values that it has a field for. A slot number means nothing on another medium."""

@@ -85,15 +85,20 @@ class Comparison(QWidget):
         self._commit()
         self._audition.hear_saved(not self._audition.hears_saved)
 
+    def _chosen(self) -> list[Item]:
+        """The page's items, or those of them that are selected in its table."""
+        picked = set(self._binding.picked)
+        return [item for item in self._binding.items if item in picked] or self._binding.items
+
     def _changed(self) -> list[Item]:
         saved = self._binding.saved
-        within = (found for item in self._binding.items if saved for found in saved.changed_within(item))
+        within = (found for item in self._chosen() if saved for found in saved.changed_within(item))
         return list(dict.fromkeys(within))
 
     def _list_reverts(self, menu: QMenu) -> None:
         self._commit()
         changed = self._changed()
-        halves = {half for item in self._binding.items for half in item.halves()}
+        halves = {half for item in self._chosen() for half in item.halves()}
         own = [item for item in changed if item in halves]
         menu.addAction(plain_caption(f"Revert {describe(changed)}" if changed else "Nothing has changed"))
         menu.actions()[0].triggered.connect(self._revert_all)

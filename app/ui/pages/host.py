@@ -65,6 +65,12 @@ class PageHost(QWidget):
         self._show_body()
         self._show_header()
 
+    def pick(self, items: Sequence[Item]) -> None:
+        """Let the menus work on rows of one of the page's lists, or with none on its own items again."""
+        self.binding.picked = items
+        self.tools.enable()
+        self.clipboard.refresh()
+
     def clear(self) -> None:
         self._select(None, [])
         self._settling.stop()
@@ -105,7 +111,7 @@ class PageHost(QWidget):
                 session.changed.connect(self._follow_edit)
                 session.saved.connect(self._follow_edit)  # nothing differs from the file now
             self.stack.build_ahead(session.document.medium if session else None)
-        self._session, self._items = session, items
+        self._session, self._items, self.binding.picked = session, items, ()
         self.header.setVisible(session is not None)
         self.stack.setVisible(session is not None)
 
@@ -117,6 +123,7 @@ class PageHost(QWidget):
             return
         if not all(item.exists for item in self._items):
             self._items = [item for item in self._items if item.exists]
+        self.binding.picked = [item for item in self.binding.picked if item.exists]
         self._show_body()
         self._show_header()
 

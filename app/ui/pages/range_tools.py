@@ -106,7 +106,7 @@ class RangeTools(QObject):
         for action in self.menu.actions():
             action.setEnabled(bool(self.selection))
         self.select_all.setEnabled(self._item is not None)
-        self.paste.setEnabled(bool(self._clip) and self.selection is not None)
+        self.paste.setEnabled(bool(self._clip) and self._item is not None)
         self.menu.setEnabled(self._item is not None)
 
     @property
@@ -145,6 +145,9 @@ class RangeTools(QObject):
         self._edit(label, audio_ranges.delete, range(start, start))
 
     def _paste(self) -> None:
+        if self.selection is None:
+            self._binding.notice.emit("Click in the waveform first, where the audio should go.")
+            return
         clip, sample = self._clip, sample_of(self._binding.item)
         start = min(self._frames.start, sample.audio.length)
         pasted = range(start, start + clip[0].audio.frames * sample.rate // clip[0].rate)

@@ -45,6 +45,7 @@ class SampleTools(QObject):
     ) -> None:
         super().__init__(page)
         self._page, self._binding, self._audition, self._commit = page, binding, audition, commit
+        self._medium: Medium | None = None
         self._selected: Sequence[Item] = ()
         self.waves = Waves(self)
         self.ranges = RangeTools(page, binding, audition, commit)
@@ -95,18 +96,27 @@ class SampleTools(QObject):
 
     def refresh(self, medium: Medium | None, selected: Sequence[Item]) -> None:
         """`selected` may be of several kinds, unlike the binding's items. None selected mean the image."""
-        items, self._selected = self._binding.items, selected
-        sample = self._sample() if len(items) == 1 else None
+        self._medium, self._selected = medium, selected
+        self.enable()
+        self.ranges.refresh()
+
+    def enable(self) -> None:
+        items, selected = self._binding.chosen, self._binding.picked or self._selected
+        sample = self._sample() if len(self._binding.items) == 1 else None
         for action in (self.find_loop, self.detect_pitch):
             action.setEnabled(sample is not None)
         self.crossfade.setEnabled(sample is not None and sample.loop is not None)
+        has_audio = all(item.kind.has_audio for item in items) and any(map(_has_frames, items))
         for action in (self.trim, self.normalise, self.fade, self.reverse):
-            action.setEnabled(sample is not None or (len(items) > 1 and items[0].kind.has_audio))
-        media = [item.medium for item in selected if not item.kind.is_settings] if selected else [medium]
-        takes_audio = any(each and each.audio_format for each in media)
-        self.slice.setEnabled(takes_audio and len(items) == 1)
-        self.resample.setEnabled(takes_audio)
-        self.ranges.refresh()
+            action.setEnabled(has_audio)
+        sounds = [item for item in selected if not item.kind.is_settings]
+        media = [item.medium for item in sounds] if selected else [self._medium]
+        for action in (self.slice, self.resample):
+            action.setEnabled(any(each and each.audio_format for each in media))
+
+    def _sounds(self) -> Sequence[Item]:
+        """What Slice and Resample look through for samples."""
+        return self._binding.picked or self._selected or self._binding.session.document.medium.items()
 
     def _sample(self) -> Sample | None:
         sample = self._binding.item.sample()
@@ -143,7 +153,7 @@ class SampleTools(QObject):
 
     def _wave_to_slice(self) -> Item | None:
         """The selected sample, or one that the selected sound plays."""
-        waves = audio_tools.waves_of(self._binding.items)
+        waves = audio_tools.waves_of(self._sounds())
         if len(waves) > 1:
             titles = [wave.title for wave in waves]
             dialog = ChoiceDialog(self._page, "Which of its samples is to be sliced?", titles, "Slice")
@@ -172,8 +182,7 @@ class SampleTools(QObject):
             self._tell(added.losses)
 
     def _resample(self) -> None:
-        document = self._binding.session.document
-        items, fork = self._selected or document.medium.items(), document.fork()
+        items, fork = self._sounds(), self._binding.session.document.fork()
 
         def survey(_: Progress) -> tuple[list[Item], Forecast]:
             if not (waves := audio_tools.waves_of(found_in(fork, items))):
@@ -249,17 +258,18 @@ class SampleTools(QObject):
         self._apply("Reverse", audio_tools.reverse)
 
     def _fade(self) -> None:
-        sample = self._sample() if len(self._binding.items) == 1 else None
+        items = self._binding.chosen
+        sample = items[0].sample() if len(items) == 1 else None
         longest, text = 1000 * (sample.seconds if sample else 60), "A length of 0 leaves that end as it is."
         if lengths := ask_lengths(self._page, "Fade", text, {"Fade in": 0, "Fade out": 50}, longest):
             self._apply("Fade", lambda item: audio_tools.fade(item, *(_frames(item, ms) for ms in lengths)))
 
     def _apply(self, label: str, tool: Callable[[Item], object]) -> None:
-        binding = self._binding
+        binding, chosen = self._binding, self._binding.chosen
 
         def run(fork: Document, progress: Progress) -> list[str]:
-            items = with_own_audio(found_in(fork, binding.items))
-            if len(binding.items) == 1:
+            items = with_own_audio(found_in(fork, chosen))
+            if len(chosen) == 1:
                 return audio_ranges.with_side_effects(items[0], tool)[1]
             with in_bulk(items):
                 for item in watched(items, progress):
@@ -274,6 +284,10 @@ class SampleTools(QObject):
             self._tell(unchanged if image.revision == revision else notes)
 
         binding.session.edit_in_background(label, run, report)
+
+
+def _has_frames(item: Item) -> bool:
+    return bool((sample := item.sample()) and sample.audio.frames)
 
 
 def _frames(item: Item, milliseconds: float) -> int:

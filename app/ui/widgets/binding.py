@@ -33,6 +33,7 @@ class Binding(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.take_over_rate: RateHook = lambda items, field, hertz: False
+        self.picked: Sequence[Item] = ()  # the rows that are selected in a list on the page
         self.bind(None, [])
 
     def bind(self, session: Session | None, items: list[Item]) -> None:
@@ -67,6 +68,11 @@ class Binding(QObject):
     @property
     def item(self) -> Item:
         return self.items[0]
+
+    @property
+    def chosen(self) -> Sequence[Item]:
+        """What a command of the menus works on."""
+        return self.picked or self.items
 
     def record(self, index: int = 0) -> Record:
         self._forget_outdated()

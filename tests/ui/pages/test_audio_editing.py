@@ -170,3 +170,12 @@ def test_a_new_rate_asks_what_is_meant(rig, answer, rate, loop_start):
     in_dialog(QMessageBox, lambda box: press(box, answer))
     rig.host.binding.set({"rate": 22050})
     assert (item.record["rate"], item.record["loop_start"]) == (rate, loop_start)
+
+
+def test_paste_without_a_cursor_says_what_it_needs(rig):
+    rig.visit("sample", "Mid")
+    view, _ = select(rig, 3000, 4000)
+    QTest.keyClick(view, Key.Key_C, CONTROL)
+    rig.visit("sample", "Low")
+    QTest.keyClick(view, Key.Key_V, CONTROL)
+    assert "Click in the waveform first" in rig.host.notice.text() and rig.undo.count() == 0
