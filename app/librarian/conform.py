@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from app.formats.errors import Shortfall, require_room
 from app.formats.exchange.resampling import resampled, whole_loop
 from app.formats.exchange.stereo import paired
 from app.formats.medium import AudioFormat
-from app.formats.progress import Progress, unwatched
+from app.formats.progress import Progress, unwatched, watched
 from app.formats.sound.instrument import Instrument, Zone
 from app.formats.sound.pcm import EMPHASIS_REACH, Audio, Floats, add_emphasis, to_floats
 from app.formats.sound.sample import GUARD, Sample, forward
@@ -19,6 +20,7 @@ from app.librarian.quantising import quantised, spilled_audio
 Halves = tuple[Sample, ...]  # a mono sample, or the left and right of a pair
 
 _MOST_GAIN = 2
+_WORKERS = 2  # each holds a whole recording in memory
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,11 @@ def conform(
     """
     conformer = Conformer(audio_format, as_stored, reduction)
     groups = [paired(instrument.zones) for instrument in instruments]
-    conformer.expect([pair for pairs in groups for pair in pairs])
-    done, total, conformed = 0, sum(map(len, groups)), []
-    for instrument, pairs in zip(instruments, groups, strict=True):
-        zones: list[Zone] = []
-        for pair in pairs:
-            progress(done, total)
-            zones += conformer.zones(pair)
-            done += 1
-        conformed.append(replace(instrument, zones=tuple(zones)))
+    conformer.prepare([pair for pairs in groups for pair in pairs], progress)
+    conformed = [
+        replace(instrument, zones=tuple(zone for pair in pairs for zone in conformer.zones(pair)))
+        for instrument, pairs in zip(instruments, groups, strict=True)
+    ]
     return conformed, conformer.notes()
 
 
@@ -74,12 +72,25 @@ class Conformer:
         self._changes: dict[str, list[str]] = {}
         self._headroom: list[tuple[str, float]] = []
 
-    def expect(self, pairs: Sequence[Sequence[Zone]]) -> None:
-        """Note which quiet recordings their zones turn far up. No machine can, so the audio gets louder."""
-        for pair in () if self._as_stored else pairs:
-            if (gain := max(zone.gain * zone.sample.gain for zone in pair)) > _MOST_GAIN:
+    def prepare(self, pairs: Sequence[Sequence[Zone]], progress: Progress) -> None:
+        """Convert all that these zones play, two recordings at a time.
+
+        No machine can turn a quiet recording far up, so where a zone does that, the audio gets louder.
+        """
+        names: dict[Halves, str] = {}
+        for pair in pairs:
+            names.setdefault(_recordings(tuple(zone.sample for zone in pair)), pair[0].sample.name)
+            if (
+                gain := max(zone.gain * zone.sample.gain for zone in pair)
+            ) > _MOST_GAIN and not self._as_stored:
                 audio = pair[0].sample.audio
                 self._boosts[audio] = max(self._boosts.get(audio, 1), gain)
+        pool = ThreadPoolExecutor(_WORKERS)
+        try:
+            results = pool.map(self._convert, names, names.values())
+            self._converted.update(zip(watched(names, progress), results, strict=True))
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def zones(self, pair: Sequence[Zone]) -> list[Zone]:
         halves = self.samples(tuple(zone.sample for zone in pair))
@@ -89,9 +100,7 @@ class Conformer:
 
     def samples(self, halves: Halves) -> Halves:
         """One for each that is given, or one for both if they are mixed down."""
-        recordings = tuple(
-            replace(half, name="", source="", damage="", root_key=0, tune=0, gain=1) for half in halves
-        )
+        recordings = _recordings(halves)
         if recordings not in self._converted:
             self._converted[recordings] = self._convert(recordings, halves[0].name)
         return tuple(
@@ -108,7 +117,7 @@ class Conformer:
         )
 
     def notes(self) -> list[str]:
-        notes = [f"{_some(names)} {change}." for change, names in self._changes.items()]
+        notes = [f"{_some(names)} {change}." for change, names in sorted(self._changes.items())]
         if self._headroom:
             names, scales = zip(*self._headroom, strict=True)
             most = f"{'up to ' * (len(names) > 1)}{max(-20 * math.log10(min(scales)), 0.1):.1f} dB"
@@ -162,6 +171,11 @@ class Conformer:
         )
 
 
+def _recordings(halves: Halves) -> Halves:
+    """The samples without all that conversion leaves as it is."""
+    return tuple(replace(half, name="", source="", damage="", root_key=0, tune=0, gain=1) for half in halves)
+
+
 def is_mono(form: AudioFormat) -> bool:
     """Whether stereo is always mixed down."""
     return not (form.pairs or form.pans)
@@ -184,7 +198,7 @@ def _signal(sample: Sample, emphasised: bool) -> Floats:
         return floats
     # Mirrored edges are what `remove_emphasis` undoes exactly. A loop at an edge has itself for a neighbour.
     reach, frames = EMPHASIS_REACH + GUARD, len(floats)
-    padded = np.pad(floats, reach, mode="symmetric")
+    padded = _mirrored(floats, reach)
     if loop and not loop.ping_pong:
         start = int(loop.start)
         cycle = floats[start : loop.end]
@@ -194,6 +208,12 @@ def _signal(sample: Sample, emphasised: bool) -> Floats:
             padded[-reach:] = np.resize(cycle, reach)
             frames += GUARD
     return add_emphasis(padded)[reach : reach + frames]
+
+
+def _mirrored(floats: Floats, reach: int) -> Floats:
+    if len(floats) < reach:
+        return np.pad(floats, reach, mode="symmetric")
+    return np.concatenate([floats[:reach][::-1], floats, floats[-reach:][::-1]])  # far quicker than `pad`
 
 
 def _mixed(left: Sample, right: Sample) -> Sample:

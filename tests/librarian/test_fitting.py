@@ -114,6 +114,8 @@ def test_only_the_keys_that_a_sound_lands_on_count_as_silent():
 
 def test_a_limit_holds_where_one_recording_is_stored_under_several_roots():
     sample, medium = note(60, 4), blank("s760-disk").medium
-    zones = (Zone(replace(sample, root_key=key), keys=Span(key, key + 5)) for key in (48, 54, 60))
+    zones = (
+        Zone(replace(sample, root_key=key, name=str(key)), keys=Span(key, key + 5)) for key in (48, 54, 60)
+    )
     add_fitted(medium, [Instrument("Thrice", tuple(zones))], "Thrice", fit=True, most_frames=200_000)
     assert 0 < medium.room()[0].used <= 2 * 200_000

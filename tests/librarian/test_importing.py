@@ -149,3 +149,14 @@ def test_both_halves_of_a_pair_are_replaced(tmp_path):
     document = imported("s760-disk", tone(tmp_path / "Old.wav", stereo=True))
     replace_audio(sampled(document)[1], tone(tmp_path / "New.wav", 60, stereo=True, note=60, loop=(0, 599)))
     assert [round(hertz(channel, RATE)) for channel in heard(document, 60).T] == [735, 1470]
+
+
+def test_one_file_on_many_keys_is_stored_once(tmp_path):
+    tone(tmp_path / "a.wav", 100, 20000)
+    (path := tmp_path / "Keys.sfz").write_text(
+        "".join(f"<region> sample=a.wav key={k} " for k in range(40, 80))
+    )
+    document = imported("s760-floppy", path)
+    assert len(sampled(document)) == 1
+    found = [hertz(heard(document, key)[:15000].sum(1), RATE) for key in (40, 61, 79)]
+    assert found == pytest.approx([441] * 3, rel=1e-3)

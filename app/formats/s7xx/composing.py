@@ -21,6 +21,7 @@ from app.formats.sound.sample import Sample
 from app.formats.stored_audio import up_to
 
 _CHANNELS = 16
+_MOST_COARSE_TUNE = 4700  # cents
 _SUB_SAMPLES = "The slices are sub-samples, which take no memory but which only an S-760 plays."
 
 
@@ -35,6 +36,7 @@ class Composer:
         self._samples: dict[Hashable, Draft] = {}
         self._partials: dict[Hashable, Draft] = {}
         self._slices: set[Sample] = set()
+        self._roots: dict[Sample, list[int]] = {}
         self._originals: dict[Item, Draft] = {}
         self._stems: dict[Hashable, list[str]] = {}
 
@@ -53,6 +55,7 @@ class Composer:
         ]
 
     def _patch(self, instrument: Instrument, scale: float) -> Draft | None:
+        instrument = replace(instrument, zones=tuple(map(self._on_shared_root, instrument.zones)))
         stacks = zones_by_key(instrument, KEYS)
         layers = {indices: [instrument.zones[i] for i in indices] for indices in stacks.values()}
         if not layers:
@@ -71,6 +74,20 @@ class Composer:
             )
         links = {patch.partial_key(key): partials[indices] for key, indices in stacks.items()}
         return self._draft("patch", instrument.name, values, links)
+
+    def _on_shared_root(self, zone: Zone) -> Zone:
+        """A sample has one root key, and another would cost all its audio again. So the slot transposes."""
+        sample = zone.sample
+        if sample in self._slices or sample.root_key not in KEYS:
+            return zone
+        roots = self._roots.setdefault(replace(sample, root_key=0, tune=0, gain=1), [])
+        for root in () if sample.root_key in roots else roots:
+            if abs(zone.cents(root)) <= _MOST_COARSE_TUNE:
+                return replace(
+                    zone, sample=replace(sample, root_key=root), tune=zone.cents(root) - sample.tune
+                )
+        roots += [sample.root_key] * (sample.root_key not in roots)
+        return zone
 
     def _partial(self, zones: Sequence[Zone], scale: float, in_one_shot_patch: bool) -> Draft:
         values = from_instrument.partial_values(zones, scale, in_one_shot_patch)

@@ -101,8 +101,9 @@ def pan_gaps(asked: Sequence[Voice], got: Sequence[Voice]) -> Iterator[Gap]:
 
 def _balance(voices: Sequence[Voice]) -> float:
     """The decibels by which the right side is the louder."""
-    angles, powers = np.array([((voice.pan + 1) * math.pi / 4, voice.gain**2 + 1e-20) for voice in voices]).T
-    left, right = powers @ np.cos(angles) ** 2, powers @ np.sin(angles) ** 2
+    powers = [(voice.gain**2 + 1e-20, math.sin((voice.pan + 1) * math.pi / 4) ** 2) for voice in voices]
+    right = sum(power * share for power, share in powers)
+    left = sum(power for power, _ in powers) - right
     return 10 * math.log10((right + left / 100) / (left + right / 100))
 
 

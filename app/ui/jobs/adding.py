@@ -59,7 +59,8 @@ def tell_of_arrival(workspace: Workspace, place: Destination, added: Added) -> N
     items = found_in(place.session.document, added.items)
     if not place.landing:
         workspace.reveal.emit(items)
-    headline = f"{place.title} now has {describe(items) or 'nothing new'}"
+    verb = "now has" if place.session.fresh or not items else "already has"
+    headline = f"{place.title} {verb} {describe(items) or 'nothing new'}"
     workspace.status.emit(headline)
     if added.losses:
         workspace.notify.emit(Notice(f"{headline}, with some changes", added.losses, session=place.session))

@@ -52,11 +52,12 @@ def import_paths(workspace: Workspace, paths: Sequence[Path], place: Destination
         if not (preview := ImportPreview(workspace, place, trial, trier).answered()):
             return
         trial = preview.trial
-    if not isinstance(trial.outcome, WavebankError):
-        plan, edit = trial.outcome
-        place.session.apply(label, edit)
-        arrival = plan.arrival
-        tell_of_arrival(workspace, place, Added(arrival.items, [] if is_previewed else arrival.losses))
+    if isinstance(trial.outcome, WavebankError):
+        show_refusal(workspace.window, label, trial.outcome)
+        return
+    plan, edit = trial.outcome
+    place.session.apply(label, edit)
+    tell_of_arrival(workspace, place, Added(plan.arrival.items, [] if is_previewed else plan.arrival.losses))
 
 
 def _trial_work(
@@ -75,7 +76,12 @@ def _id_at(place: Destination) -> str | None:
 
 
 def _goes_without_saying(trial: "Trial", place: Destination) -> bool:
-    """One audio file that is dropped into an item needs no preview, if it fits as it is."""
+    """One audio file that is dropped into an item needs no preview, if it fits as it is.
+
+    A machine's own patches arrive unchanged, and so have nothing to preview.
+    """
+    if not trial.haul.instruments:
+        return True
     paths, plan = trial.request.paths, trial.plan
     is_one_recording = len(paths) == 1 and paths[0].is_file() and trial.haul.is_mapped
     fits = plan is not None and not (trial.request.choices.fit or plan.adds_floppies)
