@@ -143,7 +143,7 @@ def test_each_difference_is_small_or_is_reported(seed, tmp_path):
 def test_the_measures_catch_a_difference_and_the_report_tells_it(opcodes, measured, tmp_path):
     for name, period in (("a", 100), ("b", 77)):
         tone(tmp_path / f"{name}.wav", period, 100 * period, loop=(0, 100 * period - 1))
-    (plain := tmp_path / "plain.sfz").write_text("<region> sample=a.wav")
+    (plain := tmp_path / "plain.sfz").write_text("<control> hint_ram_based=1 <region> sample=a.wav")
     (other := tmp_path / "other.sfz").write_text(f"<region> sample=a.wav {opcodes}")
     asked, got = (read_sfz(path).instruments[0] for path in (plain, other))
     notes = [(55, 40), (60, 127)]
