@@ -25,10 +25,11 @@ def _is_among(path: Path, others: Sequence[Path]) -> bool:
 
 
 def _may_be_imported(path: Path) -> bool:
-    """Folders and instrument files lead to sounds that no argument names."""
+    """Folders and instrument files lead to sounds and included files that no argument names."""
     from app.formats.exchange.audio_files import is_audio
 
     if not invocation().imports:
         return False
     is_inside = any(folder.resolve() in path.resolve().parents for folder in invocation().inputs)
-    return is_audio(path) or (is_inside and path.suffix.lower() in (".sfz", ".sf2", ".syx"))
+    suffix = path.suffix.lower()
+    return is_audio(path) or suffix in (".sfz", ".sfzh") or (is_inside and suffix in (".sf2", ".syx"))

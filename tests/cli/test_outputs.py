@@ -130,3 +130,10 @@ def test_a_pipe_as_the_output_of_an_import_is_refused_unread(run, disk):
     write_wav(Path("a.wav"), sixteen(sine().audio.read()))
     os.mkfifo("pipe")
     assert "not an ordinary file" in run("import", disk, "a.wav", "-o", "pipe", status=1)
+
+
+def test_an_import_never_replaces_a_file_that_its_sfz_includes(run, disk):
+    write_wav(Path("a.wav"), sixteen(sine().audio.read()))
+    Path("main.sfz").write_text('#include "regions.sfzh"')
+    Path("regions.sfzh").write_text("<region> sample=a.wav")
+    assert "own inputs" in run("import", disk, "main.sfz", "-o", "regions.sfzh", status=1)
