@@ -69,11 +69,11 @@ def to_integers(floats: Floats, bits: int) -> Pcm:
 def remove_emphasis(floats: Floats) -> Floats:
     if not len(floats):
         return floats
-    padded = np.concatenate([floats[:1], floats, floats[-1:]])
-    played = padded[:-2] + padded[2:]
-    played *= SIDE_TAP / CENTRE_TAP
-    played += floats
-    played *= CENTRE_TAP
+    # The order of these sums decides the last bit of every export, which must stay as it was released.
+    sides = np.concatenate([floats[:1], floats, floats[-1:]]) * np.float32(SIDE_TAP)
+    played = floats * np.float32(CENTRE_TAP)
+    played += sides[:-2]
+    played += sides[2:]
     return played.astype(np.float32, copy=False)
 
 
