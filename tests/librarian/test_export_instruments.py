@@ -1,14 +1,18 @@
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 from app.formats.document import Document
 from app.formats.exchange.sf2 import writer as sf2
 from app.librarian.export import export
 from app.librarian.rendering import RATE
+from tests.exported import written
 from tests.imported import FAMILIES, imported, sampled, tone, top_instrument
+from tests.listening import level_errors, offset_between
 from tests.players import PLAYERS, ours
 from tests.sounds import cents, hertz, spectrum
 
@@ -162,3 +166,34 @@ def test_patches_can_come_first_in_their_own_order(real_image, tmp_path):
         [bank] = export(document.medium.items(), tmp_path / "first", format="sf2", patches_first=True).files
     assert usual.items[:2] == ("patch:0", "tone:0")
     assert list(bank.items) == [*(f"patch:{n}" for n in range(16)), *(f"tone:{n}" for n in range(32))]
+
+
+@pytest.mark.parametrize("form", PLAYERS)
+@pytest.mark.parametrize(("slot", "layer"), [(1, "1/"), (7, "1/"), (9, "1/"), (13, "2/")])
+def test_a_real_disks_levels_hold_over_keys_velocities_and_time(real_image, form, slot, layer, tmp_path):
+    """Layers are heard alone, since two of them beat, and a cent more or less moves their beats."""
+    with Document.open(real_image("s550-floppy.out")) as document:
+        whole = document.medium.at("patch", slot).instrument()
+        alone = replace(whole, zones=tuple(zone for zone in whole.zones if zone.id.startswith(layer)))
+        notes = [(key, velocity) for key in (41, 52, 71) for velocity in (70, 127)]
+        own, theirs = (
+            ours(alone, notes, 2, 2.5),
+            PLAYERS[form](written(alone, form, tmp_path)[0], notes, 2, 2.5),
+        )
+    assert np.abs(level_errors(own, theirs, offset_between(own, theirs), below_note=20)).max() < 3
+
+
+def test_an_export_says_what_it_could_not_keep(piano, tmp_path):
+    document = imported("s760-disk", piano)
+    patch = document.medium.at("patch", 0)
+    assert export([patch], tmp_path / "plain", format="sf2").warnings == []
+    document.medium.at("partial", 0).set({"filter_mode": 2, "cutoff": 110})
+    assert "Piano as SF2: the filter is missing." in export([patch], tmp_path / "sf2", format="sf2").warnings
+
+
+def test_trim_leaves_out_of_an_instruments_files_what_is_not_played(tmp_path):
+    document = imported("s760-disk", tone(tmp_path / "in.wav"))
+    document.medium.at("sample", 0).set({"start": 1000})
+    sfz, wav = export(document.medium.items("patch"), tmp_path / "out", format="sfz", trim=True).files
+    assert soundfile.info(wav.path).frames == 5000
+    assert "offset" not in sfz.path.read_text()

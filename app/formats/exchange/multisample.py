@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from app.formats.exchange.adsr import Adsr, Fall
-from app.formats.exchange.approximation.abilities import shared_abilities
+from app.formats.exchange.approximation.abilities import commonest_envelope, shared_abilities
 from app.formats.exchange.recording import Recording, played_values
 from app.formats.exchange.simplified_zones import STEREO_GAIN, Region, decibels, regions, unmodulated
 from app.formats.exchange.wav import wav_parts
@@ -23,7 +23,7 @@ from app.formats.sound.instrument import Instrument, Span, Zone
 from app.formats.sound.pcm import Audio, Pcm
 from app.formats.sound.sample import Sample
 
-_GATE = Adsr(0, 0, 0, 0, 1, 0.01, Fall.CURVED)  # the format has no envelope
+_BRIEF = 0.05  # seconds
 _VELOCITY = Gap(Aspect.CONTROLLERS, 3, "how the level follows the velocity has to be set in the player")
 _PAN_STEPS = 8  # to either side
 _LONGEST_NAME = 40
@@ -31,7 +31,10 @@ _LONGEST_NAME = 40
 
 class MultisampleWriter(FileWriter):
     def content(self, instrument: Instrument, place_wav: PlaceWav) -> Content:
-        abilities = shared_abilities(instrument.zones, _GATE, _follows, has_fades=True)
+        # The format has no envelope: a note is taken to sound while its key is down.
+        release = min(commonest_envelope(instrument.zones, Fall.CURVED).release, _BRIEF)
+        gate = Adsr(0, 0, 0, 0, 1, release, Fall.CURVED)
+        abilities = shared_abilities(instrument.zones, gate, _follows, has_fades=True)
         root = element(None, "multisample", {"name": instrument.name})
         for tag, text in (("generator", "Wavebank"), ("category", ""), ("creator", "")):
             element(root, tag, text=text)

@@ -70,7 +70,7 @@ class Fitter:
             fitted = dict(zip(_FITTED, _fitted(own), strict=True))
             whole = replace(zone, gain=zone.gain * own.gain, tune=zone.tune + own.tune - sound.tune, **fitted)
             pieces.append(Piece(reduced(whole), piece.amplitude, piece.sweep))
-        if (rest := (_others(zone), zone.sample.release_loop is None, reduced)) not in gaps:
+        if (rest := (_others(zone), _others(pieces[0].zone), zone.sample.release_loop is None)) not in gaps:
             gaps[rest] = worst_of(self._gaps(zone, fits, pieces))
         return pieces, gaps[rest]
 
