@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from app.formats.errors import WavebankError
+from app.formats.exchange.approximation.responses import ORDERS, Response
 from app.formats.sound.contours import Doubles, Voice
-from app.formats.sound.excerpts import BANDS, SECONDS, Excerpt, Excerpts
+from app.formats.sound.excerpts import Excerpt, Excerpts
 from app.formats.sound.instrument import Envelope, Filter, FilterMode, Sweep
 from app.formats.sound.pcm import Audio
 from app.formats.sound.sample import Sample
@@ -18,12 +19,10 @@ from app.formats.sound.sample import Sample
 TOP = 1200 * math.log2(20_000)  # cutoffs are in cents above 1 Hz
 RANGE = 10 ** (-31 / 10)  # a note is followed down to this share of its peak's power
 
-_GRID = np.arange(2400.0, 24_001, 100)
-_ORDERS = {FilterMode.LOW_PASS: 0, FilterMode.BAND_PASS: 1, FilterMode.HIGH_PASS: 2}
 
 # A note is heard three times: held, and released early and late. Each hearing is cut into windows, which
 # are heard as one level each, and is worked out at a few moments within them.
-_HOLDS = (math.inf, 0.3, 1.5)
+_HOLDS = (math.inf, 0.3, 2)
 _WHILE_HELD = [
     (0, 0.02, 0.045, 0.07, 0.1),
     (0.1, 0.15, 0.2),
@@ -118,7 +117,7 @@ def lift(tvf: Filter, shifts: Any) -> Doubles:
     """The gain that a clocked band-pass or high-pass has over the ordinary one at its corner."""
     if not tvf.clock:
         return np.ones(np.shape(shifts))
-    return _leading_term(tvf, _coefficients(tvf, tvf.clock, shifts)) ** (-_ORDERS[tvf.mode] / 4)
+    return _leading_term(tvf, _coefficients(tvf, tvf.clock, shifts)) ** (-ORDERS[tvf.mode] / 4)
 
 
 def _coefficients(tvf: Filter, clock: float, shifts: Any) -> Doubles:
@@ -135,25 +134,6 @@ def _leading_term(tvf: Filter, coefficients: Doubles) -> Doubles:
 def decibel_errors(asked: Doubles, got: Doubles, floor: float | Doubles) -> Doubles:
     errors: Doubles = 10 * np.log10(np.maximum(got, floor) / np.maximum(asked, floor))
     return errors
-
-
-@dataclass(frozen=True)
-class Response:
-    """What an ordinary filter makes of a recording, at each cutoff. It is played at its own pitch."""
-
-    early: Doubles  # the logarithm of the share of the power that passes, of its opening
-    late: Doubles  # and of its later part
-    treble: Doubles  # in decibels: twice as high a spectrum has 6 more
-    later: float  # the seconds from the opening to the later part
-
-    def passed(self, cutoffs: Doubles, played: Doubles) -> Doubles:
-        """The share of the power, when so many seconds of the recording have been played."""
-        early, late = np.interp(cutoffs, _GRID, self.early), np.interp(cutoffs, _GRID, self.late)
-        shares: Doubles = np.exp(early + (late - early) * ((played - SECONDS / 2) / self.later).clip(0, 1))
-        return shares
-
-    def brightness(self, cutoffs: Doubles) -> Doubles:
-        return np.interp(cutoffs, _GRID, self.treble)
 
 
 class Hearing:
@@ -182,19 +162,8 @@ class Hearing:
         return windowed(powers), cutoffs
 
     def response(self, sample: Sample, tvf: Filter) -> Response:
-        later = _later_frame(sample)
-        if (key := (sample.audio, sample.rate, sample.start, later, tvf.mode, tvf.q)) not in self._responses:
-            x = (BANDS / np.exp2(_GRID[:, None] / 1200)) ** 2
-            shares = x ** _ORDERS[tvf.mode] / ((1 - x) ** 2 + x / max(tvf.q, 0.1) ** 2)
-            spectra = [self.excerpt(each).powers + 1e-20 for each in (sample, replace(sample, start=later))]
-            early, late = (shares * powers / powers.sum() for powers in spectra)
-            treble = 10 * np.log10((early * BANDS**2).sum(axis=1) / early.sum(axis=1))
-            seconds = max((later - sample.start) / sample.rate, 0.01)
-            self._responses[key] = Response(
-                np.log(early.sum(axis=1)), np.log(late.sum(axis=1)), treble, seconds
-            )
+        if (
+            key := (sample.audio, sample.rate, sample.start, sample.loop, tvf.mode, tvf.q)
+        ) not in self._responses:
+            self._responses[key] = Response.of(sample, tvf.mode, tvf.q)
         return self._responses[key]
-
-
-def _later_frame(sample: Sample) -> int:
-    return max(int(sample.loop.start), sample.start) if sample.loop else (sample.start + sample.end) // 2

@@ -18,16 +18,16 @@ from app.formats.exchange.approximation.hearing import (
     UP,
     USUAL,
     Note,
-    Response,
     at_moments,
     decibel_errors,
     windowed,
 )
 from app.formats.exchange.approximation.player import Settings, Trial, polished
+from app.formats.exchange.approximation.responses import Response
 from app.formats.sound.contours import Doubles
 from app.formats.sound.instrument import FLAT, LINEAR, Curve, Envelope, Filter, Sweep, Zone
 
-CLOSE_ENOUGH = 2.3  # decibels
+CLOSE_ENOUGH = 2.1  # decibels
 
 _AS_GOOD_AS_EXACT = 1
 _OPENING = IS_HELD & (MIDDLES < 0.3)

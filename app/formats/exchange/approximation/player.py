@@ -15,9 +15,9 @@ from app.formats.exchange.approximation.hearing import (
     TOP,
     UP,
     USUAL,
-    Response,
     windowed,
 )
+from app.formats.exchange.approximation.responses import Response
 from app.formats.sound.contours import Doubles
 
 
@@ -166,7 +166,7 @@ def polished(trial: Trial, start: Settings, free: list[int]) -> Settings:
     It is Levenberg and Marquardt's method. Large errors count for more than their square, and the level for
     more than the brightness. A gain above the zone's own costs much: all other zones would have to give way.
     """
-    floors = trial.floors * np.where(IS_HELD, 0.5, 4)  # the end of a release matters less than its outset
+    floors = trial.floors * np.where(IS_HELD, 0.5, 2.5)  # the end of a release matters less than its outset
     tails = trial.floors / 1000
     shares = np.sqrt(trial.powers / (trial.powers.max(axis=1, keepdims=True) + 100 * floors))
 
