@@ -127,7 +127,7 @@ def drag_audio_out(source: QWidget, halves: Sequence[Sample]) -> None:
 
 def drag_format_menu(workspace: Workspace, parent: QWidget) -> QMenu:
     """The choice of what a patch becomes when it is dragged to another program."""
-    menu = QMenu("Drag Patches &Out As", parent)
+    menu = QMenu("Drag Patches O&ut As", parent)
     choices = QActionGroup(menu)
     instruments = {key: each.name for key, each in WRITABLE.items() if each.holds is Holds.INSTRUMENTS}
     for key, label in ({"wav": "WAV Files of Their Samples"} | instruments).items():

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from app.formats import files
 from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.exchange import wav
@@ -107,7 +108,32 @@ def test_nothing_is_overwritten_unless_forced(disk, out):
     assert soundfile.info(out / "Reed.wav").samplerate == 48000
 
 
-@pytest.mark.parametrize("form", ["wav", "sfz", "sf2"])
+def test_a_file_that_a_daw_holds_is_called_so_and_none_is_replaced(disk, out, monkeypatch):
+    paths = [file.path for file in export(disk.medium.items(), out).files]
+    for path in paths:
+        path.write_bytes(b"old")
+    rename = Path.replace
+
+    def as_on_windows(source, target):
+        if paths[-1] in (source, target):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return rename(source, target)
+
+    monkeypatch.setattr(files, "RENAME_PATIENCE", 0.1)
+    if os.name != "nt":
+        monkeypatch.setattr(Path, "replace", as_on_windows)
+    with paths[-1].open("rb"), pytest.raises(WavebankError, match=f"{paths[-1].name} cannot .* in use"):
+        export(disk.medium.items(), out, force=True)
+    assert contents(out) == {Path(path.name): b"old" for path in paths}
+
+
+def test_a_file_where_the_folder_should_be_is_called_so(disk, tmp_path):
+    (tmp_path / "out").write_text("mine")
+    with pytest.raises(WavebankError, match="is a file, not a folder"):
+        export(disk.medium.items(), tmp_path / "out")
+
+
+@pytest.mark.parametrize("form", ["wav", "sfz", "sf2", "multisample"])
 def test_a_cancel_leaves_all_as_it_was(disk, out, form):
     def cancel(done, total):
         if done:

@@ -9,6 +9,9 @@ from PySide6.QtGui import QDrag, QDragLeaveEvent
 from PySide6.QtWidgets import QApplication
 
 from app.formats.errors import WavebankError
+from app.formats.exchange.approximation.hearing import Hearing
+from app.formats.sound.pcm import Audio
+from app.librarian.export.drag import DraggedFiles
 from app.ui import dragging
 from tests.audio_files import sampler_chunk
 from tests.players import PLAYERS
@@ -81,6 +84,17 @@ def test_a_patch_leaves_as_one_instrument_in_the_chosen_format(user, session, dr
     assert paths[0] == paths[1]
     [take] = PLAYERS[suffix[1:]](paths[0], [(60, 100)], 0.1, 0.1)
     assert take.std() > 0.001
+
+
+@pytest.mark.parametrize("form", ["sfz", "sf2", "decent", "multisample", "exs"])
+def test_an_instrument_is_named_before_any_of_it_is_worked_out(session, form, monkeypatch):
+    files = DraggedFiles.of(session.document.medium.items("patch"), form)
+    with monkeypatch.context() as patched:
+        patched.setattr(Hearing, "heard", None)
+        patched.setattr(Audio, "read", None)
+        [promised] = files.promise()
+    assert files.write() == [promised]
+    assert promised.stat().st_size > 100
 
 
 def test_an_export_that_misses_the_drop_is_finished_and_offered(user, session, drag, monkeypatch):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
@@ -17,6 +17,9 @@ from app.ui.dialogs.exchange import ExportDialog
 from app.ui.dialogs.files import choose_folder
 from app.ui.words import describe
 from app.ui.workspace import Notice, Workspace
+
+if TYPE_CHECKING:
+    from app.librarian.export.batch import Batch
 
 T = TypeVar("T")
 
@@ -43,15 +46,18 @@ def export_images(workspace: Workspace, source: Path | None = None) -> None:
     if not (source := source or choose_folder(workspace, "Export a Folder of Images", "export-source")):
         return
     if outcome := _ask_and_run(workspace, f"every image in {source.name}", partial(export_folder, source)):
-        folder, batch = outcome
-        counts = f"{counted(len(batch.files), 'file')} of {counted(len(batch.exported), 'image')}"
-        unsaved = [
-            f"{session.title} was exported as it is saved, without your edits."
-            for session in workspace.sessions
-            if session.document.modified
-            and any(source.resolve() in file.resolve().parents for file in session.document.files)
-        ]
-        _tell(workspace, counts, folder, [*unsaved, *batch.warnings])
+        tell_of_batch(workspace, source, *outcome)
+
+
+def tell_of_batch(workspace: Workspace, source: Path, folder: Path, batch: "Batch") -> None:
+    counts = f"{counted(len(batch.files), 'file')} of {counted(len(batch.exported), 'image')}"
+    unsaved = [
+        f"{session.title} was exported as it is saved, without your edits."
+        for session in workspace.sessions
+        if session.document.modified
+        and any(source.resolve() in file.resolve().parents for file in session.document.files)
+    ]
+    _tell(workspace, counts, folder, [*unsaved, *batch.warnings])
 
 
 def _ask_and_run(workspace: Workspace, what: str, export: Callable[..., T]) -> tuple[Path, T] | None:

@@ -11,6 +11,7 @@ from app.formats.exchange.approximation.envelopes import LONGEST
 from app.formats.exchange.approximation.hearing import (
     DOWN,
     IS_HELD,
+    MIDDLES,
     TIMES,
     TOP,
     UP,
@@ -169,6 +170,7 @@ def polished(trial: Trial, start: Settings, free: list[int]) -> Settings:
     floors = trial.floors * np.where(IS_HELD, 0.5, 2.5)  # the end of a release matters less than its outset
     tails = trial.floors / 1000
     shares = np.sqrt(trial.powers / (trial.powers.max(axis=1, keepdims=True) + 100 * floors))
+    shares *= np.where(IS_HELD & (MIDDLES < 0.5), 2, 1)  # a sound is known by its opening
 
     def residuals(places: Doubles) -> Doubles:
         settings = Settings(*_values(places).T[:, :, None, None])
