@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,7 +19,6 @@ from app.librarian.quantising import quantised, spilled_audio
 Halves = tuple[Sample, ...]  # a mono sample, or the left and right of a pair
 
 _MOST_GAIN = 2
-_WORKERS = 2  # each holds a whole recording in memory
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ class Conformer:
         self._headroom: list[tuple[str, float]] = []
 
     def prepare(self, pairs: Sequence[Sequence[Zone]], progress: Progress) -> None:
-        """Convert all that these zones play, two recordings at a time.
+        """Convert all that these zones play.
 
         No machine can turn a quiet recording far up, so where a zone does that, the audio gets louder.
         """
@@ -85,12 +83,8 @@ class Conformer:
             ) > _MOST_GAIN and not self._as_stored:
                 audio = pair[0].sample.audio
                 self._boosts[audio] = max(self._boosts.get(audio, 1), gain)
-        pool = ThreadPoolExecutor(_WORKERS)
-        try:
-            results = pool.map(self._convert, names, names.values())
-            self._converted.update(zip(watched(names, progress), results, strict=True))
-        finally:
-            pool.shutdown(cancel_futures=True)
+        for recordings, name in watched(names.items(), progress):
+            self._converted[recordings] = self._convert(recordings, name)
 
     def zones(self, pair: Sequence[Zone]) -> list[Zone]:
         halves = self.samples(tuple(zone.sample for zone in pair))

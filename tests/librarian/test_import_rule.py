@@ -1,4 +1,7 @@
-"""What arrives sounds like its source, or the report says how it differs. sfizz plays the source."""
+"""What arrives sounds like its source, or the report says how it differs. sfizz plays the source.
+
+For a longer run, set WAVEBANK_SEEDS to a range such as 0:200.
+"""
 
 import os
 import random

@@ -94,12 +94,11 @@ class _Cell:
     asked: Sequence[int]  # the indices of its sounds, each a zone or a stereo pair
     got: Sequence[int]  # the indices of its zones
 
-    def probes(self) -> Iterator[tuple[int, int]]:
+    def probes(self, is_even: bool) -> Iterator[tuple[int, int]]:
         """A zone changes steadily from key to key, so the ends tell the worst."""
         inner = (velocity for velocity in _VELOCITIES if velocity in self.velocities)
-        return itertools.product(
-            {self.keys[0], self.keys[-1]}, {self.velocities[0], self.velocities[-1], *inner}
-        )
+        softer = () if is_even else (self.velocities[0], *inner)
+        return itertools.product({self.keys[0], self.keys[-1]}, {*softer, self.velocities[-1]})
 
 
 @dataclass(frozen=True)
@@ -124,7 +123,11 @@ class _Comparison:
         self._is_like = self._resemblances()
 
     def run(self) -> list[Difference]:
-        notes = [self._note(cell, *probe) for cell in self._all_cells() for probe in cell.probes()]
+        notes = [
+            self._note(cell, *probe)
+            for cell in self._all_cells()
+            for probe in cell.probes(self._is_even(cell))
+        ]
         floor = max((note.was for note in notes), default=0) * 10 ** (-_RANGE / 10)
         both = [note for note in notes if note.was > floor and note.now]
         ratio = float(np.median([note.now / note.was for note in both])) if both else 1
@@ -171,6 +174,18 @@ class _Comparison:
                         [i for i in here[0] if velocities[0] in asked[i][1]],
                         [i for i in here[1] if velocities[0] in got[i][1]],
                     )
+
+    def _is_even(self, cell: _Cell) -> bool:
+        """Whether velocity does nothing but raise all its zones alike, so that the loudest note tells all."""
+        zones = [*(self._sounds[index][0] for index in cell.asked), *map(self._zones.__getitem__, cell.got)]
+        curve = zones[0].velocity if zones else ()
+        return all(
+            zone.velocity == curve
+            and curve[cell.velocities[-1]] >= curve[cell.velocities[0]]
+            and not (zone.velocities.fade_low or zone.velocities.fade_high or zone.velocity_map)
+            and not _is_shaped_by_velocity(zone)
+            for zone in zones
+        )
 
     def _note(self, cell: _Cell, key: int, velocity: int) -> _Note:
         sounds: dict[int, tuple[list[Voice], list[Voice]]] = {
