@@ -125,7 +125,7 @@ class MainWindow(QMainWindow):
         self.browser.menu_requested.connect(self.menus.pop_up)
         self.lists.menu_requested.connect(self.menus.pop_up)
         self.pages.overview.contents.offer([self.commands[key] for key in _ON_EMPTY_PAGE])
-        self.library_panel.results.heard.connect(self.listener.hear_result)
+        self.library_panel.results.heard.connect(self.listener.follow_result)
         if isinstance(application := QApplication.instance(), QApplication):
             application.focusChanged.connect(self._follow_focus)
         self.library_panel.closed.connect(self._show_state)

@@ -201,3 +201,15 @@ def test_results_from_several_images_are_exported_together(user, folder, tmp_pat
     monkeypatch.setattr(library_guests, "_MOST_IMAGES", 3)
     user.do("export", lambda dialog: dialog.reject())
     assert "reaches into 4 images" in user.read[-1]
+
+
+def test_play_in_a_rows_menu_plays_that_row(user, folder):
+    view = add(user, folder).results
+    click(user, "images", "Keys.img", "Samples", "Keys 60")
+    user.do("stop")
+    view.scrollToItem(row := row_at(user, "images", "Keys.img", "Samples", "Keys 72"))
+    at = view.visualItemRect(row).center()
+    user.qtbot.mousePress(view.viewport(), Qt.MouseButton.RightButton, PLAIN, at)
+    assert not user.window.audition.is_playing
+    user.do("play")
+    assert user.window.audition.instrument.zones[0].sample.name == "Keys 72"

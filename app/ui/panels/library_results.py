@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QKeyEvent, QMouseEvent
+from PySide6.QtGui import QAction, QFocusEvent, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app.formats.errors import CancelledError, WavebankError
@@ -171,6 +171,16 @@ class LibraryResults(ItemList, QTreeWidget):
         else:
             row.setExpanded(not row.isExpanded())
 
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        super().focusInEvent(event)
+        if event.reason() in (Qt.FocusReason.TabFocusReason, Qt.FocusReason.BacktabFocusReason):
+            self._load()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        if event.button() == Qt.MouseButton.RightButton:  # for the Play in its menu
+            self._load()
+
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         """A click plays its row, and a press that becomes a drag does not."""
         super().mouseReleaseEvent(event)
@@ -191,15 +201,22 @@ class LibraryResults(ItemList, QTreeWidget):
         """Letters play notes."""
 
     def _hear(self) -> None:
+        if self._load():
+            self._workspace.audition.play()
+
+    def _load(self) -> bool:
+        """Give Space and the keyboard the sound in the row with the cursor, if it has one."""
         row = self.currentItem()
         if not isinstance(row, Row) or not (hit := row.branch.hit) or not hit.id or row.branch.children:
-            return
+            return False
         self.guests.thin_out()
         try:
             [session] = self.guests.sessions([hit])
             self.heard.emit(session, hit.items_in(session.document.medium)[0])
         except WavebankError as error:
             self._workspace.status.emit(str(error))
+            return False
+        return True
 
 
 def _explanation(branch: Branch) -> str:

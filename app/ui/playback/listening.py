@@ -39,13 +39,12 @@ class Listener(QObject):
         if self._guest:
             self.follow_selection()
 
-    def hear_result(self, session: Session | None, item: Item | None) -> None:
+    def follow_result(self, session: Session | None, item: Item | None) -> None:
         if session is None:
             self.return_to_tree()
             return
         self._guest = session
         self._audition.select(session, item)
-        self._audition.play()
 
     def _follow_list(self) -> None:
         """The library says itself what it wants heard."""
