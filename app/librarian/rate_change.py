@@ -71,8 +71,9 @@ def change(
 
 
 def rates_for(item: Item) -> tuple[int, ...]:
-    """The rates that the item's medium can hold, from the highest down."""
-    return tuple(sorted(format_of(item.medium).rates, reverse=True))
+    """The rates on offer, from the highest down. On a machine with one, root keys make up for the rest."""
+    highest, *lower = sorted(format_of(item.medium).rates, reverse=True)
+    return highest, *(lower or (highest * quarters // 4 for quarters in (3, 2, 1)))
 
 
 def _resample_all(waves: Sequence[Item], rate: int, keep_lower: bool, progress: Progress) -> list[str]:

@@ -367,5 +367,5 @@ def test_a_dropped_sysex_file_opens_unless_it_falls_on_a_board(user, tmp_path):
     board = user.open(SPECIMENS["srx"](tmp_path)).document.medium
     count = len(board.items("patch"))
     user.select(board.items("patch")[0])
-    assert user.drop(files_mime(sysex), at=QPoint(900, 60), answers=["Import"])
+    assert user.drop(files_mime(sysex), at=QPoint(900, 60))
     assert len(board.items("patch")) == count + 2
