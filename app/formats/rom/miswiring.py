@@ -37,14 +37,19 @@ def doubt(rom: WaveRom) -> str:
 
 
 def _drifting(rom: WaveRom, count: int) -> dict[range, bool]:
-    """Whether each of some loops drifts audibly. A sample that was edited since opening does not count."""
+    """Whether each of some loops drifts audibly.
+
+    A sample that was edited since opening does not count. Nor does silence, which balances wherever it lies.
+    """
     table, found = rom.sample_numbers(), {}
     looped = np.flatnonzero(table[:, Numbers._fields.index("mode")] & PLAYS_ONCE == 0)
     for slot in looped[:: len(looped) // count + 1].tolist():
         numbers, extent = Numbers(*table[slot].tolist()), rom.sample_rows[slot]
         points = Points.of(numbers, rom.waves)
         if points.loop and rom.tables.read(*extent) == rom.tables.container.read(*extent):
-            found[points.loop] = points.drifts_audibly(rom.waves.drift(points.loop), numbers.rate)
+            drift = rom.waves.drift(points.loop)
+            if drift or rom.waves.deltas(points.loop).any():
+                found[points.loop] = points.drifts_audibly(drift, numbers.rate)
     return found
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from app.formats.findings import Finding
 from app.formats.image import Image
 from app.formats.item import Item
 from app.formats.medium import Room
+from app.formats.progress import Progress, unwatched
 from app.formats.rom import miswiring
 from app.formats.rom.dpcm import AUDIO_START, BLOCK, GUARD, Waves
 from app.formats.rom.records import PLAYS_ONCE, SampleForm
@@ -94,6 +96,11 @@ class WaveRom(RecordStore):
             [Finding(doubt, fault=True, item=f"{self.prefix}header:0")] if (doubt := self.doubt()) else []
         )
         return [*doubts, *self.table_findings()]
+
+    def check(self, progress: Progress = unwatched) -> list[Finding]:
+        """A doubtful dump gets no repair, since its tables may have been misread too."""
+        findings = super().check(progress)
+        return [replace(finding, repair=None) for finding in findings] if self.doubt() else findings
 
     def owners(self) -> Mapping[int, str]:
         """The name of the first multisample of each sample that is used."""

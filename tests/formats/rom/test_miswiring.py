@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from app.formats.findings import Finding, Repair
 from tests import roms
 from tests.roms import MB
 
@@ -32,3 +33,20 @@ def test_a_few_loops_that_drift_cast_no_doubt(opened):
     document = opened(rom)
     assert document.warnings() == []
     assert [bool(finding.repair) for finding in document.medium.check()] == [True, True]
+
+
+def test_loops_that_fall_in_blank_space_do_not_vouch_for_a_dump(opened):
+    rom = looped_board()
+    rom[0x50000:MB] = bytes(MB - 0x50000)
+    for address in range(0x9000, 0x50000, 0x9000):
+        rom[address] ^= 0x80
+    assert "This dump is doubtful" in opened(rom).warnings()[0]
+
+
+def test_a_doubtful_dump_gets_no_repair_of_its_tables_either(opened, monkeypatch):
+    document = opened(looped_board())
+    damage = Finding("A table is damaged.", fault=True, repair=Repair("Mend it.", lambda: None))
+    monkeypatch.setattr(type(document.medium), "table_findings", lambda rom: [damage])
+    assert any(finding.repair for finding in document.medium.check())
+    monkeypatch.setattr(type(document.medium), "doubt", lambda rom: "This dump is doubtful.")
+    assert not any(finding.repair for finding in document.medium.check())
