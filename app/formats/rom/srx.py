@@ -1,6 +1,6 @@
 """An SRX ROM, or one in its form: a board's, one of the Integra-7's or Roland Cloud's, or one built here."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from app.formats.findings import Finding
 from app.formats.item import Item
@@ -30,6 +30,8 @@ from app.formats.rom.synth.patches import DrumTone, Patch
 from app.formats.schema.fields import NO_LINK
 from app.formats.schema.record import Record
 from app.formats.sound.instrument import Instrument
+
+_WAVES = (Multisample, RomSample)
 
 
 class SrxMultisample(Multisample):
@@ -82,6 +84,13 @@ class SrxRom(SrxStorage, Board):
     format = "srx"
     item_types = (Patch, SrxKit, DrumTone, SrxMultisample, RomSample, SrxHeader)
     audio_format = AudioFormat(RATES, BITS, emphasised=True, max_frames=MAX_FRAMES, ping_pong=False)
+
+    def walk(self) -> Iterator[Item]:
+        """A ROM that was built here lists its waves first, where scripts found them before it got patches."""
+        items = super().walk()
+        return (
+            iter(sorted(items, key=lambda item: not isinstance(item, _WAVES))) if self.is_home_made else items
+        )
 
     def table_findings(self) -> list[Finding]:
         return list(
