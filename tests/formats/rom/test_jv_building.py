@@ -133,7 +133,7 @@ def test_a_duplicate_shares_what_it_uses_and_can_be_deleted_again(dump, item_id)
 def test_a_dumps_multisamples_keep_their_numbers_and_a_full_table_reuses_them(dump):
     medium = dump.medium
     medium.duplicate([medium.find("Menu")] * 252)
-    with pytest.raises(NoRoomError, match="multisample slots"):
+    with pytest.raises(NoRoomError, match="multisample slot"):
         add(dump, Zone(tone()))
     medium.remove([medium.find("Two zones")])
     assert (roms.read_jv(contents(dump))[1][1:3], faults(medium)) == (SOUNDS[1:], [])
