@@ -1,4 +1,4 @@
-"""Audio files and an SFZ that use as much of their formats as we read."""
+"""Audio files, an SFZ and a SoundFont that use as much of their formats as we read."""
 
 import io
 import struct
@@ -7,8 +7,10 @@ import numpy as np
 import soundfile
 
 from tests import rips
+from tests.soundfonts import bag, recording, soundfont
 
 _FRAMES = np.sin(np.arange(1200).reshape(-1, 2) / 9) / 2
+
 _SFZ = """\
 // A comment /* and
 #define $ROOT 60
@@ -55,6 +57,13 @@ def _sfz(folder):
     return rips.lay(folder, {"self.sfz": _SFZ, "more.sfz": more, "sounds/a b.wav": _wav()})
 
 
+def _sf2(folder):
+    waves = [recording(np.arange(400) * 50, name, kind=kind) for name, kind in (("L", 4), ("R", 2))]
+    zones = [bag(None, {8: 9000, 36: -1200}), bag(0, {54: 1}, [(2, 8, -2400)], keys=(0, 70)), bag(1)]
+    soundfont(path := folder / "bank.sf2", waves, [zones])
+    return path
+
+
 SOUNDS = {
     "wav": lambda folder: rips.lay(folder, {"a.wav": _wav()}),
     "wav-extensible": lambda folder: rips.lay(folder, {"a.wav": _wav("WAVEX", "FLOAT")}),
@@ -62,4 +71,5 @@ SOUNDS = {
     "aiff": lambda folder: rips.lay(folder, {"a.aif": _aiff()}),
     "flac": lambda folder: rips.lay(folder, {"a.flac": _encoded("FLAC", "PCM_16")}),
     "sfz": _sfz,
+    "sf2": _sf2,
 }

@@ -11,6 +11,7 @@ from app.formats.containers.file import StoredFile
 from app.formats.document import Document
 from app.formats.errors import ChoiceNeededError, WavebankError
 from app.formats.exchange.audio_files import read_audio
+from app.formats.exchange.sf2.reader import read_sf2
 from app.formats.exchange.sfz.reader import read_sfz
 from app.formats.image import Image
 from app.librarian.checking import check, repair
@@ -159,8 +160,8 @@ class Sounds(Files):
     share = 1
 
     def use(self, path, chance):
-        if path.suffix == ".sfz":
-            samples = [zone.sample for zone in read_sfz(path).instruments[0].zones]
+        if reader := {".sfz": read_sfz, ".sf2": read_sf2}.get(path.suffix):
+            samples = [zone.sample for each in reader(path).instruments for zone in each.zones]
         else:
             samples = read_audio(path).halves
         for sample in samples:

@@ -100,9 +100,9 @@ def untold(sources, takes, notes, differences):
     """The notes that sound different without a word about it."""
     peaks = np.array([[take.levels().max() for take in each] for each in (sources, takes)])
     even = [not any(each.notes[note] and each.aspect in LEVEL for each in differences) for note in notes]
-    fair = (peaks[0] > peaks[0].max() - 30) & (even if any(even) else True)
-    offsets = (peaks[1] - peaks[0])[fair]
-    offset = (offsets.max() + offsets.min()) / 2 if len(offsets) else 0
+    heard = peaks[0] > peaks[0].max() - 30
+    offsets = (peaks[1] - peaks[0])[heard & even if any(heard & even) else heard]
+    offset = (offsets.max() + offsets.min()) / 2
     return [
         (note, what, excess)
         for note, source, heard in zip(notes, sources, takes, strict=True)
