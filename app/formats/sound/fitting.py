@@ -43,8 +43,9 @@ def nearest_response(curves: Curves, zones: Sequence[Zone], scale: float) -> tup
         factors = np.maximum(zone.velocity[played], _SOFTEST)
         gain = zone.gain * zone.sample.gain / scale
         misses = np.log(factors * max(gain, 1e-9)) - offered[:, played]
-        best = np.minimum(np.average(misses, axis=1, weights=factors), 0)
-        errors += np.average((misses - best[:, None]) ** 2, axis=1, weights=factors) * len(factors)
+        weights = factors / factors.sum()
+        best = np.minimum(misses @ weights, 0)
+        errors += (misses - best[:, None]) ** 2 @ weights * len(factors)
         gains.append(np.exp(best) * (gain > 0))
     index = int(errors.round(9).argmin())
     return index, [float(each[index]) for each in gains]

@@ -84,7 +84,7 @@ def add_emphasis(floats: Floats) -> Floats:
     what remains is below 24 bits.
     """
     emphasised = np.empty(len(floats), np.float32)
-    padded = np.pad(floats, EMPHASIS_REACH, mode="edge") if len(floats) else floats
+    padded = np.concatenate([floats[:1].repeat(EMPHASIS_REACH), floats, floats[-1:].repeat(EMPHASIS_REACH)])
     for start in range(0, len(floats), BLOCK):
         block, side, gain = padded[start : start + BLOCK + 2 * EMPHASIS_REACH], SIDE_TAP / CENTRE_TAP, 1.0
         for step in (1, 2, 4, 8):
