@@ -187,7 +187,8 @@ class Document:
                 self.save_notes = transaction.write(changed, progress, self._release, label)
                 self.save_notes += _left_over(self.files if isinstance(container, FloppySet) else (), outputs)
                 self._go_on_with(self.path or outputs[0].path, outputs)
-                self.save_notes += [_UNMARKED] if _missing(self.image.container) < missing else []
+                if missing and _missing(self.image.container) < missing:
+                    self.save_notes.append(_UNMARKED)
 
     def save_as(
         self, path: Path, form: str | None = None, progress: Progress = unwatched, description: str = ""
