@@ -69,7 +69,7 @@ def test_without_standard_streams_the_window_is_left_to_name_a_missing_file(monk
     assert main(["missing.img"]) == 0 and opened == [Path("missing.img")]
 
 
-@pytest.mark.skipif(not Path("/dev/full").exists(), reason="This system has no device that is always full.")
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux has a device that is always full.")
 @pytest.mark.parametrize("words", ["--help", "list --help", "list s760-disk.img"])
 def test_a_full_disk_under_the_output_is_named_without_a_traceback(disk, monkeypatch, capsys, words):
     monkeypatch.chdir(disk.parent)
