@@ -4,6 +4,7 @@ from contextlib import closing
 from pathlib import Path
 
 from app.formats.containers.unwrap import open_container
+from app.formats.document import Document
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.families import families
 from app.formats.hints import Hints
@@ -46,3 +47,14 @@ def program_in(path: Path, progress: Progress = unwatched) -> SystemProgram | No
         raise
     except WavebankError:
         return None
+
+
+def holds_sounds(path: Path, progress: Progress = unwatched) -> bool:
+    """Whether a system disk also opens as an image."""
+    try:
+        Document.open(path, progress=progress).close()
+    except CancelledError:
+        raise
+    except WavebankError:
+        return False
+    return True

@@ -43,6 +43,12 @@ def test_a_dropped_disk_of_another_machine_opens_and_the_status_bar_says_why(use
     assert not session.document.modified
 
 
+def test_a_dropped_disk_with_only_a_program_is_refused_with_the_true_reason(user, tmp_path):
+    user.open(saved("s770-disk", tmp_path))
+    user.drop(files_mime(system_disks.s760_floppy(tmp_path)), user.row("s770-disk.img"), answers=["OK"])
+    assert "has its audio where the program would go" in user.read[-1]
+
+
 def test_the_menu_copies_the_right_program_and_refuses_the_wrong_one(user, tmp_path):
     session = user.open(saved("s770-disk", tmp_path))
     user.do("system", pick(system_disks.s760_floppy(tmp_path)), lambda dialog: dialog.reject())

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from app.formats.errors import WavebankError
+from app.formats.progress import Progress
 from app.formats.system_program import SystemProgram
 from app.librarian import system_programs
 from app.ui.common.messages import ask, show_refusal
@@ -42,12 +43,13 @@ def take_dropped(workspace: Workspace, session: Session, path: Path) -> bool:
     medium = session.document.medium
     if not medium.takes_system or workspace.session_at(path) is session:
         return False
+
+    def look(progress: Progress) -> tuple[SystemProgram | None, bool]:
+        program = system_programs.program_in(path, progress)
+        return program, program is None or system_programs.holds_sounds(path, progress)
+
     try:
-        program = wait_for(
-            workspace.window,
-            f"Looking at {path.name}",
-            lambda progress: system_programs.program_in(path, progress),
-        )
+        program, can_open = wait_for(workspace.window, f"Looking at {path.name}", look)
     except WavebankError as error:
         show_refusal(workspace.window, _LABEL, error)
         return True
@@ -55,16 +57,19 @@ def take_dropped(workspace: Workspace, session: Session, path: Path) -> bool:
         return False
     try:
         medium.require_suitable(program)
-    except WavebankError as refusal:  # most such disks hold sounds too, and are dropped to be opened
-        workspace.status.emit(str(refusal))
-        return False
+    except WavebankError as refusal:
+        if can_open:  # it was most likely dropped for its sounds
+            workspace.status.emit(str(refusal))
+        else:
+            show_refusal(workspace.window, _LABEL, refusal)
+        return not can_open
     replaced = medium.system_title()
     effect = f"It takes the place of the {replaced}, and the sounds stay." if replaced else "The sounds stay."
     answer = ask(
         workspace.window,
         f"Copy the {program.title} from {path.name} to {session.title}?",
-        f"{effect} Or open {path.name} beside the other images.",
-        [_COPY, _OPEN],
+        f"{effect} Or open {path.name} beside the other images." if can_open else effect,
+        [_COPY, _OPEN] if can_open else [_COPY],
     )
     if answer == _COPY:
         install(workspace, session, program)
