@@ -45,12 +45,8 @@ class ZoneLimits:
 
     keys: range
     layers: int  # zones on one key; a stereo pair is two
-    stacks: int | None  # different sets of layers across the keys, which are an S-7XX's partials
-    zones: int  # different zones in all that is loaded together
-    samples: int  # different recordings in all that is loaded together; a stereo pair is two
     segment_frames: int  # audio takes whole segments of this many frames
     highest_interval: int | None = None  # notes more semitones than this above a root key are silent
-    has_one_switch: bool = False  # all the keys of an instrument change layers at the same velocity
 
 
 @dataclass(frozen=True)

@@ -34,8 +34,7 @@ class JvRom(JvStorage, Board):
     @property
     def zone_limits(self) -> ZoneLimits:
         """A patch has four tones. How many key ranges it has depends on how many of them a layer can take."""
-        most = MOST["sample"]
-        return ZoneLimits(range(KEYS), len(TONES), stacks=None, zones=most, samples=most, segment_frames=1)
+        return ZoneLimits(range(KEYS), len(TONES), segment_frames=1)
 
     def editor(self) -> JvEditor:
         return JvEditor(self)

@@ -59,9 +59,7 @@ class Model:
     @property
     def zone_limits(self) -> ZoneLimits:
         keys, layers = patch.keys(self.s50), len(patch.TABLES)
-        return ZoneLimits(
-            keys, layers, None, TONES, TONES, SEGMENT_FRAMES, laws.HIGHEST_INTERVAL, has_one_switch=True
-        )
+        return ZoneLimits(keys, layers, SEGMENT_FRAMES, laws.HIGHEST_INTERVAL)
 
 
 class BankRange(NamedTuple):

@@ -66,10 +66,7 @@ class Storage(Medium):
 
     @property
     def zone_limits(self) -> ZoneLimits:
-        partials = RAM_SLOTS["partial"]
-        return ZoneLimits(
-            KEYS, len(SLOTS), partials, len(SLOTS) * partials, RAM_SLOTS["sample"], SEGMENT_FRAMES
-        )
+        return ZoneLimits(KEYS, len(SLOTS), SEGMENT_FRAMES)
 
     # Where things lie
 

@@ -26,7 +26,7 @@ from app.librarian.fitting import spacing, tails
 from app.librarian.fitting.columns import Column, Sound, columns_of, rebuilt
 from app.librarian.fitting.layers import Spreader
 
-NO_LIMITS = ZoneLimits(range(128), 128, None, 1 << 16, 1 << 16, 1)
+NO_LIMITS = ZoneLimits(range(128), 128, 1)
 
 _SHARES = tuple(0.8**step for step in range(21))  # of the zones
 _SPARE_FRAMES = 32  # what the machines add after a sample's end
