@@ -70,7 +70,7 @@ def _serve(rig, *arguments):
 
 
 def serve_and_hang(commands, reports, settings):
-    reports.send(State(ready=True))
+    reports.send(State(ready=True, is_warm=True))
     threading.Event().wait()
 
 

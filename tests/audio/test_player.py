@@ -154,6 +154,8 @@ def test_a_dead_or_hung_process_is_replaced(player, rig, monkeypatch):
     player.start()
     player.play()
     for blow, words in ((signal.SIGKILL, "stopped"), (signal.SIGSTOP, "is being started again")):
+        player.stop_all()
+        until(lambda: player.state.is_warm)  # until then, it has a minute to answer
         player.events.clear()
         os.kill(old := player.pid, blow)
         player.load(instrument())

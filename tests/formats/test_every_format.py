@@ -111,7 +111,10 @@ def set_and_undo(document, item, field, value):
     with document.editing() as edit:
         item.set({field.key: value})
     assert item.record[field.key] == value, (item, field.key)
-    changed = changed_bits(record, item.record.data)
+    after = (
+        item.record.data if item.extents() == extents else image.gather(extents)
+    )  # a sub-sample came or went
+    changed = changed_bits(record, after)
     own = set(bits_of([field, *(copy for copy in layout.copies if field.key in copy.of)]))
     # A link also moves the totals, and a sub-tone's copies, that follow from it.
     if not isinstance(field, Link):
