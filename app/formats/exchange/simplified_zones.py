@@ -30,6 +30,7 @@ BENDS = {Waveform.BEND_UP: -1, Waveform.BEND_DOWN: 1}  # where each begins
 STEREO_GAIN = math.sqrt(0.5)  # each side of a stereo file is as loud as that of a centred mono one
 
 _MAPPED_STEPS = 6
+_DEEPEST_TREMOLO = 0.9
 _OPEN = 15_000  # hertz
 
 
@@ -75,6 +76,16 @@ def unmodulated(zone: Zone) -> Zone:
 
 def decibels(gain: float) -> float:
     return 20 * math.log10(max(gain, 1e-7))
+
+
+def tremolo_decibels(share: float) -> float:
+    """The decibels up and down that make the level swing by this share."""
+    return 20 / math.log(10) * math.atanh(min(max(share, -_DEEPEST_TREMOLO), _DEEPEST_TREMOLO))
+
+
+def tremolo_gain(zone: Zone) -> float:
+    """The gain that makes up for a tremolo in decibels, which swings about a higher level."""
+    return math.prod(1 / math.cosh(tremolo_decibels(lfo.level) * math.log(10) / 20) for lfo in zone.lfos)
 
 
 def _play_alike(left: Zone, right: Zone) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from app.formats.exchange.adsr import Adsr, Fall
 from app.formats.exchange.approximation.abilities import Abilities
+from app.formats.exchange.approximation.cells import Cell
 from app.formats.exchange.approximation.nearest import Piece
 from app.formats.exchange.sf2 import modulators as sources
 from app.formats.exchange.sf2.generators import (
@@ -26,8 +27,13 @@ from app.formats.exchange.sf2.generators import (
     timecents_of,
 )
 from app.formats.exchange.sf2.modulators import FALLING, KEY, VELOCITY, Modulator
-from app.formats.exchange.simplified_zones import BENDS, decibels, without_release_loop
-from app.formats.sound.contours import Voice
+from app.formats.exchange.simplified_zones import (
+    BENDS,
+    decibels,
+    tremolo_decibels,
+    tremolo_gain,
+    without_release_loop,
+)
 from app.formats.sound.instrument import (
     Envelope,
     FilterMode,
@@ -66,7 +72,7 @@ _TARGETS: dict[Target, tuple[Gen, Callable[[float], float]]] = {
     Target.LFO_RATE: (Gen.LFO_RATE, lambda octaves: 1200 * octaves),
     Target.LFO_PITCH: (Gen.LFO_TO_PITCH, float),
     Target.LFO_CUTOFF: (Gen.LFO_TO_CUTOFF, float),
-    Target.LFO_LEVEL: (Gen.LFO_TO_VOLUME, lambda share: _tremolo(share)),
+    Target.LFO_LEVEL: (Gen.LFO_TO_VOLUME, lambda share: 10 * tremolo_decibels(share)),
 }
 
 
@@ -97,23 +103,18 @@ def _triangle(lfo: Lfo) -> Lfo:
     )
 
 
-def _tremolo(share: float) -> float:
-    """The centibels up and down that make the level swing by this share."""
-    return 200 / math.log(10) * math.atanh(min(max(share, -0.9), 0.9))
-
-
 def stated_gain(zone: Zone) -> float:
     """The gain that a zone's attenuation has to give on its loudest key. Above 1 it cannot."""
-    voices = (Voice(zone, key, 127) for key in (max(zone.keys.low, 21), min(zone.keys.high, 108)))
-    by_key = max(math.pow(10, zone.gain_by_key * (v.key - zone.amplitude.key_centre) / 240) for v in voices)
-    return _middle_gain(zone) * by_key
+    ends = Cell.of(zone).judged_keys
+    decibels_by_key = max(
+        zone.gain_by_key * (key - zone.amplitude.key_centre) / 12 for key in (ends[0], ends[-1])
+    )
+    return _middle_gain(zone) * math.pow(10, decibels_by_key / 20)
 
 
 def _middle_gain(zone: Zone) -> float:
     resonance = resonance_gain(max(zone.filter.q, PLAIN_Q)) if zone.filter else 1
-    # A tremolo in decibels swings about a higher level than one in shares.
-    tremolo = math.prod(math.sqrt(1 - min(lfo.level**2, 0.81)) for lfo in zone.lfos)
-    return zone.gain * zone.sample.gain * tremolo / resonance
+    return zone.gain * zone.sample.gain * tremolo_gain(zone) / resonance
 
 
 @dataclass
@@ -241,7 +242,7 @@ def _lfos(split: Split, zone: Zone) -> None:
     first, second = (*zone.lfos, Lfo())[0], zone.lfos[1] if len(zone.lfos) > 1 else None
     split.state(Gen.LFO_TO_PITCH, first.pitch)
     split.state(Gen.LFO_TO_CUTOFF, first.cutoff if zone.filter else 0)
-    split.state(Gen.LFO_TO_VOLUME, _tremolo(first.level))
+    split.state(Gen.LFO_TO_VOLUME, 10 * tremolo_decibels(first.level))
     split.state(Gen.LFO_RATE, cents_of(first.hertz))
     split.state(Gen.VIBRATO_RATE, cents_of((second or first).hertz))
     if first.pitch or first.cutoff or first.level:

@@ -13,7 +13,13 @@ from app.formats.exchange.adsr import Fall
 from app.formats.exchange.approximation.envelopes import outline
 from app.formats.exchange.approximation.losses import level_errors, level_gaps, other_gaps, worst_of
 from app.formats.exchange.sfz.from_zones import CONTROLS, Step, corner_points, steps
-from app.formats.exchange.simplified_zones import STEREO_GAIN, decibels, regions
+from app.formats.exchange.simplified_zones import (
+    STEREO_GAIN,
+    decibels,
+    regions,
+    tremolo_decibels,
+    tremolo_gain,
+)
 from app.formats.exchange.writers import Content, FileWriter, PlaceWav
 from app.formats.sound.aspects import Gap
 from app.formats.sound.instrument import (
@@ -60,7 +66,7 @@ _TARGETS: dict[Target, tuple[str, Callable[[float, Lfo], float]]] = {
     Target.LFO_RATE: ("lfo01_freq", lambda octaves, lfo: lfo.hertz * (2**octaves - 1)),
     Target.LFO_PITCH: ("lfo01_pitch", lambda cents, _: cents),
     Target.LFO_CUTOFF: ("lfo01_cutoff", lambda cents, _: cents),
-    Target.LFO_LEVEL: ("lfo01_volume", lambda share, _: _tremolo(share)),
+    Target.LFO_LEVEL: ("lfo01_volume", lambda share, _: tremolo_decibels(share)),
     Target.LFO_PAN: ("lfo01_pan", lambda share, _: 100 * share),
 }
 # All that shapes a zone's sound, whichever sample it plays at whichever pitch and level.
@@ -186,10 +192,9 @@ def _shaping_text(step: Step) -> tuple[float, str]:
         *(_sweep(f"eg{n:02}", *each) for n, each in enumerate(moving, len(amplitude))),
         *_lfos(zone),
     ]
-    # SFZ's band-pass peaks at 1, and a tremolo in decibels swings about a higher level than one in shares.
+    # SFZ's band-pass peaks at 1.
     gain = step.gain * peak * (max(tvf.q, 1) if tvf and tvf.mode is FilterMode.BAND_PASS else 1)
-    gain *= math.prod(math.sqrt(1 - min(lfo.level**2, 0.81)) for lfo in zone.lfos)
-    return gain, "\n".join(_line(row) for row in rows if row)
+    return gain * tremolo_gain(zone), "\n".join(_line(row) for row in rows if row)
 
 
 def _fades(span: Span, what: str) -> Opcodes:
@@ -292,11 +297,6 @@ def _stages(prefix: str, envelope: Envelope) -> Opcodes:
     return opcodes
 
 
-def _tremolo(share: float) -> float:
-    """The decibels up and down that make the level swing by this share."""
-    return 20 / math.log(10) * math.atanh(min(max(share, -0.9), 0.9))
-
-
 def _lfos(zone: Zone) -> list[Opcodes]:
     """A row for what the controllers do, and one for each LFO. Controllers act on the first."""
     lfos, routed = zone.lfos or (Lfo(),), dict[str, float]()
@@ -308,7 +308,7 @@ def _lfos(zone: Zone) -> list[Opcodes]:
     rows = [_unless_zero(routed)]
     for number, lfo in enumerate(lfos, 1):
         depths = {"pitch": lfo.pitch, "cutoff": lfo.cutoff if zone.filter else 0}
-        depths |= {"volume": _tremolo(lfo.level), "pan": 100 * lfo.pan}
+        depths |= {"volume": tremolo_decibels(lfo.level), "pan": 100 * lfo.pan}
         if any(depths.values()) or any(name.startswith(f"lfo{number:02}") for name in rows[0]):
             settings = _unless_zero({"delay": lfo.delay, "fade": lfo.fade, "offset": lfo.offset} | depths)
             opcodes = {"freq": lfo.hertz, "wave": WAVES[lfo.waveform]} | settings
