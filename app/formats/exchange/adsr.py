@@ -11,7 +11,7 @@ from app.formats.sound.contours import Doubles
 from app.formats.sound.instrument import Envelope, Shape, Stage
 
 _TINY_WAY = 1e-3  # a stage that is timed by its rate has to go somewhere
-_CONVEX_RISE = ((0.05, 0.46), (0.3, 0.78), (1, 1))  # shares of the time, and levels
+_CONVEX_CORNERS = (0.025, 0.1, 0.35, 1)  # the shares of a convex attack's time at which straight stages meet
 
 
 class Fall(Enum):
@@ -48,7 +48,8 @@ class Adsr:
     def _by_rate(self) -> Envelope:
         stages = [Stage(self.delay / _TINY_WAY, _TINY_WAY)] * (self.delay > 0)
         done, level = 0.0, 0.0
-        for share, reached in _CONVEX_RISE if self.attack > 0.02 else _CONVEX_RISE[-1:]:
+        for share in _CONVEX_CORNERS if self.attack > 0.02 else [1]:
+            reached = float(_convex(share))
             stages.append(Stage(self.attack * (share - done) / (reached - level), reached))
             done, level = share, reached
         if self.sustain < 1:
@@ -73,6 +74,14 @@ def _steps(level: float) -> list[tuple[float, float]]:
     return [(1 / count, (step + 1) / count) for step in range(count)]
 
 
+def _convex(shares: Any) -> Doubles:
+    """SF2's convex curve, which rises as the decibels of a square do over a range of 96."""
+    levels: Doubles = np.maximum(
+        1 + 40 / 96 * np.log10(np.maximum(shares, 1e-9)), np.minimum(15 * shares, 0.12)
+    )
+    return levels
+
+
 def held_levels(fall: Fall, times: Doubles, attack: Any, hold: Any, decay: Any, sustain: Any) -> Doubles:
     """The levels of many envelopes at once: the times and their settings are arrays that broadcast."""
     rise, gone = np.minimum(times / attack, 1), np.maximum(times - attack - hold, 0) / decay
@@ -81,8 +90,7 @@ def held_levels(fall: Fall, times: Doubles, attack: Any, hold: Any, decay: Any, 
     elif fall is Fall.CURVED:
         fallen = sustain + (1 - sustain) * np.maximum(1 - gone, 0) ** 2
     else:
-        shares, reached = np.array([(0, 0), *_CONVEX_RISE]).T
-        rise, fallen = np.interp(rise, shares, reached), np.maximum(1 - gone, sustain)
+        rise, fallen = _convex(rise), np.maximum(1 - gone, sustain)
     levels: Doubles = rise * fallen
     return levels
 

@@ -34,6 +34,7 @@ class ExportDialog(Dialog):
         self.form.addRow("", self.as_stored)
         self.form.addRow("", self.mono)
         self.form.addRow("", self.trim)
+        self.setMinimumWidth(self.sizeHint().width())  # or on a small screen its labels are cut off
 
     @property
     def format(self) -> str:

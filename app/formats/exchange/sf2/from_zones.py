@@ -98,9 +98,10 @@ def reduced(zone: Zone) -> Zone:
 def _triangle(lfo: Lfo) -> Lfo:
     """A triangle stands for a sine so well that nobody is told."""
     waveform = Waveform.SINE if lfo.waveform is Waveform.SINE else Waveform.TRIANGLE
-    return Lfo(
-        lfo.hertz, waveform, lfo.delay + lfo.fade / 2, pitch=lfo.pitch, cutoff=lfo.cutoff, level=lfo.level
-    )
+    # The format's LFO stands still during its delay, so after whole cycles it sets out in step.
+    delay = lfo.delay + lfo.fade / 2
+    delay = cycles / lfo.hertz if (cycles := round(delay * lfo.hertz)) > 2 else delay
+    return Lfo(lfo.hertz, waveform, delay, pitch=lfo.pitch, cutoff=lfo.cutoff, level=lfo.level)
 
 
 def stated_gain(zone: Zone) -> float:

@@ -311,6 +311,8 @@ def _lfos(zone: Zone) -> list[Opcodes]:
         depths |= {"volume": tremolo_decibels(lfo.level), "pan": 100 * lfo.pan}
         if any(depths.values()) or any(name.startswith(f"lfo{number:02}") for name in rows[0]):
             settings = _unless_zero({"delay": lfo.delay, "fade": lfo.fade, "offset": lfo.offset} | depths)
+            # SFZ's LFO stands still during its delay.
+            settings |= _unless_zero({"phase": lfo.hertz * lfo.delay % 1 * any(depths.values())})
             opcodes = {"freq": lfo.hertz, "wave": WAVES[lfo.waveform]} | settings
             rows.append({f"lfo{number:02}_{key}": value for key, value in opcodes.items()})
     return rows
