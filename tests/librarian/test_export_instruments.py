@@ -169,13 +169,13 @@ def test_patches_can_come_first_in_their_own_order(real_image, tmp_path):
 
 
 @pytest.mark.parametrize("form", PLAYERS)
-@pytest.mark.parametrize(("slot", "layer"), [(1, "1/"), (7, "1/"), (9, "1/"), (13, "2/")])
+@pytest.mark.parametrize(("slot", "layer"), [(1, "1/"), (7, "1/"), (9, "1/"), (13, "2/"), (14, "unison/")])
 def test_a_real_disks_levels_hold_over_keys_velocities_and_time(real_image, form, slot, layer, tmp_path):
     """Layers are heard alone, since two of them beat, and a cent more or less moves their beats."""
     with Document.open(real_image("s550-floppy.out")) as document:
         whole = document.medium.at("patch", slot).instrument()
         alone = replace(whole, zones=tuple(zone for zone in whole.zones if zone.id.startswith(layer)))
-        notes = [(key, velocity) for key in (41, 52, 71) for velocity in (70, 127)]
+        notes = [(key, velocity) for key in (41, 48, 71) for velocity in (70, 127)]
         own, theirs = (
             ours(alone, notes, 2, 2.5),
             PLAYERS[form](written(alone, form, tmp_path)[0], notes, 2, 2.5),

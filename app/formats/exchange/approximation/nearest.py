@@ -80,7 +80,7 @@ class Nearest:
 
     def _best(self, wider: "Nearest | None") -> Settings:
         best, least = Settings(), math.inf
-        for found in self._attempts(wider):
+        for found in map(Settings.without_click, self._attempts(wider)):
             if (worst := self._worst(found)) < least:
                 best, least = found, worst
             if least < CLOSE_ENOUGH:

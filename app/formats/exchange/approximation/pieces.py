@@ -58,7 +58,8 @@ class Fitter:
     ) -> tuple[list[Piece], tuple[Gap, ...]]:
         """The pieces and how they differ. `reduced` takes from a zone all else that the player lacks."""
         is_own = zone.filter or zone.one_shot or not abilities.follows(zone.key_follow)  # its sample counts
-        sample, tune = (replace(zone.sample, gain=1), zone.tune) if is_own else (_ANY_SAMPLE, 0)
+        # Detuned copies of one sound share a fit, so that their filters keep them in step.
+        sample, tune = (replace(zone.sample, gain=1), round(zone.tune, -2)) if is_own else (_ANY_SAMPLE, 0)
         if (key := (sample, tune, _fitted(zone), abilities)) not in self._known:
             sound = Zone(sample, tune=tune, **dict(zip(_FITTED, _fitted(zone), strict=True)))
             self._known[key] = sound, _Search(self._hearing, sound, abilities).fits(), {}

@@ -46,6 +46,13 @@ class Settings(NamedTuple):
     sweep_release: Any = 0
     sweep_halvings_by_octave: Any = 0
 
+    def without_click(self) -> "Settings":
+        """A sweep that opens at once begins open: FluidSynth's filter cracks when it is thrown open."""
+        wait = self.sweep_delay + self.sweep_attack
+        if self.depth <= 0 or wait > _MOMENT:
+            return self
+        return self._replace(sweep_delay=0, sweep_attack=0, sweep_hold=self.sweep_hold + wait)
+
     def moved(self, keys: int, velocities: int) -> "Settings":
         """The same sound, counted from a note that lies so far from the middle one."""
         times = {
@@ -82,7 +89,7 @@ _OFFSETS = np.array(
 _IS_LOGARITHMIC = _OFFSETS > 0
 _DAMPINGS = np.array([0.003, 0.03, 0.3, 3])
 _MOST_STEPS = 20
-_SHORTEST = 1e-3  # seconds
+_SHORTEST, _MOMENT = 1e-3, 0.04  # seconds
 
 
 @dataclass(frozen=True)
