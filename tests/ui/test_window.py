@@ -282,3 +282,11 @@ def test_the_library_has_the_keyboard_while_no_image_is_open(user):
     assert not user.window.transport.isVisible()
     user.do("library")
     assert user.window.transport.isVisible() and user.window.welcome.isVisible()
+
+
+def test_no_two_entries_of_a_menu_share_their_letter(user):
+    menus = user.window.menus
+    for menu in (*menus.bar.values(), menus.new_item, user.window.pages.tools.ranges.menu):
+        texts = [action.text().lower() for action in menu.actions() if "&" in action.text()]
+        letters = [text[text.index("&") + 1] for text in texts]
+        assert [text for text, letter in zip(texts, letters, strict=True) if letters.count(letter) > 1] == []
