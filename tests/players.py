@@ -7,7 +7,8 @@ import mido
 import pytest
 import soundfile
 
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
+from tests.sounds import render_notes
 
 
 def ours(instrument, notes, hold, length):

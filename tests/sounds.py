@@ -4,6 +4,7 @@ import numpy as np
 
 from app.formats.sound.pcm import Audio, remove_emphasis, to_floats
 from app.formats.sound.sample import Sample
+from app.librarian.rendering import stream_notes
 
 
 def wave(period, frames, level=0.5):
@@ -13,6 +14,10 @@ def wave(period, frames, level=0.5):
 def sample_of(pcm, rate=44100, name="Tone", bits=32, emphasised=False, **fields):
     fields = {"root_key": 60, "start": 0, "end": len(pcm)} | fields
     return Sample(name, Audio.of(pcm, bits, emphasised), rate, **fields)
+
+
+def render_notes(instrument, keys, velocity=100, hold=1.0, length=2.0):
+    return np.concatenate(list(stream_notes(instrument, keys, velocity, hold, length)))
 
 
 def held(sample, frames):

@@ -5,8 +5,9 @@ import pytest
 
 from app.formats.document import Document
 from app.librarian import checking
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
 from app.paths import demo_images
+from tests.sounds import render_notes
 from tools import demo_sounds
 
 

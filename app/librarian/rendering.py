@@ -21,13 +21,6 @@ MAX_TAIL = 30  # seconds that the last notes of a MIDI file may ring on
 _KEPT_AUDIO = 8 << 20  # bytes of samples that stay at hand between their notes
 
 
-def render_notes(
-    instrument: Instrument, keys: Iterable[int], velocity: int = 100, hold: float = 1.0, length: float = 2.0
-) -> Floats:
-    """The sound of `stream_notes` in one piece."""
-    return np.concatenate(list(stream_notes(instrument, keys, velocity, hold, length)))
-
-
 def stream_notes(
     instrument: Instrument,
     keys: Iterable[int],

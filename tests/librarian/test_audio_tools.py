@@ -6,9 +6,9 @@ from app.formats.document import Document
 from app.formats.errors import WavebankError
 from app.formats.sound.sample import Loop
 from app.librarian import audio_tools
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
 from tests.librarian.waves import STEP, every_family, findings, holding, stored
-from tests.sounds import cents, hertz, sample_of, wave
+from tests.sounds import cents, hertz, render_notes, sample_of, wave
 
 
 def tone(level=0.25, **fields):

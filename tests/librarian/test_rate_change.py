@@ -8,10 +8,10 @@ from app.formats.s7xx.floppy import Floppy
 from app.formats.sound.instrument import Envelope, Instrument, Stage, Zone
 from app.formats.sound.sample import Loop
 from app.librarian import audio_ranges, rate_change
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
 from tests.builders import saved
 from tests.librarian.waves import findings, holding
-from tests.sounds import cents, hertz, impurity, sample_of, wave
+from tests.sounds import cents, hertz, impurity, render_notes, sample_of, wave
 
 RATES = [("s760-disk", 22050), ("s770-floppy", 48000), ("s550-floppy", 15000), ("srx", 24000)]
 

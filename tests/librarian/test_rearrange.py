@@ -6,11 +6,10 @@ from app.formats.errors import NoRoomError, WavebankError
 from app.formats.sound.instrument import Instrument, Span, Zone
 from app.librarian import editing, rearrange
 from app.librarian.adding import add_fitted
-from app.librarian.rendering import render_notes
 from tests.builders import blank, sine, stocked
 from tests.differences import changed_by, faults
 from tests.imported import FAMILIES
-from tests.sounds import cents, hertz
+from tests.sounds import cents, hertz, render_notes
 
 
 @pytest.mark.parametrize(("source", "target"), list(itertools.product(FAMILIES, repeat=2)))

@@ -9,9 +9,9 @@ import soundfile
 from app.formats.errors import CancelledError, WavebankError
 from app.formats.sound.instrument import Envelope, Instrument, Stage
 from app.librarian import rendering
-from app.librarian.rendering import RATE, render_notes, stream_midi, write_render
+from app.librarian.rendering import RATE, stream_midi, write_render
 from tests.audio.bench import ENDLESS, steady, tone
-from tests.sounds import hertz
+from tests.sounds import hertz, render_notes
 
 
 def instrument(*zones):

@@ -6,10 +6,10 @@ from app.formats.document import Document
 from app.formats.sound.instrument import Instrument
 from app.librarian import slicing
 from app.librarian.adding import add_fitted
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
 from tests.builders import blank, saved
 from tests.librarian.waves import drum_break, every_family, findings, holding
-from tests.sounds import cents, hertz, sample_of, wave
+from tests.sounds import cents, hertz, render_notes, sample_of, wave
 
 
 def audio_used(medium):

@@ -4,12 +4,12 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from app.formats.document import Document
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
 from app.ui.widgets.key_map_editor import KeyMapEditor
 from app.ui.widgets.mixer import MixerTable
 from tests.audio_files import sixteen, write_wav
 from tests.builders import saved
-from tests.sounds import cents, hertz, wave
+from tests.sounds import cents, hertz, render_notes, wave
 from tests.ui.pages.rig import over
 from tests.ui.user import files_mime, pick, press, typed
 

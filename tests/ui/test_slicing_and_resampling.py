@@ -7,11 +7,11 @@ from PySide6.QtTest import QTest
 
 from app.formats.document import Document
 from app.librarian.importing import import_files
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
 from tests.audio_files import sixteen, write_wav
 from tests.differences import faults
 from tests.librarian.waves import drum_break
-from tests.sounds import cents, hertz
+from tests.sounds import cents, hertz, render_notes
 from tests.ui.user import LEFT, pick, press, words_of
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from app.librarian import audio_ranges, audio_tools, rate_change, rearrange, slicing
-from app.librarian.rendering import RATE, render_notes
+from app.librarian.rendering import RATE
 from tests.builders import blank
 from tests.librarian.waves import findings, holding
-from tests.sounds import hertz, sample_of, wave
+from tests.sounds import hertz, render_notes, sample_of, wave
 
 PERIODS = (50, 60, 75, 100)
 FRAMES = 9000  # of each slice: two segments
