@@ -6,7 +6,24 @@ from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
+
 import app
+from app.formats.document import Document
+from app.formats.sound.instrument import (
+    Envelope,
+    Filter,
+    FilterMode,
+    Instrument,
+    Shape,
+    Span,
+    Stage,
+    Sweep,
+    Zone,
+    velocity_curve,
+)
+from app.formats.sound.pcm import Audio, to_integers
+from app.formats.sound.sample import Loop, Sample
 from benchmarks.harness import Row, Run, ms, process, script
 from benchmarks.inputs import cd
 
@@ -41,6 +58,7 @@ def run(work: Path) -> list[Row]:
             "200 MB, 1.2 ×",
             played.peak_megabytes <= 200 and growth <= 1.2,
         ),
+        *_filtered_floppy(work),
         *(_growth(work, format) for format in ("wav", "sfz", "sf2")),
     ]
 
@@ -66,6 +84,44 @@ def _against(work: str, ours: Run, peer: Run, most: float, peer_name: str = "sam
     return Row(
         work, f"{ms(ours.seconds)}; {peer_name} {ms(peer.seconds)}; {ratio:.2f} ×", f"{most} ×", ratio <= most
     )
+
+
+def _filtered_floppy(work: Path) -> list[Row]:
+    """The formats have to be fitted to each tone whose filter moves, which is what real S-5XX disks have."""
+    formats = {"sfz": 8, "sf2": 20}
+    commands = [_ours(filtered_floppy(work), "--format", format) for format in ("wav", *formats)]
+    plain, *runs = _in_turns(work, commands, 3)
+    return [
+        _against(f"An S-550 floppy of 32 filtered tones to {format.upper()}", run, plain, most, "as WAV")
+        for (format, most), run in zip(formats.items(), runs, strict=True)
+    ]
+
+
+def filtered_floppy(work: Path) -> Path:
+    """Four pianos of eight tones, whose filters close with time and follow the key and the velocity."""
+    path = work / "filtered.out"
+    if not path.exists():
+        time = np.arange(9000) / 30_000
+
+        def zone(number: int) -> Zone:
+            root = 30 + 9 * (number % 8)
+            hertz = 440 * 2 ** ((root - 69) / 12) * (1 + number / 1000)
+            wave = sum(np.sin(2 * np.pi * hertz * n * time) / (4 * n) for n in range(1, 7))
+            audio = Audio.of(to_integers(np.asarray(wave, np.float32), 12), 12)
+            closing = Envelope((Stage(0.01, 1), Stage(3 + number / 8, 0, Shape.EXPONENTIAL)))
+            sweep = Sweep(closing, 9000, velocity_curve(0.5))
+            return Zone(
+                Sample(f"Tone {number}", audio, 30_000, root, 0, 9000, Loop(6000, 9000)),
+                keys=Span(root - 4, root + 4),
+                amplitude=Envelope((Stage(0, 1), Stage(6, 0, Shape.EXPONENTIAL)), time_by_key=0.5),
+                filter=Filter(FilterMode.LOW_PASS, 60, key_follow=80, key_centre=root, sweep=sweep),
+            )
+
+        pianos = [Instrument(f"Piano {n}", tuple(map(zone, range(8 * n, 8 * n + 8)))) for n in range(4)]
+        with Document.new("s550-floppy") as document:
+            document.medium.add(pianos, "Pianos")
+            document.write_copy(path, "plain")
+    return path
 
 
 def _growth(work: Path, format: str) -> Row:

@@ -38,6 +38,11 @@ class Cell:
         return self.judged_velocities[len(self.judged_velocities) // 2]
 
     @property
+    def is_bare(self) -> bool:
+        """Whether it is a lone tone's, spread over all the keys, of which few were meant to be played."""
+        return not self.keys.start and len(self.keys) > 48
+
+    @property
     def spans(self) -> tuple[Span, Span]:
         return Span(self.keys[0], self.keys[-1]), Span(self.velocities[0], self.velocities[-1])
 

@@ -57,8 +57,10 @@ class Asked:
 class Nearest:
     """Guesses the settings from the zone's own on the middle note, and then polishes them on nine notes."""
 
-    def __init__(self, asked: Asked, abilities: Abilities, cell: Cell, wider: "Nearest | None") -> None:
-        """`wider` is the fit of the cell that this one is a part of."""
+    def __init__(
+        self, asked: Asked, abilities: Abilities, cell: Cell, wider: "Nearest | None", is_quick: bool
+    ) -> None:
+        """`wider` is the fit of the cell that this one is a part of. A quick fit has one attempt."""
         self.cell, self._abilities = cell, abilities
         self._keeps_fades = abilities.has_fades and cell == Cell.of(asked.zone)
         self._zone = zone = asked.zone
@@ -74,16 +76,16 @@ class Nearest:
         self._plain = self._without_envelopes()
         self._trial = self._trial_of(asked, self.notes)
         self._centre = self._trial_of(asked, [(cell.key, cell.velocity)])
-        self._settings = self._best(wider)
+        self._settings = self._best(wider, is_quick)
         self.errors, self.colours = self._judged(self._settings)
         self.piece = self._piece()
 
-    def _best(self, wider: "Nearest | None") -> Settings:
+    def _best(self, wider: "Nearest | None", is_quick: bool) -> Settings:
         best, least = Settings(), math.inf
         for found in map(Settings.without_click, self._attempts(wider)):
             if (worst := self._worst(found)) < least:
                 best, least = found, worst
-            if least < CLOSE_ENOUGH:
+            if is_quick or least < CLOSE_ENOUGH:
                 break
         return best
 

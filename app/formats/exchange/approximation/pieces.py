@@ -111,11 +111,15 @@ class _Search:
         if not abilities.follows(zone.key_follow):
             cells, halvings = self._whole.each_key(), 1
         elif zone.filter and zone.filter.mode in abilities.filters:
-            cells = self._whole.by_keys(math.ceil(len(self._whole.judged_keys) / _WIDEST))
+            is_bare = self._whole.is_bare
+            cells = self._whole.by_keys(math.ceil(len(self._whole.judged_keys) / (_WIDEST * (1 + is_bare))))
+            halvings *= not is_bare
         if not abilities.has_fades or len(cells) > 1:
             cells = [part for cell in cells for part in cell.at_fades(zone)]
         halvings -= halvings > 1 and len(cells) > 2
-        return [fit for cell in cells for fit in self._refined(self._fit(cell), halvings)]
+        return [
+            fit for cell in cells for fit in self._refined(self._fit(cell, is_quick=not halvings), halvings)
+        ]
 
     def _refined(self, fit: _Fit, halvings: int) -> list[_Fit]:
         if fit.worst <= CLOSE_ENOUGH or not halvings:
@@ -130,8 +134,8 @@ class _Search:
             return [fit]
         return [each for half in halves for each in self._refined(half, halvings - 1)]
 
-    def _fit(self, cell: Cell, wider: Nearest | None = None) -> _Fit:
-        nearest = Nearest(self._asked, self._abilities, cell, wider)
+    def _fit(self, cell: Cell, wider: Nearest | None = None, is_quick: bool = False) -> _Fit:
+        nearest = Nearest(self._asked, self._abilities, cell, wider, is_quick)
         # Where the envelope is not the zone's to choose, only the opening's level can be mended.
         levels = nearest.errors[:, 1:2] if self._abilities.only_envelope else nearest.errors * USUAL
         pitches = [self._pitch_error(nearest.piece.zone, *note) for note in nearest.notes]

@@ -211,7 +211,7 @@ def polished(trial: Trial, start: Settings, free: list[int]) -> Settings:
         costs, before = (residuals(tried) ** 2).sum(axis=1), float((own**2).sum())
         if costs.min() < before:
             place = tried[costs.argmin()]
-        if not math.isfinite(before) or costs.min() > 0.97 * before or costs.min() < 0.1 * len(own):
+        if not math.isfinite(before) or costs.min() > 0.94 * before or costs.min() < 0.1 * len(own):
             break
     found = _values(place).tolist()
     return Settings(*(found[index] if index in free else value for index, value in enumerate(start)))

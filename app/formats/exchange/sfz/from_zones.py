@@ -32,7 +32,7 @@ _USUAL_HOLDS = np.array(
     [0.5, 2]
 )  # seconds; a release that goes at a rate is timed from the higher level then
 _UNHEARD_CUTOFF, _UNHEARD_PITCH = 60, 2  # cents
-_MOST_KEY_STEPS, _MOST_VELOCITY_STEPS = 44, 8
+_MOST_KEY_STEPS, _MOST_BARE_STEPS, _MOST_VELOCITY_STEPS = 44, 7, 8
 _PANS_BY_KEY = (PanMode.KEY_UP, PanMode.KEY_DOWN)
 _ALONG = np.linspace(0, 1, 33) ** 2  # shares of a stage's time
 _REMAINING = {
@@ -105,12 +105,13 @@ def _key_steps(zone: Zone, cell: Cell) -> int:
         needs.append(abs(sweep.depth_by_key * sweep.cents) / (3 * unheard))
     for envelope, least in envelopes:
         if envelope.time_by_key and _lasts(envelope.attack + envelope.release, 1):
-            needs.append(abs(envelope.time_by_key) * max(least, 7))
+            needs.append(abs(envelope.time_by_key) * max(least, 5))
     if zone.pan_mode in _PANS_BY_KEY:  # sfizz does not know the opcode for this
         needs.append(3)
     if zone.filter and _is_bent(zone, cell):
         needs.append(abs(zone.filter.key_follow) / 100)
-    return min(math.ceil(max(needs, default=0) * (len(cell.judged_keys) - 1) / 12), _MOST_KEY_STEPS)
+    most = _MOST_BARE_STEPS if cell.is_bare and zone.filter else _MOST_KEY_STEPS
+    return min(math.ceil(max(needs, default=0) * (len(cell.judged_keys) - 1) / 12), most)
 
 
 def _velocity_steps(zone: Zone, cell: Cell) -> int:
@@ -123,8 +124,8 @@ def _velocity_steps(zone: Zone, cell: Cell) -> int:
         lines.append((tvf.velocity, abs(tvf.velocity_cents) / _UNHEARD_CUTOFF))
         if _is_bent(zone, cell):
             soft, loud = (Note(zone, cell.key, velocity) for velocity in (played[0], played[-1]))
-            needs.append(abs(loud.shift(tvf) - soft.shift(tvf)) / 1200)
-            needs.append(abs(loud.depth(tvf.sweep) - soft.depth(tvf.sweep)) / 1200 if tvf.sweep else 0)
+            needs.append(abs(loud.shift(tvf) - soft.shift(tvf)) / 1800)
+            needs.append(abs(loud.depth(tvf.sweep) - soft.depth(tvf.sweep)) / 1800 if tvf.sweep else 0)
     # A curve's distance from its chords falls with the square of their number.
     needs += [math.sqrt(_sag(curve, played) * scale) for curve, scale in lines]
     return min(math.ceil(max(needs)), _MOST_VELOCITY_STEPS)

@@ -125,8 +125,9 @@ class SfzWriter(FileWriter):
 
     def _gaps_of(self, zone: Zone, found: list[Step]) -> tuple[Gap, ...]:
         gaps: list[Gap] = []
-        for step in (found[index] for index in {len(found) // 2, len(found) - 1}):
-            got, note = replace(step.zone, gain=zone.gain * step.gain), (step.cell.key, step.cell.velocity)
+        middle = found[len(found) // 2]
+        for step, key in ((middle, middle.cell.judged_keys[0]), (found[-1], found[-1].cell.key)):
+            got, note = replace(step.zone, gain=zone.gain * step.gain), (key, step.cell.velocity)
             gaps += level_gaps(level_errors(self._hearing, zone, got, *note))
             gaps += other_gaps(self._hearing, zone, got, *note)
         return worst_of(gaps)
