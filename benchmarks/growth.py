@@ -50,8 +50,9 @@ def _trim(document: Document) -> None:
     assert items[-1].sample().start == 0
 
 
-def _delete(kind: str, document: Document) -> None:
-    rearrange.delete(rearrange.plan_deletion(document.medium.items(kind), with_unused=True).items)
+def _delete(kinds: tuple[str, ...], document: Document) -> None:
+    items = [item for kind in kinds for item in document.medium.items(kind)]
+    rearrange.delete(rearrange.plan_deletion(items, with_unused=True).items)
     assert not document.medium.items()
 
 
@@ -63,7 +64,7 @@ _ON_DISK: dict[str, Job] = {
     "rename the samples": partial(_rename, "sample"),
     "change a link of each partial": partial(_unlink, "partial"),
     "trim every eighth sample": _trim,
-    "delete": partial(_delete, "volume"),
+    "delete": partial(_delete, ("volume",)),
 }
 _IN_ROM: dict[str, Job] = {
     "open and list": _list,
@@ -72,7 +73,7 @@ _IN_ROM: dict[str, Job] = {
     "duplicate the multisamples": partial(_duplicate, "multisample"),
     "rename them": partial(_rename, "multisample"),
     "change a link of each": partial(_unlink, "multisample"),
-    "delete": partial(_delete, "multisample"),
+    "delete": partial(_delete, ("kit", "patch", "multisample")),
 }
 
 

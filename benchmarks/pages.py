@@ -40,6 +40,7 @@ def run(work: Path) -> list[Row]:
     application = Application()
     application.start([])
     application.window.resize(1280, 720)
+    idle(1, lambda: not application.window.audition.player.state.is_warm)  # the kernel may need compiling
     rows = [
         *_selecting(application, full),
         *_shaping(application, _large_patches(work)),

@@ -34,6 +34,7 @@ FREEZE = 0.1
 
 _PROBE_KEY, _PROBE_GAP = 100, 0.25
 _DRONE_HERTZ = 441
+_COMPILING = 20  # seconds, which is more than twice what it takes
 
 
 def run(work: Path) -> list[Row]:
@@ -97,10 +98,10 @@ def _while_compiling(stage: _Stage, device: Loopback) -> Row:
     began = time.monotonic()
     for key in range(CHORD):
         audition.note_on(key, 127)
-    times = stage.every_frame(lambda: None, until=lambda: player.state.is_warm)
-    _wait(stage, 0.5)
+    times = stage.every_frame(lambda: None, until=lambda: time.monotonic() > began + _COMPILING)
     gaps = _gaps(device.recording()[(device.first_sound() or 0) + RATE // 10 :, 0])
     audition.stop()
+    stage.every_frame(lambda: None, until=lambda: player.state.is_warm)  # which takes a silence
     stall = float(np.diff([began, *times]).max())
     return Row(
         f"{CHORD} voices while the kernel is compiled, after a fresh install",
