@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from app.formats.errors import WavebankError
 
-_SLICE = 0.008  # seconds of work at a time
+_SLICE = 0.005  # seconds of work at a time
 
 
 class Backlog(QTimer):

@@ -179,7 +179,8 @@ class Audition(QObject):
     def _outdate(self) -> None:
         self.hears_saved = False
         if not self._preview:
-            self._loader.request(self._session.document if self._session else None, self._item)
+            is_sounding = bool(self.keys_down or self.player.voices())
+            self._loader.request(self._session.document if self._session else None, self._item, is_sounding)
 
     def _load(self, instrument: Instrument | None, refusal: str = "") -> None:
         if self.hears_saved and instrument and self.instrument:  # it may have been saved in another slot

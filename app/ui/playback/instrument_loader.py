@@ -26,10 +26,11 @@ class InstrumentLoader(QObject):
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._begin)
 
-    def request(self, document: Document | None, item: Item | None) -> None:
+    def request(self, document: Document | None, item: Item | None, is_sounding: bool = False) -> None:
+        """A drag is loaded as it goes while a note sounds, and otherwise when it pauses."""
         is_edit = item == self._latest
         self._wanted, self._latest = (document, item), item
-        if not (is_edit and self._timer.isActive()):  # a drag must be heard while it lasts
+        if not (is_edit and is_sounding and self._timer.isActive()):
             self._timer.start(_AFTER_EDIT if is_edit else _AFTER_SELECTING)
 
     def finish(self) -> None:

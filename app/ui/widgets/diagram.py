@@ -28,7 +28,7 @@ P = TypeVar("P")
 
 _REACH = 12  # pixels
 _PAUSE = 50  # milliseconds without a move, after which the items that lag behind catch up
-_AT_ONCE = 8  # items that a drag changes in one frame; the others follow in the next frames
+_AT_ONCE = 6  # items that a drag changes in one frame; the others follow in the next frames
 _KEYS = (
     "With Shift, a drag keeps to one direction. "
     "Tab goes from point to point, and the arrows move it; with Shift, by ten."

@@ -24,7 +24,7 @@ _BAR = 11  # the height of the scroll bar
 _BUTTON = 22
 _FEWEST_KEYS = 12
 _FEWEST_AT_FIRST = 25
-_RENDERED_IN_A_FRAME = 24  # blocks
+_RENDERED_IN_A_FRAME = 12  # blocks
 _ZOOM = 1.4
 _BAR_STYLE = """
     QScrollBar { background: transparent; border: none; }

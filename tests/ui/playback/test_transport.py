@@ -6,7 +6,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 from app.audio.player import STARTING, Event, State
-from app.ui.playback import audition
+from app.ui.playback import audition, instrument_loader
 from app.ui.playback.transport import Transport
 from app.ui.widgets.fader_table import FaderTable
 from app.ui.widgets.form import Form
@@ -62,6 +62,20 @@ def test_a_performance_is_made_ready_in_the_background_and_follows_edits(rig, qt
     assert rig.audition.instrument != performance.instrument()
     rig.audition.play()
     assert rig.player.told("load")[-1] == (performance.instrument(),)
+
+
+@pytest.mark.parametrize("voices", [0, 1])
+def test_a_drag_is_loaded_as_it_goes_only_while_a_note_sounds(rig, qtbot, monkeypatch, voices):
+    """The edits come far more often than the wait after one, which is lengthened for a busy machine."""
+    monkeypatch.setattr(instrument_loader, "_AFTER_EDIT", 600)
+    patch = rig.visit("patch", "Split")
+    rig.audition.catch_up()
+    rig.player.sounding, before = voices, len(rig.player.told("load"))
+    for level in range(40, 120):
+        rig.host.binding.set({"level": level}, merge="drag")
+        qtbot.wait(10)
+    assert (len(rig.player.told("load")) > before) == bool(voices)
+    qtbot.waitUntil(lambda: rig.player.told("load")[-1] == (patch.instrument(),))
 
 
 def test_another_selection_ends_the_note_and_escape_ends_all(rig):
