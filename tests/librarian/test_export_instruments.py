@@ -7,14 +7,16 @@ import pytest
 import soundfile
 
 from app.formats.document import Document
+from app.formats.exchange.approximation.losses import beating
 from app.formats.exchange.sf2 import writer as sf2
+from app.formats.sound.instrument import Filter, FilterMode, Instrument, Span, Zone
 from app.librarian.export import export
 from app.librarian.rendering import RATE
 from tests.exported import written
 from tests.imported import FAMILIES, imported, sampled, tone, top_instrument
 from tests.listening import level_errors, offset_between
 from tests.players import PLAYERS, ours
-from tests.sounds import cents, hertz, spectrum
+from tests.sounds import cents, hertz, sample_of, spectrum, wave
 
 # The periods follow no scale, so that a wrong sample is a wrong pitch.
 PERIODS = {"C3 pp": 100, "C3 ff": 80, "C4 pp": 64, "C4 ff": 125, "C5 pp": 40, "C5 ff": 50}
@@ -158,6 +160,23 @@ def test_our_own_sfz_comes_back_in(kind, piano, tmp_path):
         *(ours(item.instrument(), NOTES, 0.3, 0.3) for item in (first, second)), strict=True
     ):
         assert abs(cents(hertz(after[:, 0], RATE) / hertz(before[:, 0], RATE))) < 1
+
+
+@pytest.mark.parametrize(
+    ("second", "is_told"),
+    [
+        ({}, True),
+        ({"keys": Span(61, 127)}, False),
+        ({"velocities": Span(65, 127)}, False),
+        ({"channel": 3}, False),
+        ({"pan": 1}, False),
+        ({"filter": None}, False),
+    ],
+)
+def test_filtered_layers_that_sound_together_are_said_to_beat(second, is_told):
+    first = Zone(sample_of(wave(64, 640)), keys=Span(0, 60), velocities=Span(1, 64))
+    filtered = replace(first, filter=Filter(FilterMode.LOW_PASS, 2000, 1))
+    assert bool(beating("SF2", [Instrument("Pad", (first, replace(filtered, **second)))])) == is_told
 
 
 def test_patches_can_come_first_in_their_own_order(real_image, tmp_path):

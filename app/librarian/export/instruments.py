@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from app.formats.errors import WavebankError
-from app.formats.exchange.approximation.losses import sentences
+from app.formats.exchange.approximation.losses import beating, sentences
 from app.formats.exchange.recording import Recording
 from app.formats.exchange.simplified_zones import plain_zones
 from app.formats.exchange.wav import write_wav
@@ -39,7 +39,7 @@ def plan_instruments(
     plan.outputs += (
         planner.banks(found, writer) if isinstance(writer, BankWriter) else planner.files(found, writer)
     )
-    plan.warnings += sentences(options.format.name, writer.gaps)
+    plan.warnings += sentences(options.format.name, writer.gaps) + beating(options.format.name, instruments)
 
 
 def _plain(found: Sequence[Leaf], options: Options) -> list[Leaf]:

@@ -16,7 +16,7 @@ from app.formats.exchange.approximation.hearing import (
 )
 from app.formats.sound.aspects import CENTS, DECIBELS, Aspect, Gap, level_gap, pan_gaps, sound_gaps
 from app.formats.sound.contours import Doubles
-from app.formats.sound.instrument import Zone
+from app.formats.sound.instrument import Instrument, Zone
 from app.formats.words import first_few, time_text
 
 
@@ -97,3 +97,31 @@ def sentences(format: str, found: Iterable[tuple[str, Gap]]) -> list[str]:
         more = f" The like goes for {first_few(others, 3)}." if others else ""
         said.append(f"{worst} as {format}: {gaps[worst].words}.{more}")
     return said
+
+
+def beating(format: str, instruments: Iterable[Instrument]) -> list[str]:
+    """A sentence on layers, which are compared one by one, though their sum depends on their phases."""
+    if not (names := list(dict.fromkeys(each.name for each in instruments if _may_beat(each.zones)))):
+        return []
+    return [
+        f"As {format}, the layers of {first_few(names, 3)} may beat against each other differently, "
+        "so that notes swell and dip at other moments."
+    ]
+
+
+def _may_beat(zones: Iterable[Zone]) -> bool:
+    """Whether two zones share a note and a side, and another player would shift the phase of either."""
+    reaching: list[Zone] = []
+    for zone in sorted(zones, key=lambda zone: zone.keys.low):
+        reaching = [other for other in reaching if other.keys.high >= zone.keys.low]
+        for other in reaching:
+            if (
+                (zone.filter or other.filter or zone.pitch or other.pitch)
+                and zone.velocities.low <= other.velocities.high
+                and other.velocities.low <= zone.velocities.high
+                and zone.channel == other.channel
+                and abs(zone.pan - other.pan) < 1
+            ):
+                return True
+        reaching.append(zone)
+    return False
