@@ -53,7 +53,7 @@ def run(work: Path) -> list[Row]:
         _against("The same, as played", played, peer, 1),
         _against("Full CD to SFZ", sfz, played, 2, "as WAV"),
         Row(
-            "Peak memory of that export",
+            "Peak memory of the export as played",
             memory,
             "200 MB, 1.2 ×",
             played.peak_megabytes <= 200 and growth <= 1.2,
