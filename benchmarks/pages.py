@@ -171,16 +171,19 @@ def _shaping(application: Application, path: Path) -> list[Row]:
     whole = _dragged(envelope, envelope.handles()[0].at, QPoint(1, 0))
     zone = _dragged(keys, keys.lane_rect(0, range(40, 41)).center(), QPoint(5, 0))
     one = _dragged(envelope, envelope.handles()[0].at, QPoint(1, 0))
+    application.window.audition.play()
+    heard = _dragged(envelope, envelope.handles()[0].at, QPoint(-1, 0))
     workspace.reveal.emit(medium.items("performance"))
     idle(1.5)
     mixer = _shown(application, MixerTable)
     level = mixer.track(mixer.fields.index(0, list(mixer.fields.columns).index("Level")))
     fader = _dragged(mixer.viewport(), level.center(), QPoint(-1, 0))
-    assert session.undo_stack.count() == 4
+    assert session.undo_stack.count() == 5
     return [
         _row("Selecting a patch of 88 zones, until its page is drawn", selecting, 0.05),
         _row("Dragging one of its zones, a frame", zone, 0.016),
         _row("Dragging that zone's envelope, a frame", one, 0.016),
+        _row("The same while a note is held", heard, 0.016),
         _row("Dragging the envelopes of all 88 zones at once, a frame", whole, 0.016),
         _row("Dragging a fader in a performance of eight such patches, a frame", fader, 0.016),
     ]
