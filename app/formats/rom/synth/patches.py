@@ -115,7 +115,7 @@ class Patch(RecordItem):
 
     def omissions(self) -> Iterator[str]:
         if not self.model.is_decoded:
-            yield f"Only the name of a {self.model.name} {self.kind.key} is decoded: it is silent."
+            yield f"Only the name of this {self.model.name} {self.kind.key} is decoded: it is silent."
             return
         yield from self.needs()
         if self.model.has_effects(self.plain):
