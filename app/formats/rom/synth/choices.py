@@ -49,6 +49,11 @@ def wave_gain(p: Packer) -> None:
     p.choice("gain", "Wave gain", 2, ("-6 dB", "0 dB", "+6 dB", "+12 dB"))
 
 
+def pan_spread(p: Packer) -> None:
+    p.number("random_pan", "Random pan depth", 6)
+    p.centred("alternate_pan", "Alternate pan depth")
+
+
 def portamento(p: Packer) -> None:
     p.switch("portamento", "Portamento")
     p.choice("portamento_mode", "Portamento mode", 1, ("Normal", "Legato"))

@@ -155,11 +155,6 @@ def _filter(p: Packer, is_drum: bool = False) -> None:
     _envelope(p, "tvf", is_drum)
 
 
-def _pan_spread(p: Packer) -> None:
-    p.number("random_pan", "Random pan depth", 6)
-    p.centred("alternate_pan", "Alternate pan depth")
-
-
 def _sends(p: Packer) -> None:
     p.choice("output", "Output", 2, {"Mix": 1, "EFX": 0, "Output 1": 2, "Output 2": 3})
     p.number("dry_send", "Output level")
@@ -231,7 +226,7 @@ def _tone(p: Packer, part: Part) -> None:
     section("mix")
     p.pan()
     p.choice("pan_follow", "Pan key follow", 4, choices.FOLLOWS)
-    _pan_spread(p)
+    choices.pan_spread(p)
     lfo_depths("pan", "Pan")
     section("output")
     _sends(p)
@@ -273,7 +268,7 @@ def _key(p: Packer, part: Part) -> None:
     section("Keys")
     p.pan()
     section("Output")
-    _pan_spread(p)
+    choices.pan_spread(p)
     _sends(p)
 
 

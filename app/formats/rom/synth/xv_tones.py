@@ -24,7 +24,7 @@ def patch_tone(p: Packer, part: Part) -> None:
     _random_pitch(p)
     p.pan()
     p.follow("pan_follow", "Pan key follow", 10, 5)
-    _pan_spread(p)
+    _pan_spread_and_sustain(p)
     p.choice("delay_mode", "Delay mode", 2, ("Normal", "Hold", "Key off, normal", "Key off, decay"))
     p.number("delay", "Delay time", 8, high=149, law=laws.show_delay)
     section("output")
@@ -65,7 +65,7 @@ def drum_tone(p: Packer, waves: tuple[Part, ...]) -> None:
     p.centred("fine_tune", "Fine tune", 50, unit="cents")
     _random_pitch(p)
     p.pan()
-    _pan_spread(p)
+    _pan_spread_and_sustain(p)
     p.section("Output")
     _sends(p)
     p.section("Control")
@@ -113,9 +113,8 @@ def _random_pitch(p: Packer) -> None:
     )
 
 
-def _pan_spread(p: Packer) -> None:
-    p.number("random_pan", "Random pan depth", 6)
-    p.centred("alternate_pan", "Alternate pan depth")
+def _pan_spread_and_sustain(p: Packer) -> None:
+    choices.pan_spread(p)
     p.choice("sustain", "Envelope mode", 1, ("No sustain", "Sustain"))
 
 
